@@ -1,0 +1,23 @@
+"""Array types, and the read-only copies that frozen inputs hold."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+
+def frozen(values: ArrayLike, dtype: DTypeLike = np.float64) -> NDArray[Any]:
+    """A contiguous copy that cannot be written to, so that a checked input stays checked."""
+    array = np.array(values, dtype=dtype, order="C")
+    array.flags.writeable = False
+    return array
+
+
+def freeze(instance: object, dtype: DTypeLike, *names: str) -> None:
+    """Replace fields of a frozen dataclass by read-only arrays, from its `__post_init__`."""
+    for name in names:
+        object.__setattr__(instance, name, frozen(getattr(instance, name), dtype))

@@ -1,0 +1,155 @@
+"""The places that a carrier serves and the lanes between them."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from fleetsim.arrays import Bools, Floats, Ints, frozen
+from fleetsim.demand import Curve, default_shape, price_range, responses
+from fleetsim.errors import InputError
+
+
+def _unset() -> Floats:
+    return np.array(np.nan)
+
+
+def _fill(instance: object, name: str, size: int, dtype: DTypeLike = np.float64) -> None:
+    """Freeze a field as one value per row; a single value stands for every row."""
+    values = np.asarray(getattr(instance, name))
+    if values.shape not in ((), (size,)):
+        raise InputError(f"{name} has shape {values.shape}; give one value or {size}")
+    if dtype is np.int64 and np.any(values != np.round(values)):
+        raise InputError(f"{name} has a fraction or a gap; give whole numbers")
+    object.__setattr__(instance, name, frozen(np.broadcast_to(values, size), dtype))
+
+
+@dataclass(frozen=True, eq=False)
+class Locations:
+    """Markets, the vehicles that start in each, and their coordinates (NaN where unknown)."""
+
+    names: tuple[str, ...]
+    vehicles: Ints
+    lat: Floats = field(default_factory=_unset)
+    lon: Floats = field(default_factory=_unset)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "names", tuple(self.names))
+        _fill(self, "vehicles", len(self), np.int64)
+        _fill(self, "lat", len(self))
+        _fill(self, "lon", len(self))
+        if not self.names or len(set(self.names)) < len(self):
+            raise InputError("give at least one location, and a different name for each")
+        if (self.vehicles < 0).any():
+            name = self.names[int(self.vehicles.argmin())]
+            raise InputError(f"'{name}' has a negative number of vehicles; give 0 or more")
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+
+@dataclass(frozen=True, eq=False)
+class Lanes:
+    """What is hauled where, at what rate today, and how its volume answers to price.
+
+    `origin` and `destination` index the locations. NaN in `min_rate` or `max_rate` means no
+    limit, in `shape` the curve's default, and in `history` (the number of past loads behind the
+    lane) or `elasticity_error` (a standard error) that it is not known. `names` tell apart lanes
+    that share their ends, and are otherwise empty.
+    """
+
+    origin: Ints
+    destination: Ints
+    miles: Floats
+    rate: Floats
+    elasticity: Floats
+    curve: Ints = field(default_factory=lambda: np.array(Curve.POWER))
+    shape: Floats = field(default_factory=_unset)
+    min_rate: Floats = field(default_factory=_unset)
+    max_rate: Floats = field(default_factory=_unset)
+    history: Floats = field(default_factory=_unset)
+    elasticity_error: Floats = field(default_factory=_unset)
+    names: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        for name in ("origin", "destination", "curve"):
+            _fill(self, name, len(self), np.int64)
+        for name in ("miles", "rate", "elasticity", "shape", "min_rate", "max_rate"):
+            _fill(self, name, len(self))
+        _fill(self, "history", len(self))
+        _fill(self, "elasticity_error", len(self))
+        default = default_shape(self.curve, self.elasticity)
+        shape = np.where(np.isnan(self.shape), default, self.shape)
+        object.__setattr__(self, "shape", frozen(shape))
+        object.__setattr__(self, "names", tuple(self.names) or ("",) * len(self))
+        if not len(self) or len(self.names) != len(self):
+            raise InputError("give at least one lane, and either no names or one for each")
+        self._check()
+
+    def __len__(self) -> int:
+        return len(self.origin)
+
+    @cached_property
+    def limits(self) -> tuple[Floats, Floats]:
+        """The lowest and highest rate of each lane: its own limits, within its curve's range."""
+        lowest, highest = price_range(self.curve, self.elasticity, self.shape)
+        high = np.fmin(self.max_rate, highest * self.rate)
+        low = np.fmax(self.min_rate, np.minimum(lowest * self.rate, high))
+        return frozen(low), frozen(np.maximum(low, high))
+
+    def response(self, rates: Floats) -> tuple[Floats, Floats]:
+        """Volume as a multiple of today's at rows of rates, and its derivative by the rate."""
+        relative = np.ascontiguousarray(np.atleast_2d(rates / self.rate))
+        volume, slope = responses(self.curve, self.elasticity, self.shape, relative)
+        return volume, slope / self.rate
+
+    def _check(self) -> None:
+        curve, shape = self.curve, self.shape
+        _require(np.isin(curve, list(Curve)), "curve", "use one of the four demand curves")
+        _require(np.isfinite(self.miles) & (self.miles > 0), "miles", "give a length above 0")
+        _require(np.isfinite(self.rate) & (self.rate > 0), "rate", "give a rate above 0")
+        _require(
+            np.isfinite(self.elasticity) & (self.elasticity >= 0),
+            "elasticity",
+            "give 0 or more: it is the percentage of volume lost for 1% more price",
+        )
+        _require(
+            (curve != Curve.POWER) | (np.isfinite(shape) & (shape > 0)),
+            "shape",
+            "give a curvature above 0",
+        )
+        _require(
+            (curve != Curve.LOGIT) | ((shape > 0) & (shape < 1)),
+            "shape",
+            "give a win rate between 0 and 1",
+        )
+        _require(
+            (curve != Curve.KINKED) | ((shape >= 0) & (shape <= self.elasticity)),
+            "shape",
+            "give an elasticity below today's rate that is between 0 and the one above it",
+        )
+        _require(~(self.min_rate < 0) & ~np.isinf(self.min_rate), "min_rate", "give 0 or more")
+        _require(~(self.max_rate < np.fmax(self.min_rate, 0)), "max_rate", "raise it to min_rate")
+        insensitive = self.elasticity <= np.where(curve == Curve.CONSTANT, 1, 0)
+        _require(
+            ~insensitive | np.isfinite(self.max_rate),
+            "elasticity",
+            "at this elasticity a higher rate always earns more; raise it or give a max_rate",
+        )
+
+
+class LaneError(InputError):
+    """One lane's value is out of range. File readers turn `lane` and `field` into a cell."""
+
+    def __init__(self, lane: int, field: str, remedy: str) -> None:
+        super().__init__(f"the {field} of the lane at index {lane} is not valid; {remedy}")
+        self.args = (lane, field, remedy)
+        self.lane = lane
+        self.field = field
+        self.remedy = remedy
+
+
+def _require(valid: Bools, field: str, remedy: str) -> None:
+    if not valid.all():
+        raise LaneError(int(valid.argmin()), field, remedy)

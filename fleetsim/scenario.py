@@ -1,0 +1,160 @@
+"""A fleet pricing problem: the network, its demand, the fleet and what a mile costs."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from scipy.sparse.csgraph import connected_components
+
+from fleetsim.arrays import Floats, Ints, frozen
+from fleetsim.errors import InputError
+from fleetsim.network import Lanes, Locations
+
+MAX_LOCATIONS = 2_000
+MAX_VEHICLES = 10_000_000
+MAX_LANE_PERIODS = 20_000_000
+MAX_TRAVEL_PERIODS = 1_000
+MAX_LOADS = 1e8
+
+
+def check_size(locations: int, lanes: int, periods: int) -> None:
+    """Refuse a scenario too large to price, before any of its tables is allocated."""
+    if locations > MAX_LOCATIONS:
+        raise InputError(
+            f"{locations:,} locations are more than the limit of {MAX_LOCATIONS:,}; "
+            "group them into markets (fit --markets N)"
+        )
+    if lanes * periods > MAX_LANE_PERIODS:
+        raise InputError(
+            f"{lanes:,} lanes over {periods:,} periods are more than the limit of "
+            f"{MAX_LANE_PERIODS:,} lane-periods; use fewer markets or longer periods"
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """Everything that a simulation needs but prices and a policy.
+
+    `loads[period, lane]` is the mean number of loads at today's rate. `empty_miles[from, to]` is
+    infinite where there is no such move. Periods count from 0 in arrays, and from 1 in files.
+
+    Distances, and everything "per mile", are in `unit`. `period_hours`, `elasticity_source` and
+    `description` are for reports only.
+    """
+
+    locations: Locations
+    lanes: Lanes
+    loads: Floats
+    empty_miles: Floats
+    cost_per_mile: float
+    miles_per_period: float | None = None
+    repeats: bool = False
+    unit: Literal["mile", "km"] = "mile"
+    period_hours: float | None = None
+    elasticity_source: Literal["given", "assumed", "estimated"] = "given"
+    description: str = ""
+
+    def __post_init__(self) -> None:
+        size = len(self.locations)
+        loads, empty_miles = frozen(self.loads), np.array(self.empty_miles, dtype=float)
+        if loads.ndim != 2 or not len(loads) or loads.shape[1] != len(self.lanes):
+            raise InputError("give loads as a row per period and a column per lane")
+        if empty_miles.shape != (size, size):
+            raise InputError("give empty_miles as a row and a column per location")
+        np.fill_diagonal(empty_miles, 0.0)
+        object.__setattr__(self, "loads", loads)
+        object.__setattr__(self, "empty_miles", frozen(empty_miles))
+        object.__setattr__(self, "cost_per_mile", float(self.cost_per_mile))
+        self._check()
+
+    @property
+    def periods(self) -> int:
+        """The length of the horizon, or of one cycle if the scenario repeats."""
+        return len(self.loads)
+
+    @property
+    def fleet(self) -> int:
+        """The number of vehicles."""
+        return int(self.locations.vehicles.sum())
+
+    def travel_periods(self, miles: Floats) -> Ints:
+        """How many periods moves of these lengths take; 1 where there is no such move."""
+        if self.miles_per_period is None:
+            return np.ones(np.shape(miles), dtype=np.int64)
+        periods = np.where(np.isfinite(miles), miles, 0.0) / self.miles_per_period
+        return np.maximum(1, np.ceil(periods - 1e-9)).astype(np.int64)
+
+    @cached_property
+    def lane_periods(self) -> Ints:
+        """The periods that a load takes, by lane."""
+        return frozen(self.travel_periods(self.lanes.miles), np.int64)
+
+    @cached_property
+    def empty_periods(self) -> Ints:
+        """The periods that an empty move takes. Waiting is the move from a place to itself."""
+        return frozen(self.travel_periods(self.empty_miles), np.int64)
+
+    @cached_property
+    def empty_cost(self) -> Floats:
+        """What each empty move costs; infinite where there is none."""
+        possible = np.isfinite(self.empty_miles)
+        cost = np.where(possible, self.empty_miles, 0.0) * self.cost_per_mile
+        return frozen(np.where(possible, cost, np.inf))
+
+    @cached_property
+    def longest_trip(self) -> int:
+        """The most periods that any move takes."""
+        return int(max(self.lane_periods.max(), self.empty_periods.max()))
+
+    @cached_property
+    def regions(self) -> Ints:
+        """A label for each location; no vehicle can pass between different labels."""
+        linked = np.isfinite(self.empty_miles)
+        linked[self.lanes.origin, self.lanes.destination] = True
+        return frozen(connected_components(linked, connection="weak")[1], np.int64)
+
+    def mean_loads(self, rates: Floats) -> Floats:
+        """The mean number of loads by period and lane, at rates by period and lane."""
+        return self.loads * self.lanes.response(rates)[0]
+
+    def margins(self, rates: Floats) -> Floats:
+        """What one load earns at these rates, after the cost of its loaded miles."""
+        return self.lanes.miles * (rates - self.cost_per_mile)
+
+    def lane_label(self, lane: int) -> str:
+        """A lane as a message names it."""
+        names, lanes = self.locations.names, self.lanes
+        ends = f"{names[lanes.origin[lane]]} to {names[lanes.destination[lane]]}"
+        return f"{ends} ({lanes.names[lane]})" if lanes.names[lane] else ends
+
+    def lane_table(self) -> pd.DataFrame:
+        """The columns that name each lane: its ends, and `lane` where any lane has a name."""
+        names = np.array(self.locations.names, dtype=object)
+        table = pd.DataFrame(
+            {"origin": names[self.lanes.origin], "destination": names[self.lanes.destination]}
+        )
+        return table.assign(lane=self.lanes.names) if any(self.lanes.names) else table
+
+    def _check(self) -> None:
+        check_size(len(self.locations), len(self.lanes), self.periods)
+        ends = np.concatenate([self.lanes.origin, self.lanes.destination])
+        if ends.min() < 0 or ends.max() >= len(self.locations):
+            raise InputError("a lane starts or ends outside the locations; check its indices")
+        if not ((self.loads >= 0) & (self.loads <= MAX_LOADS)).all():
+            raise InputError(f"give loads between 0 and {MAX_LOADS:,.0f} a period")
+        if not (self.empty_miles >= 0).all():
+            raise InputError("give empty_miles of 0 or more, or infinity for no such move")
+        if not 0 <= self.cost_per_mile < math.inf:
+            raise InputError(f"cost_per_mile is {self.cost_per_mile}; give 0 or more")
+        if self.fleet > MAX_VEHICLES:
+            raise InputError(f"the fleet is over the limit; give at most {MAX_VEHICLES:,} vehicles")
+        if self.miles_per_period is not None:
+            moves = np.append(self.lanes.miles, self.empty_miles[np.isfinite(self.empty_miles)])
+            if not self.miles_per_period * MAX_TRAVEL_PERIODS >= moves.max():
+                raise InputError(
+                    f"at miles_per_period = {self.miles_per_period} a move would take over "
+                    f"{MAX_TRAVEL_PERIODS:,} periods; raise it, or use longer periods"
+                )

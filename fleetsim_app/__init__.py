@@ -1,0 +1,1 @@
+"""The `fleetsim` command, its reports, run folders and studies."""

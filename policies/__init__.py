@@ -1,0 +1,1 @@
+"""Who moves which vehicle: dispatch policies and the flow problems behind them."""

@@ -1,0 +1,1 @@
+"""What to charge: one sub-package for each pricing problem."""

@@ -1,0 +1,57 @@
+"""The `fleetsim` command: its list of sub-commands, and how errors end it."""
+
+import os
+import sys
+from typing import Annotated, NoReturn
+
+import typer
+
+from fleetsim_app.commands import generate
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    # Plain help, since drawing boxes takes longer than the rest of start-up.
+    rich_markup_mode=None,
+)
+app.add_typer(generate.app, name="generate")
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        typer.echo(f"fleetsim {version('fleetsim')}")
+        raise typer.Exit
+
+
+@app.callback()
+def fleetsim(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Lane prices for freight carriers, tested by simulating the fleet that hauls them."""
+
+
+def main() -> None:
+    """Run the command. Bad input exits 2, and a solver's or the disk's failure 1, in one line."""
+    # fleetsim spreads whole paths over the cores; BLAS threads on top would only compete.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        app()
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        _fail(f"{place}{error.strerror or error}", 1)
+    except Exception as error:
+        from fleetsim import FleetsimError, InputError
+
+        if not isinstance(error, FleetsimError):
+            raise
+        _fail(str(error), 2 if isinstance(error, InputError) else 1)
+
+
+def _fail(message: str, code: int) -> NoReturn:
+    typer.echo(f"Error: {message}", err=True)
+    sys.exit(code)

@@ -1,0 +1,111 @@
+"""What a command prints: results on standard output, progress and notes on standard error."""
+
+import json
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict, is_dataclass
+from pathlib import PurePath
+from typing import Any
+
+from numba.core import event
+from rich.console import Console
+from rich.progress import BarColumn, SpinnerColumn, TextColumn, TimeElapsedColumn
+from rich.progress import Progress as ProgressBar
+from rich.table import Table
+
+from fleetsim import Progress, Update
+
+# Names from users' files must never be read as markup.
+_results = Console(markup=False, highlight=False, emoji=False)
+_notes = Console(markup=False, highlight=False, emoji=False, stderr=True)
+
+
+def say(text: str = "") -> None:
+    """Print a line of the result."""
+    _results.print(text, soft_wrap=True)
+
+
+def note(text: str) -> None:
+    """Print a warning, or something settled on the user's behalf."""
+    _notes.print(text, soft_wrap=True)
+
+
+def say_table(rows: Iterable[Sequence[str]], header: Sequence[str] = (), left: int = 1) -> None:
+    """Print aligned columns: the first `left` to the left, the figures after them to the right."""
+    body = [list(row) for row in rows]
+    table = Table(box=None, show_header=bool(header), padding=(0, 0, 0, 2))
+    for index, title in enumerate(header or [""] * max(map(len, body), default=0)):
+        table.add_column(title, justify="left" if index < left else "right", overflow="fold")
+    for row in body:
+        table.add_row(*row)
+    _results.print(table)
+
+
+def say_json(summary: Mapping[str, Any]) -> None:
+    """Print the one JSON object that `--json` promises."""
+    _results.file.write(to_json(summary) + "\n")
+
+
+def to_json(value: Any) -> str:
+    """Strict JSON: estimates become objects, and figures that are not finite become null."""
+    return json.dumps(_plain(value), indent=2, allow_nan=False)
+
+
+def _plain(value: Any) -> Any:
+    if is_dataclass(value) and not isinstance(value, type):
+        return _plain(asdict(value))
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return str(value) if isinstance(value, PurePath) else value
+
+
+class _CompileNotice(event.Listener):  # type: ignore[misc]
+    """Explains the pause of a first run."""
+
+    said = False
+
+    def on_start(self, _: object) -> None:
+        if not self.said:
+            self.said = True
+            note("Compiling the inner loops. This happens once; later runs start at once.")
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+@contextmanager
+def progress_display() -> Iterator[Progress]:
+    """A live bar on a terminal; elsewhere a line for each stage."""
+    bar = ProgressBar(
+        SpinnerColumn(),
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        TimeElapsedColumn(),
+        TextColumn("{task.fields[note]}", markup=False),
+        console=_notes,
+        transient=True,
+        redirect_stdout=False,
+        disable=not _notes.is_terminal,
+    )
+    stage = ""
+
+    def show(update: Update) -> None:
+        nonlocal stage
+        if update.stage != stage:
+            stage = update.stage
+            for task in bar.task_ids:
+                bar.remove_task(task)
+            bar.add_task(stage, total=update.total, note="")
+            if bar.disable:
+                note(stage)
+        bar.update(bar.task_ids[0], completed=update.done, note=update.note)
+
+    with bar, event.install_listener("numba:compile", _CompileNotice()):
+        yield show

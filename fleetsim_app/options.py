@@ -1,0 +1,22 @@
+"""The flags that commands share, so that they have one name and one meaning."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same results.")]
+Workers = Annotated[
+    int | None,
+    typer.Option(min=1, show_default="all", help="Cores to use. Results do not depend on it."),
+]
+Out = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", show_default="a new folder in runs/", help="Where to write."),
+]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace earlier results in --out.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+TimeLimit = Annotated[
+    float | None,
+    typer.Option(min=0, metavar="SECONDS", help="Stop with the best answer found by then."),
+]

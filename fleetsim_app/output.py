@@ -1,0 +1,120 @@
+"""Output folders that are either whole or plainly unfinished, and that destroy nothing unasked."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from importlib.metadata import version
+from itertools import count
+from pathlib import Path
+from typing import Any, Protocol
+
+import pandas as pd
+
+from fleetsim import InputError
+from fleetsim_app.console import to_json
+from scenarios.tables import write_csv
+
+RUN_FORMAT = 1
+RUN_FILE = "run.json"
+# A folder counts as finished once it has one of these, so they are put in last and taken out first.
+_FINISHING_FILES = (RUN_FILE, "scenario.toml")
+# Lists what a command wrote, so that --overwrite removes that and nothing of the user's.
+_CONTENTS_FILE = ".fleetsim-files"
+_STAGING_PREFIX = ".unfinished-"
+
+
+class Result(Protocol):
+    """What the result of every problem offers."""
+
+    def tables(self) -> Mapping[str, pd.DataFrame]: ...
+
+    def summary(self) -> Mapping[str, Any]: ...
+
+
+def choose_folder(
+    out: Path | None, name: str, *, overwrite: bool = False, inputs: Iterable[Path] = ()
+) -> Path:
+    """Settle where to write before any work is done: `out`, or a new `runs/<name>-N`."""
+    if out is None:
+        fresh = (Path("runs", f"{name}-{number}") for number in count(1))
+        out = next(folder for folder in fresh if not folder.exists())
+    existing = next(path for path in (out, *out.absolute().parents) if path.exists())
+    if not existing.is_dir() or not os.access(existing, os.W_OK):
+        raise InputError("cannot be written to as a folder; give another --out", existing)
+    target = out.resolve()
+    replaced = [target / written for written in _written(out)]
+    for source in (path.resolve() for path in inputs):
+        is_beside = source.parent == target and source.is_file()
+        if source == target or is_beside or any(map(source.is_relative_to, replaced)):
+            raise InputError("holds an input of this command; give another --out", out)
+    if _contents(out) and not overwrite:
+        raise InputError("is not empty; give another --out, or --overwrite to replace results", out)
+    return out
+
+
+@contextmanager
+def staged(folder: Path) -> Iterator[Path]:
+    """A scratch folder whose files move into `folder` only if the block ends without an error."""
+    is_new = not folder.exists()
+    folder.mkdir(parents=True, exist_ok=True)
+    staging = Path(tempfile.mkdtemp(prefix=_STAGING_PREFIX, dir=folder))
+    try:
+        yield staging
+        _publish(staging, folder)
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
+        if is_new:
+            with suppress(OSError):
+                folder.rmdir()
+
+
+def write_result(
+    folder: Path, command: str, result: Result, report: str | None = None, **details: Any
+) -> None:
+    """Write a result's tables, its report and `run.json` into a staged folder."""
+    for name, table in result.tables().items():
+        write_csv(table, folder / f"{name}.csv")
+    if report is not None:
+        (folder / "report.html").write_text(report, encoding="utf-8")
+    record = {"format": RUN_FORMAT, "command": command, "version": version("fleetsim")}
+    record |= {**details, "summary": result.summary()}
+    (folder / RUN_FILE).write_text(to_json(record) + "\n", encoding="utf-8")
+
+
+def _publish(staging: Path, folder: Path) -> None:
+    names = sorted((path.name for path in staging.iterdir()), key=_FINISHING_FILES.__contains__)
+    for path in staging.rglob("*"):
+        if path.is_file():
+            with path.open("rb+") as file:
+                os.fsync(file.fileno())
+    (staging / _CONTENTS_FILE).write_text("\n".join(names) + "\n", encoding="utf-8")
+    old = {*names, *_written(folder)}
+    for name in sorted(old, key=_FINISHING_FILES.__contains__, reverse=True):
+        _remove(folder / name)
+    for name in (_CONTENTS_FILE, *names):
+        (staging / name).replace(folder / name)
+    for leftover in folder.glob(f"{_STAGING_PREFIX}*"):
+        _remove(leftover)
+
+
+def _contents(folder: Path) -> list[str]:
+    """What a folder holds, apart from the scratch folders of commands that were killed."""
+    names = [path.name for path in folder.iterdir()] if folder.is_dir() else []
+    return [name for name in names if not name.startswith(_STAGING_PREFIX)]
+
+
+def _written(folder: Path) -> set[str]:
+    listing = folder / _CONTENTS_FILE
+    if not listing.is_file():
+        return set()
+    listed = listing.read_text(encoding="utf-8", errors="replace").splitlines()
+    return set(listed) & set(_contents(folder))
+
+
+def _remove(path: Path) -> None:
+    if path.is_dir() and not path.is_symlink():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)

@@ -1,0 +1,106 @@
+const PAGE_ROWS = 20;
+const PROSE_LENGTH = 40;
+const AXIS = { gridcolor: "#e9ecf0", zerolinecolor: "#c9d0d8", automargin: true };
+const LOOK = {
+  layout: {
+    colorway: PALETTE,
+    font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#1c2430" },
+    margin: { l: 10, r: 10, t: 10, b: 10 },
+    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
+    xaxis: { ...AXIS, title: { standoff: 8 } },
+    yaxis: { ...AXIS, title: { standoff: 8 } },
+  },
+};
+
+function add(parent, tag, properties = {}) {
+  return parent.appendChild(Object.assign(document.createElement(tag), properties));
+}
+
+function formatter({ numeric, format }) {
+  const digits = Number(format.replace(/\D/g, ""));
+  const numbers = new Intl.NumberFormat("en-US", {
+    style: format.endsWith("%") ? "percent" : "decimal",
+    signDisplay: format.startsWith("+") ? "exceptZero" : "negative",
+    minimumFractionDigits: digits,
+    maximumFractionDigits: digits,
+  });
+  return (value) => (value === null ? "" : numeric ? numbers.format(value) : String(value));
+}
+
+function drawChart(host, { data, layout }) {
+  Plotly.newPlot(host, data, { ...layout, template: LOOK }, {
+    responsive: true,
+    displayModeBar: false,
+  });
+}
+
+function drawTable(host, { columns, rows }) {
+  const formats = columns.map(formatter);
+  const isLong = rows.length > PAGE_ROWS;
+  const search = isLong && add(host, "input", { type: "search", placeholder: "Search" });
+  const table = add(add(host, "div", { className: "scroll" }), "table");
+  const heading = add(add(table, "thead"), "tr");
+  const body = add(table, "tbody");
+  const pager = add(host, "div", { className: "pager" });
+  let first = 0;
+
+  function matching() {
+    const words = search ? search.value.toLowerCase().split(/\s+/).filter(Boolean) : [];
+    return rows.filter((row) => {
+      const text = row.filter((_, at) => !columns[at].numeric).join(" ").toLowerCase();
+      return words.every((word) => text.includes(word));
+    });
+  }
+
+  function show(from) {
+    const found = matching();
+    first = from;
+    body.replaceChildren();
+    for (const row of found.slice(first, first + PAGE_ROWS)) {
+      const line = add(body, "tr");
+      row.forEach((value, at) => {
+        const textContent = formats[at](value);
+        const prose = textContent.length > PROSE_LENGTH ? "prose" : "";
+        add(line, "td", { textContent, className: columns[at].numeric ? "numeric" : prose });
+      });
+    }
+    if (isLong) showPager(found.length);
+  }
+
+  function showPager(total) {
+    const last = Math.min(first + PAGE_ROWS, total);
+    pager.replaceChildren();
+    add(pager, "button", { textContent: "Previous", disabled: first === 0 })
+      .onclick = () => show(first - PAGE_ROWS);
+    add(pager, "button", { textContent: "Next", disabled: last === total })
+      .onclick = () => show(first + PAGE_ROWS);
+    add(pager, "span", {
+      textContent: total ? `${first + 1} to ${last} of ${total.toLocaleString("en-US")}` : "No match",
+    });
+  }
+
+  function sortBy(at, header) {
+    const sign = header.getAttribute("aria-sort") === "ascending" ? -1 : 1;
+    for (const other of heading.children) other.removeAttribute("aria-sort");
+    header.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
+    const compare = columns[at].numeric
+      ? (a, b) => a - b
+      : new Intl.Collator("en", { numeric: true }).compare;
+    // Blank cells go last either way.
+    rows.sort((a, b) => (a[at] === null) - (b[at] === null) || sign * compare(a[at], b[at]));
+    show(0);
+  }
+
+  columns.forEach((column, at) => {
+    const header = add(heading, "th", { className: column.numeric ? "numeric" : "" });
+    add(header, "button", { textContent: column.name });
+    header.onclick = () => sortBy(at, header);
+  });
+  if (search) search.oninput = () => show(0);
+  show(0);
+}
+
+for (const host of document.querySelectorAll(".chart, .table")) {
+  const draw = host.classList.contains("chart") ? drawChart : drawTable;
+  draw(host, JSON.parse(host.nextElementSibling.textContent));
+}

@@ -1,0 +1,134 @@
+"""Dates and times in the usual spellings, as spreadsheet serial numbers, and as Unix times."""
+
+import calendar
+import datetime
+import re
+import unicodedata
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from fleetsim.arrays import Bools, Floats
+from scenarios.tables.names import tidy
+from scenarios.tables.numbers import NO_VALUE
+
+Times = NDArray[np.datetime64]
+
+DAY = 86_400
+UNIX_EPOCH_SERIAL = 25_569
+# Serial numbers outside 1954 to 2119 are more likely to be something else.
+SERIALS = (20_000, 80_000)
+
+_MONTHS = "january february march april may june july august september october november december"
+_FILLER = re.compile(r"(mon|tue|wed|thu|fri|sat|sun)[a-z]*|st|nd|rd|th|of|at")
+# A zone is dropped: the hour and the weekday that matter are those on the local clock.
+_CLOCK = (
+    r"(?i)[T ,]+([0-9]{1,2}:[0-9]{2}(?::[0-9]{2})?)(?:[.,][0-9]+)? ?([ap]\.?m\.?)?"
+    r" ?(?:[a-z]{1,4})? ?(?:[-+][0-9]{2}:?(?:[0-9]{2})?)?$"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Dates:
+    """A column read both ways, since 03/04/2025 is in March or April; NaT where it is no date.
+
+    `dotted` is set if dates are written as 03.04.2025, which no country reads month first.
+    """
+
+    month_first: Times
+    day_first: Times
+    blank: Bools
+    dotted: bool = False
+    note: str = ""
+
+
+def parse_dates(cells: "pd.Series[Any]") -> Dates:
+    """Read a column, to the second."""
+    if pd.api.types.is_datetime64_any_dtype(cells.dtype):
+        times = pd.DatetimeIndex(cells).tz_localize(None).to_numpy("datetime64[s]")
+        return Dates(times, times, np.isnat(times))
+    codes, distinct = pd.factorize(cells, use_na_sentinel=False)
+    if not isinstance(distinct.dtype, pd.StringDtype):
+        distinct = pd.Index([tidy(cell) for cell in distinct.tolist()], dtype="str")
+    texts = pd.Series(distinct).fillna("").str.strip()
+    if not texts.str.isascii().all():
+        texts = texts.map(lambda text: unicodedata.normalize("NFKC", tidy(text)))
+    counted = texts.str.fullmatch(r"[0-9]{5,19}([.,][0-9]+)?").to_numpy(bool)
+    seconds = np.empty((2, len(texts)))
+    seconds[:, ~counted] = _written(texts[~counted])
+    seconds[:, counted], note = _counted(texts[counted].str.replace(",", ".").to_numpy(float))
+    blank = texts.str.lower().isin(NO_VALUE).to_numpy(bool)
+    dotted = bool(texts.str.match(r"[0-9]{1,2}\.[0-9]{1,2}\.").any())
+    month_first, day_first = np.round(seconds).astype("datetime64[s]")
+    return Dates(month_first[codes], day_first[codes], blank[codes], dotted, note)
+
+
+def _counted(numbers: Floats) -> tuple[Floats, str]:
+    """Seconds since 1970 from serial numbers, Unix times of any precision, or 20250331."""
+    seconds, note = np.full(len(numbers), np.nan), ""
+    serial = (numbers >= SERIALS[0]) & (numbers < SERIALS[1])
+    if serial.any():
+        seconds[serial] = (numbers[serial] - UNIX_EPOCH_SERIAL) * DAY
+        note = "spreadsheet serial numbers"
+    for per_second in (1, 1e3, 1e6, 1e9):
+        unix = (numbers >= 3e8 * per_second) & (numbers < 5e9 * per_second)
+        if unix.any():
+            seconds[unix], note = numbers[unix] / per_second, "Unix times, in UTC"
+    compact = (numbers > 19e6) & (numbers < 22e6)
+    seconds[compact] = [
+        _midnight(number // 10_000, number // 100 % 100, number % 100)
+        for number in map(int, numbers[compact])
+    ]
+    return seconds, note
+
+
+def _written(texts: "pd.Series[str]") -> Floats:
+    """Seconds since 1970, month first and day first. Each day and clock time is read once."""
+    marked = texts.str.replace(_CLOCK, r"|\1\2", regex=True)
+    day_codes, days = pd.factorize(marked.str.replace(r"\|.*", "", regex=True))
+    clock_codes, clocks = pd.factorize(marked.str.replace(r"^[^|]*\|?", "", regex=True))
+    midnights = np.array([_day(text) for text in days.tolist()]).reshape(-1, 2)
+    offsets = np.array([_clock(text) for text in clocks.tolist()])
+    return np.asarray(midnights[day_codes].T + offsets[clock_codes])
+
+
+def _clock(text: str) -> float:
+    match = re.fullmatch(r"([0-9]+):([0-5][0-9])(?::([0-5][0-9]))?([ap]?)[.m]*", text.lower())
+    if not match:
+        return np.nan if text else 0.0
+    hour = int(match[1]) % 12 + 12 * (match[4] == "p") if match[4] else int(match[1])
+    return hour * 3600 + int(match[2]) * 60 + int(match[3] or 0) if hour <= 24 else np.nan
+
+
+def _day(text: str) -> tuple[float, float]:
+    tokens = re.findall(r"[a-z]+|[0-9]+", text.lower()[:60])
+    parts = [token for token in tokens if not _FILLER.fullmatch(token)]
+    figures = [part for part in parts if part.isdigit()]
+    words = [part for part in parts if not part.isdigit()]
+    if len(parts) != 3 or len(words) > 1:
+        return np.nan, np.nan
+    year_first = len(figures[0]) == 4
+    year = _year(figures.pop(0 if year_first else -1))
+    if words:
+        named = [len(words[0]) > 2 and name.startswith(words[0]) for name in _MONTHS.split()]
+        midnight = _midnight(year, named.index(True) + 1 if any(named) else 0, int(figures[0]))
+        return midnight, midnight
+    first, second = map(int, figures)
+    month_first = _midnight(year, first, second)
+    return month_first, month_first if year_first else _midnight(year, second, first)
+
+
+def _year(figure: str) -> int:
+    if len(figure) == 2:
+        return int(figure) + (2000 if int(figure) < 70 else 1900)
+    return int(figure) if len(figure) == 4 else 0
+
+
+def _midnight(year: int, month: int, day: int) -> float:
+    try:
+        return calendar.timegm(datetime.date(year, month, day).timetuple())
+    except (ValueError, OverflowError):
+        return np.nan

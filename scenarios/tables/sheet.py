@@ -1,0 +1,204 @@
+"""The table within a grid: its header and its rows, without titles, gaps or totals."""
+
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fleetsim.arrays import Bools, Ints
+from fleetsim.errors import InputError
+from scenarios.tables.columns import header_key
+from scenarios.tables.grid import Grid, Source, read_grids
+from scenarios.tables.names import listing, quoted, suggestion, tidy
+from scenarios.tables.numbers import UNITS, parse_numbers
+from scenarios.tables.options import DETECT, ReadOptions
+
+HEADER_SEARCH_ROWS = 60
+FOOTER_SEARCH_ROWS = 10
+
+_TOTAL = re.compile(r"((grand|sub) ?)?(totals?|sum|summe|gesamt|average)\b[^a-z]*(\w+\)?)?", re.I)
+_UNIT = re.compile(rf"\(\D*\)|\[\D*\]|(?:{UNITS}|[-/ ]|per|date|text|units?|[ymd]{{2,4}})+", re.I)
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """A table's own headers and cells, none of them interpreted.
+
+    `cells` has a column per header, by position, and is indexed by spreadsheet row. `units` is
+    the row of units under the header, blank if there is none. `overflowing` marks the rows of a
+    text file that have more cells than the header.
+    """
+
+    file: str
+    headers: tuple[str, ...]
+    cells: pd.DataFrame
+    units: tuple[str, ...]
+    overflowing: Bools
+    separator: str
+    options: ReadOptions
+    notes: tuple[str, ...]
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    @property
+    def rows(self) -> Ints:
+        """The number of each row as a spreadsheet shows it."""
+        return self.cells.index.to_numpy(np.int64)
+
+    def frame(self) -> pd.DataFrame:
+        """The user's own cells under the user's own headers, to write back with more columns."""
+        return self.cells.set_axis(list(self.headers), axis="columns").reset_index(drop=True)
+
+    def position(self, header: str) -> int:
+        """Where the column is that a user has named."""
+        found = [at for at, text in enumerate(self.headers) if text == header] or [
+            at for at, text in enumerate(self.headers) if header_key(text) == header_key(header)
+        ]
+        if len(found) > 1:
+            raise InputError(f"two columns are headed {quoted(header)}; rename one", self.file)
+        if not found:
+            raise InputError(
+                f"there is no column {quoted(header)}{suggestion(header, self.headers)}; "
+                f"choose from {listing(self.headers)}",
+                self.file,
+            )
+        return found[0]
+
+
+def read_sheet(
+    source: Source,
+    is_header: Callable[[str], bool] = lambda text: False,
+    *,
+    options: ReadOptions = DETECT,
+) -> Sheet:
+    """Find the table in a source. `is_header` knows the words to expect in its header row."""
+    best: tuple[int, int, Grid] | None = None
+    for grid in read_grids(source, options):
+        if grid.headers is not None:
+            return _sheet(grid, grid.headers, grid.cells.set_axis(grid.cells.index + 2), options)
+        known, header = _find_header(grid, is_header)
+        if header >= 0 and (best is None or known > best[0]):
+            best = known, header, grid
+        if known >= 3:
+            break
+    if best is None:
+        raise InputError("the file is empty; give a header and the rows under it", str(source))
+    _, header, grid = best
+    headers = tuple(tidy(cell) for cell in grid.cells.iloc[header])
+    return _sheet(grid, headers, grid.cells.set_axis(grid.cells.index + 1)[header + 1 :], options)
+
+
+def _find_header(grid: Grid, is_header: Callable[[str], bool]) -> tuple[int, int]:
+    """How many expected words the header has, and its position; −1 if the grid is empty."""
+    top = grid.cells[~blank_rows(grid.cells)].head(HEADER_SEARCH_ROWS)
+    rows = [[text for text in map(tidy, row) if text] for row in top.to_numpy(object)]
+    if not rows:
+        return 0, -1
+    usual = float(np.median([len(row) for row in rows]))
+    wide = [len(row) > usual / 2 for row in rows]
+    wordy = [sum(not is_figure(text) for text in row) > len(row) / 2 for row in rows]
+    known = [len({text for text in row if is_header(text)}) for row in rows]
+    scores = [(count * wide[at], wide[at] and wordy[at]) for at, count in enumerate(known)]
+    at = scores.index(max(scores))
+    # A table whose headers are numbers has no wordy row to find, unless one has text in it.
+    if not scores[at][0] and not all(wordy[at:][:1]):
+        at = wide.index(True)
+    return scores[at][0], int(top.index[at])
+
+
+def is_figure(text: str) -> bool:
+    """Whether a cell looks like a number or a date rather than a word."""
+    return bool(re.fullmatch(r"[^\w]*\d[\d\W]*([eE][-+]?\d+)?", text))
+
+
+def blank_cells(cells: "pd.Series[Any]") -> Bools:
+    """Which cells are empty or hold only spaces."""
+    if isinstance(cells.dtype, pd.StringDtype):
+        return np.asarray(cells.fillna("").str.strip().str.strip("\x00\x1a") == "", dtype=bool)
+    if cells.dtype == object:
+        spaces = [isinstance(cell, str) and not cell.strip() for cell in cells]
+        return np.asarray(cells.isna().to_numpy() | np.array(spaces, dtype=bool))
+    return cells.isna().to_numpy()
+
+
+def blank_rows(cells: pd.DataFrame) -> Bools:
+    """Which rows have nothing in them."""
+    blank = np.ones(len(cells), dtype=bool)
+    for at in cells:
+        if not blank.any():
+            break
+        blank[blank] = blank_cells(cells[at][blank])
+    return blank
+
+
+def _sheet(grid: Grid, headers: tuple[str, ...], body: pd.DataFrame, options: ReadOptions) -> Sheet:
+    header_row = int(body.index[0]) - 1 if len(body) else 1
+    skipped = blank_rows(body) | _repeated_headers(body, headers)
+    body = body[~skipped] if skipped.any() else body
+    notes = [grid.note] if grid.note else []
+    units = tuple(map(tidy, body.iloc[0])) if len(body) > 1 else ()
+    if any(units) and all(_UNIT.fullmatch(unit[:30]) for unit in units if unit):
+        notes.append(f"Took row {body.index[0]} for a row of units.")
+        body = body[1:]
+    else:
+        units = ("",) * len(headers)
+    if grid.headers is None and (footer := _footer_length(body)):
+        notes.append(f"Left out the totals or notes from row {body.index[-footer]} on.")
+        body = body[:-footer]
+    width = len(headers) if grid.widths is None else int(grid.widths[header_row - 1])
+    overflowing = ~blank_rows(body.iloc[:, width:])
+    kept = [at for at, text in enumerate(headers) if text or not blank_cells(body[at]).all()]
+    return Sheet(
+        grid.file,
+        tuple(headers[at] for at in kept),
+        body[kept].set_axis(range(len(kept)), axis="columns"),
+        tuple(units[at] for at in kept),
+        overflowing,
+        grid.separator,
+        options,
+        tuple(notes),
+    )
+
+
+def _repeated_headers(body: pd.DataFrame, headers: tuple[str, ...]) -> Bools:
+    """The header again, as where exports were joined end to end."""
+    same = np.full(len(body), sum(map(bool, headers)) > 1 and not any(map(is_figure, headers)))
+    for at, header in enumerate(headers):
+        if header and same.any():
+            same[same] = body[at][same].isin([header, f"\ufeff{header}"]).to_numpy()
+    return same
+
+
+def _footer_length(body: pd.DataFrame) -> int:
+    """How many of the last rows are totals, or lone remarks set apart from the table."""
+    length = 0
+    for back in range(1, min(FOOTER_SEARCH_ROWS, len(body) - 1) + 1):
+        filled = [text for text in map(tidy, body.iloc[-back]) if text]
+        apart = body.index[-back] - body.index[-back - 1] > 1
+        remark = len(filled) == 1 and body.shape[1] > 2 and not is_figure(filled[0])
+        if not filled or filled == ["```"] or (remark and apart) or _is_total(body, back, filled):
+            length = back
+        elif not remark:
+            break
+    return length
+
+
+def _is_total(body: pd.DataFrame, back: int, filled: list[str]) -> bool:
+    """A place may be called Total, so the row must also lack a name or add up."""
+    if not _TOTAL.fullmatch(filled[0][:40]) or not all(map(is_figure, filled[1:])):
+        return False
+    above, row = body[:-back], body.iloc[-back]
+    for at in body:
+        if not tidy(row[at]):
+            if not blank_cells(above[at]).any():
+                return True
+        elif len(above) > 1:
+            numbers = parse_numbers(body[at][: len(above) + 1]).values
+            if numbers[-1] and math.isclose(np.nansum(numbers[:-1]), numbers[-1], rel_tol=1e-3):
+                return True
+    return False

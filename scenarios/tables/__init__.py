@@ -9,17 +9,18 @@ Declare the columns, then read a path or a DataFrame:
 """
 
 from scenarios.tables.columns import DESTINATION, ORIGIN, Column, header_key
-from scenarios.tables.grid import Source, find_optional_table, find_table
+from scenarios.tables.grid import Source, find_optional_table, find_table, read_text
 from scenarios.tables.names import index_places, place_key, suggestion
 from scenarios.tables.options import ReadOptions
 from scenarios.tables.sheet import Sheet, read_sheet
-from scenarios.tables.table import Table, parse_table, read_numbers, read_table
+from scenarios.tables.table import Notify, Table, parse_table, read_numbers, read_table
 from scenarios.tables.writing import write_csv
 
 __all__ = [
     "DESTINATION",
     "ORIGIN",
     "Column",
+    "Notify",
     "ReadOptions",
     "Sheet",
     "Source",
@@ -33,6 +34,7 @@ __all__ = [
     "read_numbers",
     "read_sheet",
     "read_table",
+    "read_text",
     "suggestion",
     "write_csv",
 ]

@@ -99,8 +99,8 @@ def _blanks(count: int) -> pa.Array:
     return pa.repeat(pa.scalar("", pa.large_string()), count)
 
 
-def _unguarded(cells: pa.ChunkedArray) -> pd.api.extensions.ExtensionArray:
+def _unguarded(cells: pa.ChunkedArray) -> "pd.Series[str]":
     """Take off the apostrophe that `write_csv` puts before what would be a formula."""
     if pc.any(pc.starts_with(cells, "'")).as_py():
         cells = pc.replace_substring_regex(cells, f"^'({FORMULA_START})", r"\1")
-    return pd.array(cells, dtype="str")
+    return pd.Series(cells, dtype="str")

@@ -12,9 +12,9 @@ import pyarrow.parquet as pq
 from fleetsim.arrays import Ints
 from fleetsim.errors import InputError
 from scenarios.tables.delimited import read_delimited
-from scenarios.tables.encodings import detect_encoding
+from scenarios.tables.encodings import STRAY_BYTES, detect_encoding
 from scenarios.tables.names import listing, tidy
-from scenarios.tables.options import MAX_BYTES, ReadOptions, check_extent
+from scenarios.tables.options import MAX_BYTES, MAX_TEXT_BYTES, ReadOptions, check_extent
 from scenarios.tables.workbooks import WORKBOOK_MAGIC, read_sheets
 
 Source = str | os.PathLike[str] | pd.DataFrame
@@ -77,6 +77,14 @@ def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
             f"this cannot be read ({error.strerror}); check that it is yours and not open", path
         ) from None
     raise InputError(f"this is over the limit of {limit >> 20:,} MB; give a smaller file", path)
+
+
+def read_text(path: Path) -> str:
+    """A small text file, such as one of settings, in any common encoding and with any line ends."""
+    data = read_bytes(path, MAX_TEXT_BYTES)
+    encoding, _ = detect_encoding(data)
+    text = data.decode(encoding, STRAY_BYTES).lstrip("\ufeff")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _parquet_grid(data: bytes, path: Path) -> Grid:

@@ -6,6 +6,7 @@ from os import PathLike
 from fleetsim.errors import InputError
 
 MAX_BYTES = 4 * 2**30
+MAX_TEXT_BYTES = 16 * 2**20
 MAX_ROWS = 25_000_000
 MAX_COLUMNS = 50_000
 MAX_CELLS = 300_000_000

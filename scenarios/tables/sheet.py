@@ -193,8 +193,8 @@ def _is_total(body: pd.DataFrame, back: int, filled: list[str]) -> bool:
     if not _TOTAL.fullmatch(filled[0][:40]) or not all(map(is_figure, filled[1:])):
         return False
     above, row = body[:-back], body.iloc[-back]
-    for at in body:
-        if not tidy(row[at]):
+    for at, cell in enumerate(row):
+        if not tidy(cell):
             if not blank_cells(above[at]).any():
                 return True
         elif len(above) > 1:

@@ -1,6 +1,6 @@
 """A table of declared columns: checked values, and errors that point at a cell."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -16,6 +16,8 @@ from scenarios.tables.grid import Source, read_grids
 from scenarios.tables.names import listing, place_key, quoted, suggestion, tidy
 from scenarios.tables.options import DETECT, ReadOptions
 from scenarios.tables.sheet import Sheet, blank_cells, blank_rows, is_figure, read_sheet
+
+Notify = Callable[[str], None]
 
 _NOTHING = {"text": "", "boolean": False, "date": np.datetime64("NaT", "s")}
 
@@ -103,6 +105,7 @@ def read_table(
     *,
     options: ReadOptions = DETECT,
     may_be_empty: bool = False,
+    notify: Notify | None = None,
 ) -> Table:
     """Read and check the declared columns of a file or DataFrame. Other columns are ignored."""
     sheet = read_sheet(
@@ -111,7 +114,11 @@ def read_table(
     positions = match_headers(sheet, columns)
     if not len(sheet) and not may_be_empty:
         raise InputError("there are no rows under the header; add at least one", sheet.file)
-    return parse_table(sheet, columns, positions)
+    table = parse_table(sheet, columns, positions)
+    if notify:
+        for note in table.notes:
+            notify(f"{table.file}: {note}")
+    return table
 
 
 def match_headers(sheet: Sheet, columns: Sequence[Column]) -> dict[str, int]:
@@ -185,7 +192,7 @@ def _refuse_faults(sheet: Sheet, at: int, column: Column, cells: Cells) -> None:
 
 def _filled(column: Column, cells: Cells) -> NDArray[Any]:
     default: Any = _NOTHING.get(column.kind, np.nan) if column.required else column.default
-    dtype = {"text": object, "boolean": bool, "date": "datetime64[s]"}.get(column.kind, float)
+    dtype = {"text": "object", "boolean": "bool", "date": "M8[s]"}.get(column.kind, "float64")
     values: NDArray[Any] = cells.values.astype(dtype)
     values[cells.blank | cells.bad] = default
     whole = column.kind == "integer" and np.isfinite(values).all()

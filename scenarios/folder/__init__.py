@@ -1,0 +1,7 @@
+"""Scenario folders and price files."""
+
+from scenarios.folder.prices import load_prices
+from scenarios.folder.reading import load
+from scenarios.folder.writing import save
+
+__all__ = ["load", "load_prices", "save"]

@@ -1,0 +1,170 @@
+"""A scenario folder into a `Scenario`."""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+
+from fleetsim import Curve, InputError, Lanes, Locations, Scenario
+from fleetsim.arrays import Floats, Ints
+from fleetsim.network import LaneError
+from fleetsim.scenario import check_size
+from scenarios.folder import schema
+from scenarios.folder.matching import find_lanes, find_periods
+from scenarios.folder.settings import FILE_NAME, Settings, read_settings
+from scenarios.geography import default_empty_miles
+from scenarios.tables import (
+    Column,
+    Notify,
+    Table,
+    find_optional_table,
+    find_table,
+    place_key,
+    read_table,
+)
+
+
+def load(folder: str | os.PathLike[str], *, notify: Notify | None = None) -> Scenario:
+    """Read and check a scenario folder.
+
+    Locations and lanes are sorted by name, so the order of rows never matters. `notify` is told
+    of whatever had to be settled from the data, such as a decimal comma.
+    """
+    folder = _folder(Path(folder))
+    settings = read_settings(folder / FILE_NAME)
+    places = read_table(find_table(folder, "locations"), schema.LOCATIONS, notify=notify)
+    rows = read_table(find_table(folder, "lanes"), schema.LANES, notify=notify)
+    with _blaming(folder):
+        check_size(len(places), len(rows), settings.periods)
+    _check_unit(rows, settings)
+    locations = _locations(places)
+    lanes, order = _lanes(rows, locations, Path(places.file).name)
+
+    loads = np.tile(rows["loads"][order], (settings.periods, 1))
+    if volumes := _optional(folder, "volumes", schema.VOLUMES, notify):
+        lane = find_lanes(volumes, locations, lanes)
+        loads[find_periods(volumes, lane, settings.periods), lane] = volumes["loads"]
+
+    empty_miles = default_empty_miles(
+        locations, lanes, unit=settings.unit, road_factor=settings.road_factor
+    )
+    if distances := _optional(folder, "distances", schema.DISTANCES, notify):
+        _check_unit(distances, settings)
+        _set_distances(empty_miles, distances, locations, Path(places.file).name)
+
+    shared = settings.model_dump(exclude={"format", "periods", "road_factor"})
+    with _blaming(folder):
+        return Scenario(locations, lanes, loads, empty_miles, **shared)
+
+
+def _folder(path: Path) -> Path:
+    if os.path.isfile(path):  # noqa: PTH113 (unlike Path, this never raises)
+        if path.name == FILE_NAME:
+            return path.parent
+        raise InputError(
+            "this is a file; give a scenario folder (fleetsim fit makes one from a history)", path
+        )
+    if not os.path.isdir(path):  # noqa: PTH112
+        raise InputError("there is no such folder; check the name", path)
+    if not os.path.lexists(path / FILE_NAME):
+        raise InputError(
+            f"{FILE_NAME} is missing; give a scenario folder, such as fleetsim fit makes", path
+        )
+    return path
+
+
+@contextmanager
+def _blaming(folder: Path) -> Iterator[None]:
+    """Name the folder in an error that no single cell is to blame for."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.problem, folder) from None
+
+
+def _optional(
+    folder: Path, stem: str, columns: Sequence[Column], notify: Notify | None
+) -> Table | None:
+    path = find_optional_table(folder, stem)
+    return path and read_table(path, columns, may_be_empty=True, notify=notify)
+
+
+def _check_unit(table: Table, settings: Settings) -> None:
+    for name in ("miles", "rate"):
+        if table.unit(name) == "km" and settings.unit != "km":
+            raise InputError(
+                f"this is in kilometres, but {FILE_NAME} is in miles; write cost_per_km and "
+                "km_per_period there, or give miles here",
+                table.file,
+                column=table.header(name),
+            )
+
+
+def _locations(table: Table) -> Locations:
+    keys = np.array([place_key(name) for name in table["location"]], dtype=object)
+    table.require_unique([keys], "location", "keep one row, or give them different names")
+    for name, other in (("lat", "lon"), ("lon", "lat")):
+        half = np.isnan(table[name]) & ~np.isnan(table[other])
+        table.require(~half, name, f"there is a {other} but no {name}; give both or neither")
+    order = np.argsort(keys)
+    return Locations(
+        tuple(table["location"][order]), *(table[key][order] for key in ("vehicles", "lat", "lon"))
+    )
+
+
+def _lanes(table: Table, locations: Locations, places_file: str) -> tuple[Lanes, Ints]:
+    """The lanes in their canonical order, and the row that each came from."""
+    origin = table.lookup("origin", locations.names, places_file)
+    destination = table.lookup("destination", locations.names, places_file)
+    name_keys = np.array([place_key(name) for name in table["lane"]], dtype=object)
+    table.require_unique(
+        [origin, destination, name_keys],
+        "lane",
+        "remove one, or give each a name of its own in a column 'lane'",
+    )
+    order = np.lexsort([np.unique(name_keys, return_inverse=True)[1], destination, origin])
+    curve = np.array([schema.CURVES.index(name) for name in table["curve"]])
+    as_written = ("miles", "rate", "elasticity", "min_rate", "max_rate", "history")
+    try:
+        lanes = Lanes(
+            origin=origin[order],
+            destination=destination[order],
+            curve=curve[order],
+            shape=_shapes(table, curve)[order],
+            names=tuple(table["lane"][order]),
+            **{name: table[name][order] for name in (*as_written, "elasticity_error")},
+        )
+    except LaneError as error:
+        at = int(order[error.lane])
+        name = schema.SHAPE_COLUMNS[curve[at]] if error.field == "shape" else error.field
+        raise table.error(at, name, f"{table[name][at]:g} will not do; {error.remedy}") from None
+    return lanes, order
+
+
+def _shapes(table: Table, curve: Ints) -> Floats:
+    """Each lane's shape, from the column that belongs to its curve."""
+    shape = np.full(len(table), np.nan)
+    for kind, name in schema.SHAPE_COLUMNS.items():
+        # A curvature of 1 bends nothing, and is often filled down a whole column.
+        idle = np.isnan(table[name]) | ((table[name] == 1) & (kind == Curve.POWER))
+        table.require(
+            idle | (curve == kind),
+            name,
+            f"this applies only where curve is '{kind.name.lower()}'; set that, or clear the cell",
+        )
+        shape[curve == kind] = table[name][curve == kind]
+    return shape
+
+
+def _set_distances(miles: Floats, table: Table, locations: Locations, places_file: str) -> None:
+    origin = table.lookup("origin", locations.names, places_file)
+    destination = table.lookup("destination", locations.names, places_file)
+    table.require_unique([origin, destination], "move", "keep only one of the two")
+    table.require(
+        (table["miles"] <= schema.MAX_MILES) | np.isinf(table["miles"]),
+        "miles",
+        f"this is over {schema.MAX_MILES:,.0f}; write inf where there is no such move",
+    )
+    miles[origin, destination] = table["miles"]

@@ -1,0 +1,66 @@
+"""The columns of each table of a scenario folder."""
+
+from math import nan
+
+from fleetsim import Curve
+from fleetsim.scenario import MAX_LOADS, MAX_VEHICLES
+from scenarios.tables import DESTINATION, ORIGIN, Column
+
+# Far past any real haul or rate, and small enough that no product of the two overflows a solver.
+MAX_MILES = 1e7
+MAX_RATE = 1e9
+
+CURVES = tuple(curve.name.lower() for curve in Curve)
+SHAPE_COLUMNS = {
+    Curve.POWER: "curvature",
+    Curve.LOGIT: "win_rate",
+    Curve.KINKED: "elasticity_below",
+}
+
+_DISTANCE = ("km", "kilometres", "kilometers", "distance", "distance km", "distance miles")
+_LANE = Column("lane", "text", default="", aliases=("lane name",))
+_LOADS = Column("loads", minimum=0, maximum=MAX_LOADS, aliases=("loads per period",))
+
+LOCATIONS = (
+    Column("location", "text", aliases=("name", "market", "place")),
+    Column("vehicles", "integer", minimum=0, maximum=MAX_VEHICLES, aliases=("trucks",)),
+    Column("lat", default=nan, minimum=-90, maximum=90, aliases=("latitude",)),
+    Column("lon", default=nan, minimum=-180, maximum=360, aliases=("longitude", "lng", "long")),
+)
+LANES = (
+    ORIGIN,
+    DESTINATION,
+    _LANE,
+    Column("miles", above=0, maximum=MAX_MILES, aliases=_DISTANCE),
+    Column("rate", above=0, maximum=MAX_RATE, aliases=("rate per mile", "rate per km")),
+    _LOADS,
+    Column("elasticity", minimum=0),
+    Column("curve", "text", default="power", choices=CURVES),
+    Column("curvature", default=nan, above=0),
+    Column("win_rate", default=nan, above=0, maximum=1),
+    Column("elasticity_below", default=nan, minimum=0),
+    Column("min_rate", default=nan, minimum=0, maximum=MAX_RATE),
+    Column("max_rate", default=nan, minimum=0, infinite=True),
+    Column("history", default=nan, minimum=0),
+    Column("elasticity_error", default=nan, minimum=0),
+)
+VOLUMES = (ORIGIN, DESTINATION, _LANE, Column("period", "integer", minimum=1), _LOADS)
+DISTANCES = (ORIGIN, DESTINATION, Column("miles", minimum=0, infinite=True, aliases=_DISTANCE))
+PRICES = (
+    ORIGIN,
+    DESTINATION,
+    _LANE,
+    Column("period", "integer", default=0, minimum=1),
+    Column(
+        "rate",
+        minimum=0,
+        maximum=MAX_RATE,
+        aliases=(
+            "proposed rate per mile",
+            "proposed rate per km",
+            "proposed rate",
+            "rate per mile",
+            "rate per km",
+        ),
+    ),
+)

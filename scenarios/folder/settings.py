@@ -1,0 +1,97 @@
+"""`scenario.toml`: what holds for the whole of a scenario."""
+
+import json
+import tomllib
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from fleetsim import InputError, Scenario
+from scenarios.geography import ROAD_FACTOR
+from scenarios.tables import read_text, suggestion
+
+FORMAT = 1
+FILE_NAME = "scenario.toml"
+KILOMETRE_KEYS = {"cost_per_km": "cost_per_mile", "km_per_period": "miles_per_period"}
+
+
+class Settings(BaseModel):
+    """The keys of the file. Each description is the remedy for a wrong value."""
+
+    model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False)
+
+    format: int = Field(ge=1, le=FORMAT, description=str(FORMAT))
+    periods: int = Field(ge=1, description="a whole number from 1")
+    cost_per_mile: float = Field(ge=0, le=1e9, description="a number of 0 or more")
+    miles_per_period: float | None = Field(None, gt=0, description="a number above 0")
+    repeats: bool = Field(False, description="true or false")
+    unit: Literal["mile", "km"] = Field("mile", description='"mile" or "km"')
+    road_factor: float = Field(ROAD_FACTOR, gt=0, le=100, description="a number such as 1.2")
+    period_hours: float | None = Field(None, gt=0, description="a number above 0")
+    elasticity_source: Literal["given", "assumed", "estimated"] = Field(
+        "given", description='"given", "assumed" or "estimated"'
+    )
+    description: str = Field("", description="text in quotation marks")
+
+
+def read_settings(path: Path) -> Settings:
+    """Read and check the file."""
+    try:
+        given = tomllib.loads(read_text(path))
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"this is not valid TOML: {error}; write each line as key = value, with a decimal "
+            "point in numbers and quotation marks round text",
+            path,
+        ) from None
+    if isinstance(given.get("format"), int) and given["format"] > FORMAT:
+        raise InputError(
+            f"this scenario is in format {given['format']}, and this fleetsim reads format "
+            f"{FORMAT}; upgrade fleetsim",
+            path,
+        )
+    try:
+        return Settings.model_validate(_with_mile_keys(given, path))
+    except ValidationError as error:
+        raise InputError(_explain(error, given), path) from None
+
+
+def _with_mile_keys(given: dict[str, Any], path: Path) -> dict[str, Any]:
+    """`cost_per_km` and `km_per_period` stand for their namesakes, with `unit = "km"`."""
+    if not given.keys() & KILOMETRE_KEYS:
+        return given
+    if given.keys() & KILOMETRE_KEYS.values() or given.get("unit", "km") != "km":
+        raise InputError("miles and kilometres are mixed; use one unit in every key", path)
+    return {KILOMETRE_KEYS.get(key, key): value for key, value in given.items()} | {"unit": "km"}
+
+
+def _explain(error: ValidationError, given: dict[str, Any]) -> str:
+    # A misspelt key also leaves the right one missing, and is the better thing to report.
+    fault = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
+    key, known = str(fault["loc"][0]), Settings.model_fields
+    if key not in known:
+        return f"'{key}' is not a setting{suggestion(key, known)}; use only {', '.join(known)}"
+    if fault["type"] == "missing":
+        return f"'{key}' is missing; add a line that sets it to {known[key].description}"
+    written = next(name for name in given if KILOMETRE_KEYS.get(name, name) == key)
+    return f"{written} is {fault['input']!r}; give {known[key].description}"
+
+
+def settings_text(scenario: Scenario) -> str:
+    """The file for a scenario, without the keys that are at their defaults."""
+    spelling = {mile: km for km, mile in KILOMETRE_KEYS.items() if scenario.unit == "km"}
+    lines = [f"format = {FORMAT}"]
+    for key, field in Settings.model_fields.items():
+        value = getattr(scenario, key, field.default)
+        if key != "format" and value != field.default:
+            lines.append(f"{spelling.get(key, key)} = {_toml(value)}")
+    return "\n".join(lines) + "\n"
+
+
+def _toml(value: Any) -> str:
+    plain = value.item() if hasattr(value, "item") else value
+    # JSON spells these values as TOML does, except that it leaves the delete character bare.
+    return json.dumps(plain, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -1,0 +1,125 @@
+"""A `Scenario` into a folder that reads back as the same scenario."""
+
+import os
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import pandas as pd
+
+from fleetsim import Curve, InputError, Scenario
+from scenarios.folder import schema
+from scenarios.folder.settings import FILE_NAME, settings_text
+from scenarios.geography import default_empty_miles
+from scenarios.tables import find_optional_table, place_key, write_csv
+
+STEMS = ("locations", "lanes", "volumes", "distances")
+
+
+def save(scenario: Scenario, folder: str | os.PathLike[str]) -> None:
+    """Write a scenario folder, replacing any scenario that is there and leaving other files."""
+    folder = Path(folder)
+    tables = _tables(scenario)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        _refuse_other_formats(folder)
+        with TemporaryDirectory(dir=folder, prefix=".saving-") as name:
+            draft = Path(name)
+            (draft / FILE_NAME).write_bytes(settings_text(scenario).encode(errors="replace"))
+            for stem, table in tables.items():
+                write_csv(table, draft / f"{stem}.csv")
+            for stem in set(STEMS) - set(tables):
+                (folder / f"{stem}.csv").unlink(missing_ok=True)
+            for path in list(draft.iterdir()):
+                path.replace(folder / path.name)
+    except OSError as error:
+        raise InputError(
+            f"the scenario cannot be written here ({error.strerror}); choose another folder", folder
+        ) from None
+
+
+def _refuse_other_formats(folder: Path) -> None:
+    for stem in STEMS:
+        path = find_optional_table(folder, stem)
+        if path and path.name != f"{stem}.csv":
+            raise InputError("this would clash with the new scenario; choose another folder", path)
+
+
+def _tables(scenario: Scenario) -> dict[str, pd.DataFrame]:
+    ends = _lane_ends(scenario)
+    tables = {
+        "locations": _locations(scenario),
+        "lanes": _lanes(scenario, ends),
+        "volumes": _volumes(scenario, ends),
+        "distances": _distances(scenario),
+    }
+    spelling = {"miles": "km"} if scenario.unit == "km" else {}
+    return {stem: table.rename(columns=spelling) for stem, table in tables.items() if len(table)}
+
+
+def _locations(scenario: Scenario) -> pd.DataFrame:
+    places = scenario.locations
+    keys = pd.Index([place_key(name) for name in places.names])
+    if (clash := keys.duplicated() | (keys == "")).any():
+        raise InputError(
+            f"the location '{places.names[int(clash.argmax())]}' could not be read back, since "
+            "case, spacing and punctuation do not count in files; give it a name of its own"
+        )
+    columns = {"location": places.names, "vehicles": places.vehicles}
+    return pd.DataFrame(columns | {"lat": places.lat, "lon": places.lon}).dropna(axis=1, how="all")
+
+
+def _lane_ends(scenario: Scenario) -> pd.DataFrame:
+    """The columns that name each lane. Parallel lanes that have no names get numbers."""
+    ends = scenario.lane_table()
+    if not ends.duplicated().any():
+        return ends
+    ends = ends.assign(lane=scenario.lanes.names)
+    twins = ends.groupby(list(ends.columns))
+    width = len(str(twins.size().max()))
+    numbered = (
+        ends["lane"] + " " + (twins.cumcount() + 1).astype(str).str.zfill(width)
+    ).str.strip()
+    return ends.assign(lane=numbered.where(ends.duplicated(keep=False), ends["lane"]))
+
+
+def _lanes(scenario: Scenario, ends: pd.DataFrame) -> pd.DataFrame:
+    lanes, loads = scenario.lanes, scenario.loads
+    steady = (loads == loads[0]).all(axis=0)
+    table = ends.assign(
+        miles=lanes.miles,
+        rate=lanes.rate,
+        loads=np.where(steady, loads[0], loads.mean(axis=0).round(9)),
+        elasticity=lanes.elasticity,
+    )
+    if (lanes.curve != Curve.POWER).any():
+        table["curve"] = np.array(schema.CURVES)[lanes.curve]
+    for kind, name in schema.SHAPE_COLUMNS.items():
+        if kind != Curve.POWER or (lanes.shape[lanes.curve == kind] != 1).any():
+            table[name] = np.where(lanes.curve == kind, lanes.shape, np.nan)
+    for name in ("min_rate", "max_rate", "history", "elasticity_error"):
+        table[name] = getattr(lanes, name)
+    return table.dropna(axis=1, how="all")
+
+
+def _volumes(scenario: Scenario, ends: pd.DataFrame) -> pd.DataFrame:
+    """Every period of the lanes whose volume varies."""
+    varying = np.flatnonzero((scenario.loads != scenario.loads[0]).any(axis=0))
+    return ends.iloc[np.repeat(varying, scenario.periods)].assign(
+        period=np.tile(np.arange(1, scenario.periods + 1), len(varying)),
+        loads=scenario.loads[:, varying].T.ravel(),
+    )
+
+
+def _distances(scenario: Scenario) -> pd.DataFrame:
+    """The empty moves that coordinates and lanes would not give; `inf` for no such move."""
+    default = default_empty_miles(scenario.locations, scenario.lanes, unit=scenario.unit)
+    origin, destination = np.nonzero(scenario.empty_miles != default)
+    names = np.array(scenario.locations.names, dtype=object)
+    return pd.DataFrame(
+        {
+            "origin": names[origin],
+            "destination": names[destination],
+            "miles": scenario.empty_miles[origin, destination],
+        }
+    )

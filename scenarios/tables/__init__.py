@@ -13,7 +13,14 @@ from scenarios.tables.grid import Source, find_optional_table, find_table, read_
 from scenarios.tables.names import index_places, place_key, suggestion
 from scenarios.tables.options import ReadOptions
 from scenarios.tables.sheet import Sheet, read_sheet
-from scenarios.tables.table import Notify, Table, parse_table, read_numbers, read_table
+from scenarios.tables.table import (
+    Notify,
+    Table,
+    parse_table,
+    read_headerless,
+    read_numbers,
+    read_table,
+)
 from scenarios.tables.writing import write_csv
 
 __all__ = [
@@ -31,6 +38,7 @@ __all__ = [
     "index_places",
     "parse_table",
     "place_key",
+    "read_headerless",
     "read_numbers",
     "read_sheet",
     "read_table",

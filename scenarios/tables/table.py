@@ -172,7 +172,9 @@ def parse_table(
             cells = Cells(np.zeros_like(blank), blank, ~blank)
         parsed[column.name] = replace(cells, values=_filled(column, cells))
     notes = [*sheet.notes, *(cells.note for cells in parsed.values() if cells.note)]
-    return Table(sheet, positions, parsed, (*notes, *_near_misses(sheet, columns, positions)))
+    if not lenient:
+        notes += _near_misses(sheet, columns, positions)
+    return Table(sheet, positions, parsed, tuple(notes))
 
 
 def _refuse_faults(sheet: Sheet, at: int, column: Column, cells: Cells) -> None:
@@ -221,7 +223,7 @@ def read_numbers(
 
     The result is indexed by spreadsheet row. Without a header its columns are "1", "2" and so on.
     """
-    sheet = _headerless(source, options) or read_sheet(source, options=options)
+    sheet = read_headerless(source, options) or read_sheet(source, options=options)
     if not len(sheet):
         raise InputError("there are no rows under the header; add at least one", sheet.file)
     columns = [replace(column, name=str(at)) for at in range(len(sheet.headers))]
@@ -230,7 +232,7 @@ def read_numbers(
     return pd.DataFrame(values, index=sheet.rows, columns=list(sheet.headers))
 
 
-def _headerless(source: Source, options: ReadOptions) -> Sheet | None:
+def read_headerless(source: Source, options: ReadOptions) -> Sheet | None:
     """The source as a sheet with numbered columns, if its first full row is mostly numbers."""
     grid = next(read_grids(source, options), None)
     if grid is None or grid.headers is not None:

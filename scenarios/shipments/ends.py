@@ -1,0 +1,114 @@
+"""Which columns say where a load starts and ends."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from scenarios.shipments import vocabulary as says
+from scenarios.shipments.survey import Survey, Words
+from scenarios.tables import Sheet, place_key
+from scenarios.tables.names import NO_NAME, Texts, parse_texts
+
+_NOT_A_PLACE = says.WHEN | says.LATITUDE | says.LONGITUDE | says.DISTANCE | says.PRICE
+
+
+def find_ends(
+    survey: Survey, skip: Collection[str], known: frozenset[str], *, finest: bool
+) -> None:
+    """Give out the roles of both ends: the place, its state and its coordinates.
+
+    `known` are the keys of places that the names should match. `finest` prefers towns to areas.
+    """
+    for side in sorted(says.SIDES, key=lambda side: side not in survey.roles):
+        if side not in survey.roles and side not in skip:
+            _find_place(survey, side, known, finest)
+    for side in says.SIDES:
+        for part, words in (("lat", says.LATITUDE), ("lon", says.LONGITUDE)):
+            found = [at for at in _on_side(survey, side) if survey.words(at) & words]
+            if len(found) == 1 and f"{side}_{part}" not in skip:
+                survey.roles[f"{side}_{part}"] = found[0]
+    _find_states(survey, skip, known)
+
+
+def _on_side(survey: Survey, side: str) -> list[int]:
+    return survey.free(lambda words: says.side_of(words) == side)
+
+
+def _find_place(survey: Survey, side: str, known: frozenset[str], finest: bool) -> None:
+    found = [
+        at
+        for at in _on_side(survey, side)
+        if not survey.words(at) & _NOT_A_PLACE and not survey.holds_dates(at)
+    ]
+    plain = [at for at in found if says.without_side(survey.words(at)) <= says.PLACE | says.FILLER]
+    found = plain or found
+    for other in set(says.SIDES) & set(survey.roles):
+        kind = says.without_side(survey.words(survey.roles[other]))
+        twins = [at for at in found if says.without_side(survey.words(at)) == kind]
+        if len(twins) == 1:
+            found = twins
+    misses = {at: _misses(survey, at, side, known) if len(found) > 1 else 0 for at in found}
+    survey.choose(side, {at: (misses[at], _rank(survey.words(at), finest)) for at in found})
+
+
+def _rank(words: Words, finest: bool) -> int:
+    """A town and an area are level unless towns are asked for: only the user can choose."""
+    if not says.without_side(words):
+        return 0
+    if words & says.TOWN:
+        return 1
+    if words & says.STATE:
+        return 3
+    if words & says.FINER:
+        return 2 if finest else 4
+    return 2 if finest else 1
+
+
+def _misses(survey: Survey, at: int, side: str, known: frozenset[str]) -> int:
+    """How badly a column's names match the known places, in steps of a third."""
+    if not known:
+        return 0
+    states = [None, *_states(survey, side)]
+    return round(3 * (1 - max(_share_known(survey.sheet, at, state, known) for state in states)))
+
+
+def _states(survey: Survey, side: str) -> list[int]:
+    return [at for at in _on_side(survey, side) if survey.words(at) & says.STATE]
+
+
+def _share_known(sheet: Sheet, at: int, state: int | None, known: frozenset[str]) -> float:
+    names, counts = np.unique(place_names(sheet, at, state, 2_000), return_counts=True)
+    return float(np.average([place_key(name) in known for name in names], weights=counts))
+
+
+def _find_states(survey: Survey, skip: Collection[str], known: frozenset[str]) -> None:
+    """There is a Portland in Oregon and another in Maine, so a town goes with its state."""
+    pairs = {}
+    for side in says.SIDES:
+        states = _states(survey, side)
+        if side not in survey.roles or len(states) != 1 or f"{side}_state" in skip:
+            return
+        words = says.without_side(survey.words(survey.roles[side]))
+        if words and not words & says.TOWN:
+            return
+        pairs[f"{side}_state"] = states[0]
+    town, state = survey.roles["origin"], pairs["origin_state"]
+    shares = [_share_known(survey.sheet, town, each, known) for each in (state, None)]
+    if shares[0] >= shares[1]:
+        survey.roles.update(pairs)
+
+
+def place_names(sheet: Sheet, at: int, state: int | None, most: int | None = None) -> Texts:
+    """A column of places, as "Dallas, TX" if there is one of states. `most` takes a sample."""
+    cells = sheet.cells if most is None else sheet.cells[:: len(sheet) // most + 1]
+    names = parse_texts(cells[at], blanks=NO_NAME)
+    if state is None:
+        return names
+    pairs = list(zip(names, parse_texts(cells[state], blanks=NO_NAME), strict=True))
+    joined = {pair: _with_state(*pair) for pair in set(pairs)}
+    return np.array([joined[pair] for pair in pairs], dtype=object)
+
+
+def _with_state(town: str, state: str) -> str:
+    has_it = town.casefold().rstrip(")").endswith(tuple(c + state.casefold() for c in " ,("))
+    return town if not town or not state or has_it else f"{town}, {state}"

@@ -1,0 +1,138 @@
+"""The roles that a column can have, and which column of a sheet has each."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from fleetsim import InputError
+from scenarios.shipments import vocabulary as says
+from scenarios.shipments.ends import find_ends
+from scenarios.shipments.money import find_prices
+from scenarios.shipments.survey import Survey, Words
+from scenarios.tables import Column, Sheet, header_key, place_key, suggestion
+from scenarios.tables.cells import FALSE_WORDS, TRUE_WORDS
+
+COLUMNS = (
+    Column("date", "date"),
+    Column("miles", above=0, maximum=1e7),
+    Column("revenue", above=0),
+    Column("rate", above=0),
+    Column("won", "boolean"),
+    *(Column(f"{side}_lat", minimum=-90, maximum=90) for side in says.SIDES),
+    *(Column(f"{side}_lon", minimum=-180, maximum=360) for side in says.SIDES),
+)
+ROLES = (
+    *says.SIDES,
+    *(column.name for column in COLUMNS),
+    *(f"{side}_state" for side in says.SIDES),
+    "time",
+    "id",
+)
+
+
+def parse_column_flags(flags: Iterable[str]) -> dict[str, str]:
+    """The values of `--column ROLE=HEADER` as a mapping."""
+    chosen: dict[str, str] = {}
+    for flag in flags:
+        role, equals, header = flag.partition("=")
+        if not equals or role.strip() in chosen:
+            raise InputError(
+                f"--column {flag} will not do; write ROLE=HEADER, as in origin=PickupCity, "
+                "once for each role"
+            )
+        chosen[role.strip()] = header.strip()
+    return chosen
+
+
+def find_roles(
+    sheet: Sheet, chosen: Mapping[str, str], known: frozenset[str], *, finest: bool
+) -> Survey:
+    """Take the user's choices, then find the rest. An empty header rules a role out."""
+    survey = Survey(sheet)
+    given = {_role(role): header for role, header in chosen.items()}
+    for role, header in given.items():
+        if header:
+            at = sheet.position(header)
+            if at in survey.roles.values():
+                raise InputError(f"'{header}' is given two roles; give it one", sheet.file)
+            survey.roles[role] = at
+    find_ends(survey, given, known, finest=finest)
+    for role, find in (
+        ("date", _find_date),
+        ("time", _find_time),
+        ("miles", _find_miles),
+        ("won", _find_outcome),
+        ("id", _find_id),
+    ):
+        if role not in given:
+            find(survey)
+    if not given.keys() & {"revenue", "rate"}:
+        find_prices(survey)
+    return survey
+
+
+def _role(name: str) -> str:
+    role = next((role for role in ROLES if header_key(role) == header_key(name)), None)
+    if role is None:
+        raise InputError(
+            f"'{name}' is not a role{suggestion(name, ROLES)}; use one of {', '.join(ROLES)}"
+        )
+    return role
+
+
+def _find_date(survey: Survey) -> None:
+    """The day of pickup is wanted. Any other serves as well for volumes, so level ones go by name."""
+
+    def rank(words: Words) -> int:
+        side = says.side_of(words)
+        if words == {"date"} or side == "origin" or words & {"ship", "shipped", "load"}:
+            return 0 if words == {"date"} else 1
+        return 3 if side else 2
+
+    dated = [at for at in survey.free(lambda _: True) if survey.holds_dates(at)]
+    dated.sort(key=lambda at: header_key(survey.sheet.headers[at]))
+    survey.choose("date", {at: (rank(survey.words(at)), n) for n, at in enumerate(dated)})
+
+
+def _find_time(survey: Survey) -> None:
+    """A time of day kept apart from its date."""
+    if "date" not in survey.roles:
+        return
+    twin = survey.words(survey.roles["date"]) - {"date", "day"} | {"time"}
+    found = [at for at in survey.free(twin.__eq__) if not survey.holds_dates(at)]
+    if len(found) == 1:
+        survey.roles["time"] = found[0]
+
+
+def _find_miles(survey: Survey) -> None:
+    def fits(words: Words) -> bool:
+        other = says.NOT_HAULED | says.PRICES[1] | says.PRICES[2] | {"per", "cost", "fuel"}
+        return bool(words & says.DISTANCE or {"length", "haul"} <= words) and not words & other
+
+    def rank(words: Words) -> tuple[int, ...]:
+        return "loaded" not in words, not words <= says.DISTANCE, not words & {"miles", "mi"}
+
+    found = [at for at in survey.free(fits) if survey.holds_numbers(at)]
+    survey.choose("miles", {at: rank(survey.words(at)) for at in found})
+
+
+def _find_outcome(survey: Survey) -> None:
+    ranks = {}
+    for at in survey.free(lambda words: words & says.OUTCOME):
+        keys = [place_key(text) for text in survey.sample(at)]
+        won, lost = np.isin(keys, TRUE_WORDS), np.isin(keys, FALSE_WORDS)
+        # A status of "booked" or "delivered", or of 0 or 1, does not say that a quote was lost.
+        is_vague = not survey.words(at) & (says.OUTCOME - {"status", "result"})
+        if lost.any() and (won | lost).mean() > 0.5 and (not is_vague or "lost" in keys):
+            ranks[at] = (int(is_vague), int(not survey.words(at) & {"won", "win"}))
+    survey.choose("won", ranks)
+
+
+def _find_id(survey: Survey) -> None:
+    def fits(words: Words) -> bool:
+        about_a_load = words <= says.REFERENCE | says.CONSIGNMENT and words & says.CONSIGNMENT
+        return words == {"id"} or bool(about_a_load and words & says.REFERENCE)
+
+    found = survey.free(fits)
+    if len(found) == 1 and survey.sheet.cells[found[0]].nunique() > len(survey.sheet) / 2:
+        survey.roles["id"] = found[0]

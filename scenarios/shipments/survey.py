@@ -1,0 +1,88 @@
+"""A first look at the columns of a sheet: what their headers say and what their cells hold."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fleetsim import InputError
+from scenarios.shipments.vocabulary import WHEN, words_of
+from scenarios.tables import Sheet
+from scenarios.tables.dates import parse_dates
+from scenarios.tables.names import NO_NAME, Texts, listing, parse_texts
+from scenarios.tables.numbers import parse_numbers
+
+SAMPLE_ROWS = 2_000
+MOST = 0.6
+
+Words = frozenset[str]
+
+
+@dataclass
+class Survey:
+    """The roles given out so far, as positions in the sheet, and what was settled on the way."""
+
+    sheet: Sheet
+    roles: dict[str, int] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def words(self, at: int) -> Words:
+        """The words in a column's header."""
+        return words_of(self.sheet.headers[at])
+
+    def names(self, columns: list[int]) -> str:
+        """Some headers, for a message."""
+        return listing(self.sheet.headers[at] for at in columns)
+
+    def free(self, fits: Callable[[Words], object]) -> list[int]:
+        """The columns without a role whose header fits."""
+        taken = set(self.roles.values())
+        return [
+            at for at in range(len(self.sheet.headers)) if at not in taken and fits(self.words(at))
+        ]
+
+    def sample(self, at: int) -> Texts:
+        """Some of a column's cells that are not blank, from all through the file."""
+        cells = self.sheet.cells[at]
+        texts = parse_texts(cells[:: len(cells) // SAMPLE_ROWS + 1], blanks=NO_NAME)
+        return np.asarray(texts[texts != ""])
+
+    def holds_numbers(self, at: int) -> bool:
+        """Whether a column is mostly numbers, where it is not blank."""
+        read = parse_numbers(self.sheet.cells[at][:: len(self.sheet) // SAMPLE_ROWS + 1])
+        return bool((~np.isnan(read.values)).sum() >= MOST * (~read.blank).sum())
+
+    def holds_dates(self, at: int) -> bool:
+        """Whether a column is mostly dates. Bare numbers count only under a fitting header."""
+        read = parse_dates(self.sheet.cells[at][:: len(self.sheet) // SAMPLE_ROWS + 1])
+        dated = ~(np.isnat(read.month_first) & np.isnat(read.day_first))
+        if not dated.sum() > MOST * (~read.blank).sum():
+            return False
+        return (
+            bool(self.words(at) & WHEN)
+            or read.note.startswith("Unix")
+            or not (self.holds_numbers(at))
+        )
+
+    def choose(self, role: str, ranks: Mapping[int, tuple[int, ...]]) -> None:
+        """Give a role to the column of lowest rank and say so, or stop if two are level."""
+        if not ranks:
+            return
+        best = [at for at, rank in ranks.items() if rank == min(ranks.values())]
+        if len(best) > 1:
+            raise self.ambiguous(role, best)
+        self.roles[role] = best[0]
+        if others := [at for at in ranks if at != best[0]]:
+            self.notes.append(
+                f"Took {self.names(best)} for the {role}, not {self.names(others)}; "
+                f"--column {role}=HEADER changes that."
+            )
+
+    def ambiguous(self, role: str, columns: list[int]) -> InputError:
+        """The error for a role that several columns could have."""
+        header = self.sheet.headers[columns[0]]
+        flag = f"{role}={header}" if header.isidentifier() else f'"{role}={header}"'
+        return InputError(
+            f"{self.names(columns)} could each be the {role}; choose one, as in --column {flag}",
+            self.sheet.file,
+        )

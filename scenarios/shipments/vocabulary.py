@@ -1,0 +1,99 @@
+"""The words that the trade puts in its headers."""
+
+import re
+from functools import lru_cache
+
+from scenarios.tables.columns import header_words
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+SIDES = {
+    "origin": _words("origin orig org from pickup pick pu start source loading departure o"),
+    "destination": _words(
+        "destination dest dst to dropoff drop delivery del do end unloading arrival d"
+    ),
+}
+# These name a company unless a word for a place goes with them.
+PARTIES = {"origin": _words("shipper"), "destination": _words("consignee receiver")}
+TOWN = _words("city town")
+STATE = _words("state st province prov")
+FINER = _words("zip zipcode postal postcode address street facility country county")
+AREA = _words("market hub region area zone borough kma metro terminal depot location place")
+PLACE = TOWN | STATE | FINER | AREA
+FILLER = _words("lane name code id up off ship of load point")
+LATITUDE = _words("lat latitude")
+LONGITUDE = _words("lon lng long longitude")
+WHEN = _words("date day time datetime timestamp dt posted created shipped when appt")
+
+DISTANCE = _words(
+    "miles mile mi mileage distance dist km kms kilometres kilometers kilometre kilometer loh"
+)
+NOT_HAULED = _words("empty deadhead dh odometer radius")
+PER_DISTANCE = _words("rpm ppm rpk")
+# From the surest sign of a load's price to the least sure.
+PRICES = (
+    _words("linehaul haul lh"),
+    _words("revenue rev fare"),
+    _words("rate price offer offered quote quoted bid rpm ppm rpk"),
+    _words("amount charge charges pay gross total freight usd eur"),
+)
+PRICE = frozenset().union(*PRICES)
+WHOLE_LOAD = _words("revenue rev fare amount total gross flat load trip")
+NOT_A_PRICE = _words(
+    "fuel fsc surcharge tip tips toll tolls tax accessorial accessorials detention lumper cost "
+    "driver weight lbs kg win id number no type class loads volume count hours length margin "
+    "profit pallets pieces stops benchmark exchange"
+)
+OUTCOME = _words("won win awarded accepted booked outcome result status")
+REFERENCE = _words("id number no num nr ref reference")
+CONSIGNMENT = _words("load order shipment trip quote posting pro")
+
+_KNOWN = frozenset().union(
+    *SIDES.values(),
+    *PARTIES.values(),
+    *(PLACE, FILLER, LATITUDE, LONGITUDE, WHEN, DISTANCE, NOT_HAULED, PRICE, WHOLE_LOAD),
+    *(NOT_A_PRICE, OUTCOME, REFERENCE, CONSIGNMENT, _words("per loaded all line")),
+)
+_LONGEST_FIRST = sorted((word for word in _KNOWN if len(word) > 1), key=lambda w: (-len(w), w))
+
+
+@lru_cache(maxsize=4096)
+def words_of(header: str) -> frozenset[str]:
+    """A header's words, also where they are run together as in HUBORIGIN."""
+    spelt = header[:200].replace("#", " number ").replace("/", " per ").replace("$", " usd ")
+    words = header_words(re.sub(r"\d+", " ", spelt))
+    return frozenset(part for word in words for part in _split(word[:40]) or (word,))
+
+
+@lru_cache(maxsize=4096)
+def _split(text: str) -> tuple[str, ...]:
+    if text in _KNOWN and len(text) > 1:
+        return (text,)
+    for word in _LONGEST_FIRST:
+        if text.startswith(word) and (rest := _split(text[len(word) :])):
+            return (word, *rest)
+    return ()
+
+
+def side_of(words: frozenset[str]) -> str | None:
+    """Which end of a load a header speaks of, if it speaks of just one."""
+    found = [
+        side
+        for side in SIDES
+        if words & SIDES[side] or (words & PARTIES[side] and words & (PLACE | LATITUDE | LONGITUDE))
+    ]
+    return found[0] if len(found) == 1 else None
+
+
+def without_side(words: frozenset[str]) -> frozenset[str]:
+    """What an origin's header has in common with its destination's."""
+    return words.difference(*SIDES.values(), *PARTIES.values(), ("up", "off"))
+
+
+def is_freight_header(text: str) -> bool:
+    """Whether a cell could be the header of a column that has a role."""
+    words = words_of(text)
+    return len(words) < 6 and bool(side_of(words) or words & (WHEN | DISTANCE | PRICE))

@@ -1,0 +1,45 @@
+"""What a carrier earns without coordination: pricing only, and pricing then routing."""
+
+import numpy as np
+
+from pricing.routing.convex_master import solve_convex_master
+from pricing.routing.feasibility import committed_flow, rerouted, trimmed
+from pricing.routing.linear_master import LinearMaster
+from pricing.routing.paths import PathPool, cheapest_paths
+from pricing.routing.plan import RoutingPlan
+from pricing.routing.problem import RoutingProblem
+from pricing.status import Clock
+
+PRICING_ONLY = "pricing only"
+PRICING_THEN_ROUTING = "pricing then routing"
+
+
+def solve_baselines(problem: RoutingProblem, clock: Clock) -> dict[str, RoutingPlan]:
+    """Set the best prices with each pair held to one path, then reroute what they bring.
+
+    Raises a `RowError` if those paths cannot carry what the price limits commit.
+    """
+    pool = _fixed_paths(problem)
+    committed_flow(pool, add_paths=False)
+    flow = solve_convex_master(pool, clock).flow
+    priced = RoutingPlan(pool, rerouted(pool, flow, np.ones(len(pool), bool), clock))
+
+    master = LinearMaster(pool)
+    master.set_volumes(priced.volumes, priced.volumes)
+    answer, _ = master.generate(clock)
+    return {
+        PRICING_ONLY: priced,
+        PRICING_THEN_ROUTING: RoutingPlan(pool, trimmed(pool, answer.flow)),
+    }
+
+
+def _fixed_paths(problem: RoutingProblem) -> PathPool:
+    """Each pair's direct arc (the cheapest, if several are open), or else its cheapest path."""
+    arcs, demands = problem.arcs, problem.demands
+    dearest_first = [arc for arc in np.lexsort((arcs.limit, -arcs.cost)) if arcs.limit[arc] > 0]
+    direct = {(arcs.origin[arc], arcs.destination[arc]): (int(arc),) for arc in dearest_first}
+    paths = (
+        (pair, direct.get((demands.origin[pair], demands.destination[pair]), cheapest))
+        for pair, cheapest in cheapest_paths(problem).index
+    )
+    return PathPool(problem, paths)

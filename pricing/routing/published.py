@@ -1,0 +1,87 @@
+"""The two algorithms of Bumpensanti, Savelsbergh and Wang, each an endless series of iterates."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+
+from fleetsim.arrays import Floats
+from fleetsim.errors import InputError
+from pricing.routing.linear_master import LinearMaster
+from pricing.routing.problem import RoutingProblem
+from pricing.routing.search import Search
+
+
+@dataclass(frozen=True, eq=False)
+class Iterate:
+    """What an algorithm would output now. `objective` is the figure whose rate is proven."""
+
+    objective: float
+    volume: Floats
+    flow: Floats
+    charge: Floats
+
+
+def require_smooth(problem: RoutingProblem) -> None:
+    """Refuse a kink that the price limits leave within reach."""
+    curves = problem.demands.curves
+    kinked = (curves.kink > 0) & (curves.least <= curves.kink) & (curves.kink <= curves.most)
+    if kinked.any():
+        raise InputError(
+            f"{problem.pair_label(int(kinked.argmax()))} has a kinked demand curve. Frank-Wolfe "
+            "follows the gradient of revenue, and at a kink there is none, so it may stall short "
+            "of the optimum; use the method exact or primal-dual"
+        )
+
+
+def frank_wolfe(search: Search) -> Iterator[Iterate]:
+    """Algorithm 2: move toward the flows that would be best if revenue kept its present slope.
+
+    The charges are the LP's duals, averaged with the same weights as the flows.
+    """
+    pool, curves = search.pool, search.problem.demands.curves
+    master = LinearMaster(pool)
+    master.set_volumes(curves.least, curves.most)
+    flow, volume, charge = search.flow, pool.volume(search.flow), search.bound.charge
+    for iteration in count():
+        master.set_values(curves.marginal_revenue(volume))
+        target, _ = master.generate(search.clock)
+        step = 2 / (iteration + 2)
+        flow = (1 - step) * pool.padded(flow) + step * target.flow
+        charge = (1 - step) * charge + step * target.charge
+        volume = pool.volume(flow)
+        yield Iterate(pool.profit(flow), volume, flow, charge)
+
+
+def primal_dual(search: Search) -> Iterator[Iterate]:
+    """Algorithm 4: step each volume along its marginal profit, then route it at the least cost.
+
+    What does not fit goes on its pair's dummy arc, whose cost is the first unit's revenue. In the
+    LP that arc is the slack of the pair's volume: each unit really carried saves its cost.
+    """
+    pool, curves = search.pool, search.problem.demands.curves
+    strongly_concave = search.settings.step_rule == "strongly-concave"
+    dummy_cost = curves.intercept
+    master = LinearMaster(pool)
+    master.set_values(dummy_cost)
+    routes = search.bound.routes
+    volume = curves.least
+    mean = Iterate(0.0, volume, search.flow, search.bound.charge)
+    for iteration in count(1):
+        step = 1 / (2 * curves.slope * iteration) if strongly_concave else iteration**-0.5
+        margin = curves.marginal_revenue(volume) - np.minimum(routes.cost, dummy_cost)
+        volume = np.clip(volume + step * margin, curves.least, curves.most)
+        master.set_volumes(curves.least, volume)
+        answer, routes = master.generate(search.clock)
+        # By complementary slackness the Lagrangian is revenue less the cost of all arcs.
+        on_dummy_arcs = volume - pool.volume(answer.flow)
+        cost = pool.carriage(answer.flow) + float(dummy_cost @ on_dummy_arcs)
+        weight = 1 / iteration
+        mean = Iterate(
+            (1 - weight) * mean.objective + weight * (curves.revenue(volume) - cost),
+            (1 - weight) * mean.volume + weight * volume,
+            (1 - weight) * pool.padded(mean.flow) + weight * answer.flow,
+            (1 - weight) * mean.charge + weight * answer.charge,
+        )
+        yield mean

@@ -1,0 +1,44 @@
+"""What one more unit of capacity on each arc would add to profit."""
+
+import numpy as np
+
+from fleetsim.arrays import Floats, Ints
+from pricing.routing.bound import Bound
+from pricing.routing.enumeration import distances_to_destinations
+from pricing.routing.formulation import Units
+from pricing.routing.plan import RoutingPlan
+
+_TRACE = 1e-7
+"""What a solver may leave where there should be nothing, in typical units."""
+
+
+def shadow_prices(plan: RoutingPlan, bound: Bound) -> Floats:
+    """Each arc's charge, less the part that a cost step takes whatever the capacity."""
+    problem, steps = plan.problem, plan.problem.steps
+    charge = bound.charge.copy()
+    units = Units.of(problem)
+    closed = np.flatnonzero((problem.arcs.capacity == 0) & (plan.loads <= _TRACE * units.volume))
+    if len(closed):
+        charge[closed] = _value_of_opening(plan, bound, closed)
+    passed = steps.above <= np.maximum(plan.loads, problem.arcs.capacity)[steps.arc]
+    stepped = np.bincount(steps.arc, passed * steps.rises(problem.arcs), len(charge))
+    value = charge - stepped
+    return np.where(value > _TRACE * units.price, value, 0.0)
+
+
+def _value_of_opening(plan: RoutingPlan, bound: Bound, closed: Ints) -> Floats:
+    """The dual of an empty arc with no capacity says nothing, so find its best first customer."""
+    problem, arcs, demands = plan.problem, plan.problem.arcs, plan.problem.demands
+    tail, head = arcs.origin[closed], arcs.destination[closed]
+    # A pair gains by moving a unit off its present route, or by selling one more.
+    can_grow = plan.volumes < demands.curves.most * (1 - 1e-6)
+    one_more = np.where(can_grow, demands.curves.marginal_revenue(plan.volumes * (1 + 1e-6)), 0)
+    worth = np.maximum(one_more, np.where(plan.volumes > 0, bound.routes.cost, 0))
+    best = np.zeros(len(closed))
+    for pair, to_go in enumerate(distances_to_destinations(problem, arcs.cost + bound.charge)):
+        so_far = bound.routes.distance[problem.pairs.tree[pair]]
+        may_leave = problem.through[tail] | (tail == demands.origin[pair])
+        may_enter = problem.through[head] | (head == demands.destination[pair])
+        gain = worth[pair] - so_far[tail] - arcs.cost[closed] - to_go[head]
+        best = np.maximum(best, np.where(may_leave & may_enter, gain, 0))
+    return best

@@ -1,0 +1,201 @@
+"""`fleetsim robust-toll`: a toll from observed travel times, and `fleetsim generate robust`."""
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from fleetsim_app.options import Json, Out, Overwrite, Seed
+
+if TYPE_CHECKING:
+    from pricing.robust import RobustResult
+
+
+def _option(metavar: str, text: str, default: str | bool = True) -> Any:
+    return typer.Option(metavar=metavar, help=text, show_default=default)
+
+
+def robust_toll(
+    history: Annotated[
+        Path, typer.Argument(help="A row per observation, a column per toll-free route or arc.")
+    ],
+    value_of_time: Annotated[
+        float, _option("MONEY", "Per unit of the history's time: 0.5 for minutes at 30 an hour.")
+    ] = 1.0,
+    route: Annotated[
+        list[str] | None, _option("COLUMN", "A toll-free route; may be repeated.", "all")
+    ] = None,
+    toll_road: Annotated[str | None, _option("COLUMN", "The toll road's own time.")] = None,
+    toll_time: Annotated[float, _option("TIME", "The same, if it never varies.")] = 0.0,
+    graph: Annotated[Path | None, _option("FILE", "The arcs of the history's columns.")] = None,
+    origin: Annotated[str | None, _option("PLACE", "Where the trip starts, in the graph.")] = None,
+    destination: Annotated[str | None, _option("PLACE", "Where it ends.")] = None,
+    tolled: Annotated[
+        list[str] | None, _option("ARC", "A tolled arc, such as A-B; may be repeated.", "as marked")
+    ] = None,
+    test: Annotated[Path | None, _option("FILE", "More observations, only to judge on.")] = None,
+    sheet: Annotated[str | None, _option("NAME", "The history's sheet in a workbook.")] = None,
+    nature: Annotated[str, _option("NAME", "user-friendly or adversarial.")] = "user-friendly",
+    method: Annotated[str, _option("NAME", "closed-form, exact, two-point or lp.")] = "closed-form",
+    usage: Annotated[
+        float | None, _option("SHARE", "Find the highest toll that keeps this share of trips.")
+    ] = None,
+    prices: Annotated[
+        str | None, _option("LIST", "The tolls allowed: 2,2.5,4 or FIRST:LAST:STEP.", "any")
+    ] = None,
+    mean: Annotated[
+        str | None, _option("LOW[:HIGH]", "Limits on the mean saving, in money.", "estimated")
+    ] = None,
+    confidence: Annotated[float, _option("SHARE", "Of the estimated limits.")] = 0.95,
+    kappa: Annotated[
+        float | None, _option("MONEY", "The saving's variance over its mean.", "estimated")
+    ] = None,
+    support: Annotated[str, _option("LOW:HIGH", "The least and most saved, in money.")] = "0:inf",
+    periods: Annotated[int, _option("N", "Trips that nature plans, for exact and two-point.")] = 50,
+    allocation: Annotated[str, _option("NAME", "Of path limits to arcs: auto or dokka.")] = "auto",
+    folds: Annotated[int, _option("N", "Of the backtest without --test; 0 for none.")] = 10,
+    seed: Seed = 0,
+    out: Out = None,
+    overwrite: Overwrite = False,
+    json: Json = False,
+) -> None:
+    """Set a toll from a history of travel times, and backtest it."""
+    from fleetsim_app import console, output
+    from fleetsim_app.reports.robust import robust_report
+    from pricing import robust
+    from scenarios.robust import load_robust
+    from scenarios.tables import ReadOptions
+
+    settings = robust.RobustSettings(
+        nature=nature,
+        usage=usage,
+        mean=None if mean is None else _limits(mean, "--mean"),
+        confidence=confidence,
+        kappa=kappa,
+        support=_limits(support, "--support"),
+        prices=None if prices is None else _prices(prices),
+        periods=periods,
+        allocation=allocation,
+        folds=folds,
+    )
+    inputs = [path for path in (history, test, graph) if path]
+    folder = output.choose_folder(out, "robust-toll", overwrite=overwrite, inputs=inputs)
+    problem = load_robust(
+        history,
+        test=test,
+        routes=route or (),
+        toll_road=toll_road,
+        toll_time=toll_time,
+        graph=graph,
+        origin=origin,
+        destination=destination,
+        tolled=tolled or (),
+        value_of_time=value_of_time,
+        options=ReadOptions(sheet=sheet),
+    )
+    for note in problem.notes:
+        console.note(note)
+    with console.progress_display() as progress:
+        result = robust.robust_toll(
+            problem, method=method, seed=seed, settings=settings, progress=progress
+        )
+    for note in result.notes:
+        console.note(note)
+    with output.staged(folder) as staging:
+        report = robust_report(result, history.name)
+        output.write_result(staging, "robust-toll", result, report, seed=seed, settings=settings)
+    if json:
+        console.say_json({**result.summary(), "out": folder})
+    else:
+        _say(result, folder)
+
+
+def _say(result: "RobustResult", folder: Path) -> None:
+    from fleetsim_app.console import say, say_table
+    from fleetsim_app.reports.robust import advice, backtest_basis, headlines, money, money_range
+
+    say_table([(each.label, each.value, each.note) for each in headlines(result)[:3]], left=3)
+    if len(result.tolls) > 1:
+        say()
+        say_table(zip(result.problem.arcs, map(money, result.tolls), strict=True), ("Arc", "Toll"))
+    if result.backtest:
+        say(f"\n{backtest_basis(result.backtest)}")
+        tolls = result.summary()["rule_tolls"]
+        rows = [
+            (
+                rule,
+                money(tolls[rule]),
+                f"{score.usage:.0%}",
+                money_range(score.revenue),
+                f"{score.regret.mean:.1%}",
+            )
+            for rule, score in result.backtest.scores.items()
+        ]
+        say_table(rows, ("Rule", "Toll", "Usage", "Revenue a trip (95%)", "Regret"))
+        say(advice(result.backtest))
+    say(f"\nReport: {folder / 'report.html'}")
+
+
+def _numbers(text: str, separator: str, flag: str) -> list[float]:
+    try:
+        return [float(part) for part in text.split(separator)]
+    except ValueError:
+        problem = f"'{text}' is not numbers with '{separator}' between them"
+        raise typer.BadParameter(problem, param_hint=flag) from None
+
+
+def _limits(text: str, flag: str) -> tuple[float, float]:
+    numbers = _numbers(text, ":", flag)
+    if len(numbers) > 2:
+        raise typer.BadParameter(f"'{text}' is not LOW:HIGH", param_hint=flag)
+    return numbers[0], numbers[-1]
+
+
+def _prices(text: str) -> list[float]:
+    from pricing.robust.settings import MOST_PRICES
+
+    if ":" not in text:
+        return _numbers(text, ",", "--prices")
+    first, last, *step = _numbers(text, ":", "--prices")
+    if len(step) != 1 or not 0 <= last - first < MOST_PRICES * step[0] < math.inf:
+        problem = f"give FIRST:LAST:STEP, rising, for at most {MOST_PRICES:,} prices"
+        raise typer.BadParameter(problem, param_hint="--prices")
+    count = math.floor((last - first) / step[0] + 1e-9) + 1
+    # Three steps of 0.1 must make 0.3.
+    return [float(f"{first + index * step[0]:.14g}") for index in range(count)]
+
+
+def generate_robust(
+    distribution: Annotated[
+        str, _option("NAME", "beta, gamma, lognormal, normal or mixed.")
+    ] = "mixed",
+    routes: Annotated[int, _option("N", "Toll-free routes.")] = 5,
+    observations: Annotated[int, _option("N", "Rows of history.csv.")] = 50,
+    held_out: Annotated[int, typer.Option(min=2, metavar="N", help="Rows of test.csv.")] = 1000,
+    seed: Seed = 0,
+    out: Out = None,
+    overwrite: Overwrite = False,
+    json: Json = False,
+) -> None:
+    """Travel times on parallel routes, for `fleetsim robust-toll` (Dokka et al.)."""
+    from fleetsim_app import console, output
+    from scenarios import robust
+    from scenarios.tables import write_csv
+
+    folder = output.choose_folder(out, "travel-times", overwrite=overwrite)
+    history, longer = (
+        robust.generate_robust(
+            distribution=distribution, routes=routes, observations=rows, seed=seed
+        )
+        for rows in (observations, observations + held_out)
+    )
+    with output.staged(folder) as staging:
+        write_csv(history, staging / "history.csv")
+        write_csv(longer[observations:], staging / "test.csv")
+    if json:
+        console.say_json({"out": folder, "routes": routes, "observations": observations})
+    else:
+        console.say(
+            f"Next: fleetsim robust-toll {folder / 'history.csv'} --test {folder / 'test.csv'}"
+        )

@@ -1,0 +1,196 @@
+"""The report of `fleetsim robust-toll`, and the sentences that the command shares with it."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fleetsim import Estimate
+from fleetsim.arrays import Floats, Ints
+from fleetsim_app.reports.frame import BLUE, GREY, ORANGE, Chart, Headline, Section, Table, render
+from pricing.robust import RobustResult
+from pricing.robust.backtest import Backtest
+from pricing.robust.rules import BEST_ON_HISTORY, MEAN, ROBUST
+from pricing.robust.settings import ADVERSARIAL, USER_FRIENDLY
+
+_LINES = {
+    USER_FRIENDLY: ("User-friendly nature", BLUE),
+    ADVERSARIAL: ("Adversarial nature", ORANGE),
+    "history": ("The history", GREY),
+}
+_AXES = {
+    "toll": {"title": {"text": "Toll"}},
+    "revenue": {"title": {"text": "Revenue a trip"}},
+    "kappa": {"title": {"text": "κ: the saving's variance over its mean"}},
+    "usage": {"title": {"text": "Share of trips"}, "tickformat": ".0%"},
+    "wanted_usage": {"title": {"text": "Share of trips to keep"}, "tickformat": ".0%"},
+}
+_RULES = {ROBUST: "robust toll", BEST_ON_HISTORY: "best toll on the history", MEAN: "mean toll"}
+
+
+def robust_report(result: RobustResult, name: str) -> str:
+    """The page for the history called `name`."""
+    tables = result.tables()
+    sections = [_curves(result, tables), _evidence(result)]
+    if "paths" in tables:
+        sections.insert(0, _network(result, tables))
+    if result.backtest:
+        sections.insert(0, _backtest(result, result.backtest, tables["backtest"]))
+    subtitle = (
+        f"{name}: {result.problem.observations:,} observations, {result.settings.nature} nature, "
+        f"method {result.method}"
+    )
+    return render("Robust toll", subtitle, headlines(result), sections, result.notes)
+
+
+def headlines(result: RobustResult) -> list[Headline]:
+    """The toll, what the model expects of it, and then what the backtest found."""
+    wanted = result.settings.usage
+    aim = "for the most revenue" if wanted is None else f"to keep {wanted:.0%} of trips"
+    where = ", on the main path" if result.problem.paths.size > 1 else ""
+    nature = f"under {result.settings.nature} nature"
+    found = [
+        Headline("Toll", money(result.toll), aim + where),
+        Headline("Usage", f"{result.usage:.0%}", nature),
+        Headline("Revenue a trip", money(result.revenue), nature),
+    ]
+    if result.backtest:
+        score = result.backtest.scores[ROBUST]
+        interval = f"{money(score.revenue.low)} to {money(score.revenue.high)}"
+        note = f"{interval}; regret {score.regret.mean:.1%}"
+        found.append(Headline("Earned in the backtest", money(score.revenue.mean), note))
+    return found
+
+
+def backtest_basis(backtest: Backtest) -> str:
+    """What the rules were judged on."""
+    if not backtest.folds:
+        return f"Backtest on {backtest.observations:,} held-out observations."
+    return (
+        f"Backtest on {backtest.observations:,} observations in {backtest.folds} blocks, each at "
+        "tolls set from the others."
+    )
+
+
+def advice(backtest: Backtest) -> str:
+    """Which rule to trust, and why."""
+    if backtest.trusted == ROBUST:
+        return "Keep the robust toll: no other rule clearly does better."
+    lead = money_range(backtest.scores[backtest.trusted].lead)
+    return f"Prefer the {_RULES[backtest.trusted]}: it earned {lead} a trip more."
+
+
+def money(amount: float) -> str:
+    """An amount in cents, or finer where cents would hide it."""
+    return f"{amount:,.{_decimals(amount)}f}"
+
+
+def money_range(estimate: Estimate) -> str:
+    """An amount with its interval."""
+    return f"{money(estimate.mean)} ({money(estimate.low)} to {money(estimate.high)})"
+
+
+def _decimals(amount: float) -> int:
+    return int(np.clip(1 - math.floor(math.log10(abs(amount))), 2, 8)) if amount else 2
+
+
+def _backtest(result: RobustResult, backtest: Backtest, table: pd.DataFrame) -> Section:
+    rows = table[["rule", "toll", "usage", "revenue", "revenue_low", "revenue_high", "regret"]]
+    best = "best single toll" if len(result.tolls) == 1 else "best tolls that a search found"
+    caption = (
+        f"Revenue is per trip, with its interval. Regret is the share missed of "
+        f"{money(backtest.best_revenue)}, the revenue of the {best} in hindsight."
+    )
+    text = f"{advice(backtest)} {backtest_basis(backtest)}"
+    return Section("Which rule to trust", [text, _table(result, rows, caption)])
+
+
+def _network(result: RobustResult, tables: dict[str, pd.DataFrame]) -> Section:
+    main = " + ".join(np.array(result.problem.arcs)[result.problem.paths[result.main_path]])
+    text = (
+        f"The main path crosses {main} and earns most on the history. The headline toll and the "
+        "charts describe it as if it were the only tolled path; the backtest counts them all."
+    )
+    caption = "A path's limit is the robust toll that it would have alone."
+    blocks = [_table(result, tables["tolls"]), _table(result, tables["paths"], caption)]
+    return Section("Tolls by arc and path", [text, *blocks])
+
+
+def _table(result: RobustResult, rows: pd.DataFrame, caption: str = "") -> Table:
+    shares = ("usage", "regret", "share_of_history")
+    titles = {name: name.replace("_", " ").capitalize() for name in rows.columns}
+    amounts = str(_decimals(result.toll))
+    formats = {title: "1%" if name in shares else amounts for name, title in titles.items()}
+    return Table(rows.rename(columns=titles), formats, caption)
+
+
+def _curves(result: RobustResult, tables: dict[str, pd.DataFrame]) -> Section:
+    by_toll, toll = tables["revenue_by_toll"], result.toll
+    text = (
+        "Nature picks the distribution of what the toll road saves, within the mean and variance "
+        "below. A user-friendly nature makes the trip as cheap as it can. An adversarial one keeps "
+        "as many drivers away as it can, so its line is a floor while those figures hold."
+    )
+    charts = [
+        Chart("Revenue against toll", _lines(by_toll, "toll", "revenue", toll)),
+        Chart("Usage against toll", _lines(by_toll, "toll", "usage", toll)),
+        Chart(
+            "Revenue against κ",
+            _lines(tables["revenue_by_kappa"], "kappa", "revenue", result.moments.kappa),
+            "The toll is set afresh for each κ.",
+        ),
+        Chart(
+            "The toll for a wanted usage",
+            _lines(tables["toll_by_usage"], "wanted_usage", "toll", result.usage),
+            "The highest toll at which nature leaves that share of trips.",
+        ),
+    ]
+    return Section("What another toll would earn", [text, *charts])
+
+
+def _evidence(result: RobustResult) -> Section:
+    problem, moments = result.problem, result.moments
+    text = (
+        f"At {problem.value_of_time:g} for a unit of time, the mean saving is taken to lie between "
+        f"{money(moments.mean)} and {money(moments.mean_high)}, with κ at most {moments.kappa:.3g}."
+    )
+    counts, edges = _histogram(problem.savings[: problem.observations, result.main_path])
+    bars = {"type": "bar", "x": (edges[:-1] + edges[1:]) / 2, "y": counts, "width": np.diff(edges)}
+    layout = {
+        "xaxis": {"title": {"text": "Saving over the quickest free route, in money"}},
+        "yaxis": {"title": {"text": "Observations"}},
+        "shapes": [_marker(result.toll)],
+    }
+    figure = {"data": [{**bars, "marker": {"color": GREY}}], "layout": layout}
+    caption = "Drivers pay when the saving is at least the toll, which is the dotted line."
+    chart = Chart("What the toll road saved", figure, caption, wide=True, height=260)
+    return Section("What the toll rests on", [text, chart, *problem.notes])
+
+
+def _histogram(savings: Floats) -> tuple[Ints, Floats]:
+    margin = 0.02 * np.abs(savings).max()
+    bins = int(np.clip(2 * math.sqrt(len(savings)), 5, 60))
+    return np.histogram(savings, bins, (savings.min() - margin, savings.max() + margin))
+
+
+def _lines(table: pd.DataFrame, x: str, y: str, marked: float) -> dict[str, Any]:
+    data = [
+        {
+            "type": "scatter",
+            "mode": "lines",
+            "name": name,
+            "x": rows[x].tolist(),
+            "y": rows[y].tolist(),
+            "line": {"color": colour},
+        }
+        for nature, (name, colour) in _LINES.items()
+        if len(rows := table[table["nature"] == nature])
+    ]
+    axes = {"xaxis": _AXES[x], "yaxis": _AXES[y]}
+    return {"data": data, "layout": {**axes, "shapes": [_marker(marked)], "hovermode": "x"}}
+
+
+def _marker(x: float) -> dict[str, Any]:
+    line = {"dash": "dot", "width": 1}
+    return {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1, "line": line}

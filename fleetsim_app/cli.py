@@ -6,7 +6,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from fleetsim_app.commands import generate, robust_toll
+from fleetsim_app.commands import fit, generate, robust_toll
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -15,6 +15,7 @@ app = typer.Typer(
     # Plain help, since drawing boxes takes longer than the rest of start-up.
     rich_markup_mode=None,
 )
+app.command()(fit.fit)
 app.command("robust-toll")(robust_toll.robust_toll)
 generate.app.command("robust")(robust_toll.generate_robust)
 app.add_typer(generate.app, name="generate")

@@ -20,3 +20,11 @@ TimeLimit = Annotated[
     float | None,
     typer.Option(min=0, metavar="SECONDS", help="Stop with the best answer found by then."),
 ]
+
+# How a table is written, for the rare file that does not show it.
+Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The workbook's sheet to read.")]
+Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="As in cp1252. Rarely needed.")]
+Decimal = Annotated[str | None, typer.Option(metavar=".|,", help="The decimal mark.")]
+DayFirst = Annotated[
+    bool | None, typer.Option("--day-first/--month-first", help="How to read 03/04/2025.")
+]

@@ -77,9 +77,8 @@ def _lane_ends(scenario: Scenario) -> pd.DataFrame:
     ends = ends.assign(lane=scenario.lanes.names)
     twins = ends.groupby(list(ends.columns))
     width = len(str(twins.size().max()))
-    numbered = (
-        ends["lane"] + " " + (twins.cumcount() + 1).astype(str).str.zfill(width)
-    ).str.strip()
+    number = (twins.cumcount() + 1).astype(str).str.zfill(width)
+    numbered = (ends["lane"] + " " + number).str.strip()
     return ends.assign(lane=numbered.where(ends.duplicated(keep=False), ends["lane"]))
 
 

@@ -81,7 +81,7 @@ def _role(name: str) -> str:
 
 
 def _find_date(survey: Survey) -> None:
-    """The day of pickup is wanted. Any other serves as well for volumes, so level ones go by name."""
+    """The day of pickup is best. Any other will serve for volumes, so a tie goes by name."""
 
     def rank(words: Words) -> int:
         side = says.side_of(words)

@@ -1,0 +1,113 @@
+"""The lanes of a fitted scenario: their lengths, rates, limits and demand curves."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fleetsim import Curve, Estimate, InputError, Lanes
+from fleetsim.arrays import Floats
+from fleetsim.network import LaneError
+from scenarios.fitting.elasticity import WinCurves, estimate_curves, win_shares
+from scenarios.fitting.lanes import LaneIndex
+from scenarios.fitting.ledger import Ledger
+from scenarios.fitting.rates import expected_prices, outliers
+from scenarios.fitting.settings import ASSUMED_ELASTICITY, FitSettings
+
+DIGITS = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Demand:
+    """`win_rate` is the share of each lane's rows that become loads at today's rate."""
+
+    lanes: Lanes
+    win_rate: Floats
+    elasticity: Estimate | None
+
+
+def fit_demand(
+    loads: pd.DataFrame, index: LaneIndex, settings: FitSettings, ledger: Ledger
+) -> Demand:
+    """Price the lanes, and find or assume how their volume answers to price."""
+    miles, won = loads["miles"].to_numpy(), loads["won"].to_numpy()
+    if not won.any():
+        raise InputError("no quote was won, so nothing was hauled; add wins", ledger.sheet.file)
+    revenue = _trusted_prices(loads, index, ledger)
+    expected = expected_prices(revenue, miles, index)
+    curves = None
+    if settings.elasticity is None and not won.all():
+        curves = estimate_curves(revenue / expected - 1, won, index)
+    ledger.notes.append(_elasticity_note(curves, settings, has_losses=not won.all()))
+    win_rate = curves.win_rate if curves else win_shares(won, index)
+    length = rounded(index.total(miles) / index.total())
+    rate = rounded(index.total(expected) / index.total(miles))
+    try:
+        lanes = _lanes(index, length, rate, curves, settings)
+    except LaneError as error:
+        raise InputError(f"the {error.field} will not do; {error.remedy} (--max-change)") from None
+    return Demand(lanes, win_rate, curves.overall if curves else None)
+
+
+def rounded(values: Floats) -> Floats:
+    """To a few significant digits, so that files are easy to read."""
+    size = np.floor(np.log10(np.where(values > 0, values, 1.0)))
+    scale = 10.0 ** np.clip(DIGITS - 1 - size, 0, 22)
+    return np.asarray(np.round(values * scale) / scale)
+
+
+def _trusted_prices(loads: pd.DataFrame, index: LaneIndex, ledger: Ledger) -> Floats:
+    revenue = loads["revenue"].to_numpy()
+    unpriced = np.isnan(revenue)
+    if unpriced.all():
+        raise InputError(
+            "no load has a price, so today's rates are unknown; name the column of prices with "
+            "--column revenue=HEADER (per load) or --column rate=HEADER (per mile)",
+            ledger.sheet.file,
+        )
+    wild = outliers(revenue, loads["miles"].to_numpy(), index)
+    ledger.mend(loads, unpriced, "no usable price, counted as demand only")
+    ledger.mend(loads, wild, "a price far from like hauls', counted as demand only")
+    return np.where(wild, np.nan, revenue)
+
+
+def _lanes(
+    index: LaneIndex, miles: Floats, rate: Floats, curves: WinCurves | None, settings: FitSettings
+) -> Lanes:
+    curve = Curve[(settings.curve or ("logit" if curves else "power")).upper()]
+    unknown = np.full(len(index), np.nan)
+    change = np.nan if settings.max_change is None else settings.max_change
+    assumed = ASSUMED_ELASTICITY if settings.elasticity is None else settings.elasticity
+    is_logit = curve == Curve.LOGIT
+    return Lanes(
+        origin=index.origin,
+        destination=index.destination,
+        miles=miles,
+        rate=rate,
+        elasticity=rounded(curves.elasticity) if curves else np.array(assumed),
+        curve=np.array(curve),
+        shape=rounded(curves.win_rate.clip(1e-3, 1 - 1e-3)) if curves and is_logit else unknown,
+        min_rate=(rate * np.maximum(1 - change, 0)).round(12),
+        max_rate=(rate * (1 + change)).round(12),
+        history=index.total(),
+        elasticity_error=rounded(curves.error) if curves else unknown,
+    )
+
+
+def _elasticity_note(curves: WinCurves | None, settings: FitSettings, *, has_losses: bool) -> str:
+    if curves:
+        return (
+            f"Estimated an elasticity of {curves.overall} from quotes won and lost. It is too low "
+            "if you quote higher when you know that a customer will pay."
+        )
+    if settings.elasticity is not None:
+        return f"Assumed an elasticity of {settings.elasticity:g}, as asked."
+    why = (
+        "The quotes do not show beyond chance that higher prices win less"
+        if has_losses
+        else "Hauled loads cannot show how demand answers to price"
+    )
+    return (
+        f"{why}, so the elasticity is an assumption: {ASSUMED_ELASTICITY:g}% of volume lost for "
+        "1% more price. --elasticity changes it."
+    )

@@ -1,0 +1,76 @@
+"""The fleet of a fitted scenario: where it starts, how fast it goes, and whether it fits."""
+
+import numpy as np
+
+from fleetsim import Lanes, Scenario
+from fleetsim.arrays import Floats, Ints
+from scenarios.fitting.ledger import Ledger, counted
+from scenarios.fitting.settings import MINUTES, FitSettings
+from scenarios.shipments.reading import units_in
+from scenarios.tables.columns import Unit
+
+TRUCK_MILES_A_DAY = 500
+CITY_MILES_AN_HOUR = 12
+LONGEST_CITY_TRIP = 20
+COMFORTABLE_LOAD = (0.15, 1.0)
+MANY_LOCATIONS = 300
+
+
+def spread_fleet(vehicles: int, departures: Floats) -> Ints:
+    """Vehicles in proportion to the loads that leave each place, by largest remainder."""
+    quota = vehicles * departures / departures.sum()
+    counts = np.floor(quota).astype(np.int64)
+    counts[np.argsort(counts - quota, kind="stable")[: vehicles - counts.sum()]] += 1
+    return counts
+
+
+def pace(lanes: Lanes, unit: Unit, settings: FitSettings, ledger: Ledger) -> float:
+    """The distance that a vehicle covers in a period: as stated, or a truck's or a taxi's."""
+    if settings.miles_per_period:
+        return settings.miles_per_period * units_in("mile", unit)
+    if settings.km_per_period:
+        return settings.km_per_period * units_in("km", unit)
+    typical = np.average(lanes.miles, weights=lanes.history) * units_in(unit, "mile")
+    in_town = typical < LONGEST_CITY_TRIP
+    per_minute = CITY_MILES_AN_HOUR / 60 if in_town else TRUCK_MILES_A_DAY / MINUTES["day"]
+    distance = float(f"{per_minute * settings.period_minutes * units_in('mile', unit):.7g}")
+    ledger.notes.append(
+        f"Assumed that a vehicle covers {distance:,.4g} {'km' if unit == 'km' else 'miles'} a "
+        f"period, as {'in city traffic' if in_town else 'a truck with one driver does'}; "
+        f"--{'km' if unit == 'km' else 'miles'}-per-period changes that."
+    )
+    return distance
+
+
+def warnings(scenario: Scenario) -> list[str]:
+    """What an analyst should check before trusting prices made from this scenario."""
+    notes = []
+    volume, lanes = scenario.loads.mean(axis=0), scenario.lanes
+    busy = float(volume @ scenario.lane_periods)
+    if not COMFORTABLE_LOAD[0] * scenario.fleet <= busy <= COMFORTABLE_LOAD[1] * scenario.fleet:
+        effect = (
+            "so loads will be turned down and rates pushed up. If these are a whole market's loads"
+            if busy > scenario.fleet
+            else "so most will stand idle. If these are a sample of your loads"
+        )
+        notes.append(
+            f"This demand would keep {busy:,.1f} vehicles loaded and the fleet has "
+            f"{scenario.fleet:,}, {effect}, --scale multiplies the volume."
+        )
+    typical = np.average(lanes.miles, weights=lanes.history)
+    if scenario.miles_per_period and typical < scenario.miles_per_period / 5:
+        notes.append(
+            "A vehicle takes at most one load a period, and these trips are far shorter than "
+            "that; a shorter --period, such as 1h or 15min, suits them better."
+        )
+    if losing := int((lanes.rate < scenario.cost_per_mile).sum()):
+        notes.append(
+            f"Today's rate is below the cost per {scenario.unit} on {counted(losing, 'lane')} "
+            f"of {len(lanes):,}."
+        )
+    if len(scenario.locations) > MANY_LOCATIONS:
+        notes.append(
+            f"{len(scenario.locations):,} locations are slow to price and leave few loads on "
+            "each lane; --markets N groups them."
+        )
+    return notes

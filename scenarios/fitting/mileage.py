@@ -1,0 +1,116 @@
+"""A length for every load: the unit, the road factor, and what stands in for missing miles."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fleetsim.arrays import Floats
+from scenarios.fitting.ledger import Ledger
+from scenarios.fitting.places import Places
+from scenarios.fitting.screening import COORDINATES
+from scenarios.geography import KM_PER_MILE, ROAD_FACTOR, great_circle
+from scenarios.shipments import Shipments
+from scenarios.shipments.reading import units_in
+from scenarios.tables.columns import Unit
+
+ENOUGH_LOADS = 20
+# Roads are 1.1 to 1.5 times the straight line, so kilometres are 1.8 to 2.4 times it in miles.
+KILOMETRE_RATIO = 1.7
+WILD_FACTOR = 10.0
+
+
+@dataclass(frozen=True)
+class Roads:
+    """The history's unit of distance, and how much longer its trips are than straight lines."""
+
+    unit: Unit
+    factor: float
+
+
+def measure(
+    loads: pd.DataFrame,
+    places: Places,
+    history: Shipments,
+    stated: Unit | None,
+    expected: Unit,
+    ledger: Ledger,
+) -> tuple[pd.DataFrame, Roads]:
+    """The loads with `miles` filled in and `revenue` where it is known.
+
+    The unit is the one `stated`, or that the file names, or that coordinates show, or `expected`.
+    """
+    straight = _straight_miles(loads, places)
+    ratio = _road_ratio(loads["miles"].to_numpy(), straight)
+    unit = stated or history.unit or _evident_unit(ratio, expected, history, ledger)
+    factor = ROAD_FACTOR if ratio is None else np.clip(ratio / units_in("mile", unit), 1.0, 1.6)
+    roads = Roads(unit, round(float(factor), 2))
+    by_road = pd.Series(straight * units_in("mile", unit) * roads.factor, loads.index)
+
+    wild = _wild(loads, by_road)
+    miles = _filled(loads.assign(miles=loads["miles"].mask(wild)), by_road)
+    rate = loads["rate"] * units_in(unit, (not stated and history.table.unit("rate")) or unit)
+    # A rate per mile beside a wrong distance may have been worked out from it.
+    revenue = loads["revenue"].fillna(rate.mask(wild) * miles)
+    known = miles.notna()
+    ledger.mend(loads, wild & known, "a distance far from its lane's, replaced")
+    ledger.mend(loads, loads["miles"].isna() & known, "no usable distance, filled in")
+    measured = loads[["time", "origin", "destination", "won"]].assign(miles=miles, revenue=revenue)
+    reason = "no distance, nor coordinates to give one (see --locations)"
+    return ledger.set_aside(measured, ~known, reason), roads
+
+
+def _straight_miles(loads: pd.DataFrame, places: Places) -> Floats:
+    """Between a row's own coordinates, or else its places'; NaN where there is no such line."""
+    own = great_circle(*(loads[name].to_numpy() for name in COORDINATES))
+    start, end = loads["origin"].to_numpy(), loads["destination"].to_numpy()
+    shared = great_circle(places.lat[start], places.lon[start], places.lat[end], places.lon[end])
+    straight = np.where(np.isnan(own), shared, own)
+    return np.where(straight > 0.01, straight, np.nan)
+
+
+def _road_ratio(miles: Floats, straight: Floats) -> float | None:
+    """From the longer half of the loads, where it matters least that places are not points."""
+    both = ~np.isnan(miles) & ~np.isnan(straight)
+    if both.sum() < ENOUGH_LOADS:
+        return None
+    long = both & (straight >= np.median(straight[both]))
+    return float(np.median(miles[long] / straight[long]))
+
+
+def _evident_unit(ratio: float | None, expected: Unit, history: Shipments, ledger: Ledger) -> Unit:
+    if "miles" not in history.table:
+        return expected
+    unit, why = expected, "as nothing says otherwise"
+    if ratio is not None and ratio < KILOMETRE_RATIO * KM_PER_MILE:
+        unit, why = "km" if ratio > KILOMETRE_RATIO else "mile", "as the coordinates bear out"
+    ledger.notes.append(
+        f"Took '{history.columns['miles']}' to be in {'kilometres' if unit == 'km' else 'miles'}, "
+        f"{why}; --unit changes that."
+    )
+    return unit
+
+
+def _wild(loads: pd.DataFrame, by_road: "pd.Series[float]") -> "pd.Series[bool]":
+    """Distances ten times off their lane's. Within one place a trip may be as short as it likes."""
+    miles = loads["miles"]
+    lane = miles.groupby([loads["origin"], loads["destination"]])
+    usual = lane.transform("median").where(lane.transform("count") >= 3, by_road)
+    too_short = (miles * WILD_FACTOR < usual) & (loads["origin"] != loads["destination"])
+    # Two towns on either side of a border are near, however far apart their states' centres are.
+    too_short &= ~(miles * WILD_FACTOR >= by_road)
+    return too_short | (miles > WILD_FACTOR * np.fmax(usual, miles.median()))
+
+
+def _filled(loads: pd.DataFrame, by_road: "pd.Series[float]") -> "pd.Series[float]":
+    """From the same lane, the lane back, coordinates, or other trips within a place, in order."""
+    miles, origin, destination = loads["miles"], loads["origin"], loads["destination"]
+    if miles.notna().all():
+        return miles
+    same = miles.groupby([origin, destination]).transform("median")
+    pair = [np.minimum(origin, destination), np.maximum(origin, destination)]
+    filled = miles.fillna(same).fillna(miles.groupby(pair).transform("median")).fillna(by_road)
+    local = origin == destination
+    # With no local trip to go by, one is half as long as the shorter trips between places.
+    guess = filled[local].median() if filled[local].notna().any() else filled.quantile(0.1) / 2
+    return filled.mask(local & filled.isna(), guess)

@@ -1,0 +1,64 @@
+"""What a fit gives back."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import pandas as pd
+
+from fleetsim import Estimate, Scenario
+
+
+@dataclass(frozen=True, eq=False)
+class FitResult:
+    """A scenario, and the account of how the history became it.
+
+    `columns` is the header taken for each role. `set_aside` has the rows that were not used, and
+    `adjusted` those used with a price ignored or a distance filled in, each with its reason.
+    `markets` says which market each place went to. `elasticity` is None if it was assumed.
+    """
+
+    scenario: Scenario
+    columns: Mapping[str, str]
+    notes: tuple[str, ...]
+    rows_read: int
+    set_aside: pd.DataFrame
+    adjusted: pd.DataFrame
+    markets: pd.DataFrame | None
+    elasticity: Estimate | None
+
+    @property
+    def rows_used(self) -> int:
+        """The rows read, less those set aside."""
+        return self.rows_read - len(self.set_aside)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The tables that go beside the scenario's own, by file stem."""
+        tables = {"set-aside": self.set_aside, "adjusted": self.adjusted}
+        return tables if self.markets is None else tables | {"markets": self.markets}
+
+    def summary(self) -> dict[str, Any]:
+        """The figures of the fit, as plain values."""
+        scenario = self.scenario
+        return {
+            "rows_read": self.rows_read,
+            "rows_used": self.rows_used,
+            "rows_set_aside": len(self.set_aside),
+            "set_aside": _by_reason(self.set_aside),
+            "adjusted": _by_reason(self.adjusted),
+            "columns": dict(self.columns),
+            "locations": len(scenario.locations),
+            "lanes": len(scenario.lanes),
+            "periods": scenario.periods,
+            "repeats": scenario.repeats,
+            "unit": scenario.unit,
+            "loads": round(float(scenario.loads.sum()), 3),
+            "elasticity_source": scenario.elasticity_source,
+            "elasticity": asdict(self.elasticity or Estimate.exact(scenario.lanes.elasticity[0])),
+            "notes": list(self.notes),
+        }
+
+
+def _by_reason(rows: pd.DataFrame) -> dict[str, int]:
+    counts = rows["reason"].value_counts().sort_index().sort_values(ascending=False, kind="stable")
+    return {str(reason): int(count) for reason, count in counts.items()}

@@ -9,6 +9,7 @@ Declare the columns, then read a path or a DataFrame:
 """
 
 from scenarios.tables.columns import DESTINATION, ORIGIN, Column, header_key
+from scenarios.tables.folders import write_folder
 from scenarios.tables.grid import Source, find_optional_table, find_table, read_text
 from scenarios.tables.names import index_places, place_key, suggestion
 from scenarios.tables.options import ReadOptions
@@ -45,4 +46,5 @@ __all__ = [
     "read_text",
     "suggestion",
     "write_csv",
+    "write_folder",
 ]

@@ -6,7 +6,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from fleetsim_app.commands import fit, generate, robust_toll
+from fleetsim_app.commands import fit, generate, robust_toll, route
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -16,7 +16,9 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(fit.fit)
+app.command("route")(route.route)
 app.command("robust-toll")(robust_toll.robust_toll)
+generate.app.command("routing")(route.generate_routing)
 generate.app.command("robust")(robust_toll.generate_robust)
 app.add_typer(generate.app, name="generate")
 

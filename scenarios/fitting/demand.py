@@ -67,7 +67,7 @@ def _trusted_prices(loads: pd.DataFrame, index: LaneIndex, ledger: Ledger) -> Fl
         )
     wild = outliers(revenue, loads["miles"].to_numpy(), index)
     ledger.mend(loads, unpriced, "no usable price, counted as demand only")
-    ledger.mend(loads, wild, "a price far from like hauls', counted as demand only")
+    ledger.mend(loads, wild, "an implausible price, counted as demand only")
     return np.where(wild, np.nan, revenue)
 
 

@@ -9,7 +9,7 @@ fit is penalised quasi-likelihood (Breslow and Clayton, 1993). Vectors are index
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy.optimize import Bounds, minimize
 from scipy.special import expit, ndtri
 
 from fleetsim import Estimate
@@ -18,7 +18,7 @@ from scenarios.fitting.lanes import LaneIndex
 
 FEWEST_OF_EACH = 10
 ROUNDS = 12
-SPREAD_BOUNDS = ((np.log(0.01), np.log(3.0)), (np.log(0.02), np.log(20.0)))
+SPREAD_BOUNDS = Bounds(np.log([0.01, 0.02]), np.log([3.0, 20.0]))
 # Wide enough to change no estimate, and there so that perfect separation has a finite answer.
 COMMON_PRIOR = np.diag([1 / 10**2, 1 / 100**2])
 LEAST_SHARE_OF_COMMON = 0.1
@@ -98,13 +98,10 @@ def _linearised(
 
 
 def _most_likely_spread(start: Floats, information: Floats, evidence: Floats) -> Floats:
-    best = minimize(
-        lambda spread: -_pool(spread, information, evidence).likelihood,
-        start,
-        method="Nelder-Mead",
-        bounds=SPREAD_BOUNDS,
-        options={"xatol": 0.02, "fatol": 0.01, "initial_simplex": start - np.eye(3, 2) / 2},
-    )
+    def loss(spread: Floats) -> float:
+        return -_pool(spread, information, evidence).likelihood
+
+    best = minimize(loss, start, method="Powell", bounds=SPREAD_BOUNDS, options={"xtol": 0.02})
     return np.asarray(best.x)
 
 

@@ -19,7 +19,7 @@ MANY_LOCATIONS = 300
 def spread_fleet(vehicles: int, departures: Floats) -> Ints:
     """Vehicles in proportion to the loads that leave each place, by largest remainder."""
     quota = vehicles * departures / departures.sum()
-    counts = np.floor(quota).astype(np.int64)
+    counts: Ints = np.floor(quota).astype(np.int64)
     counts[np.argsort(counts - quota, kind="stable")[: vehicles - counts.sum()]] += 1
     return counts
 

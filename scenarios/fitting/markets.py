@@ -51,7 +51,8 @@ def _visited(loads: pd.DataFrame, places: Places) -> tuple[pd.DataFrame, Places,
     """Drop the places that only rows set aside had, and count the loads at the others."""
     visits = np.bincount(np.append(loads["origin"], loads["destination"]), minlength=len(places))
     kept = np.flatnonzero(visits)
-    return _renumbered(loads, np.cumsum(visits > 0) - 1), places.take(kept), visits[kept] * 1.0
+    index = np.cumsum(visits > 0) - 1
+    return _renumbered(loads, index), places.take(kept), visits[kept].astype(float)
 
 
 def _renumbered(loads: pd.DataFrame, index: Ints) -> pd.DataFrame:

@@ -47,13 +47,15 @@ def measure(
     roads = Roads(unit, round(float(factor), 2))
     by_road = pd.Series(straight * units_in("mile", unit) * roads.factor, loads.index)
 
-    wild = _wild(loads, by_road)
+    wild, misplaced = _doubts(loads, by_road)
+    loads = ledger.set_aside(loads, misplaced, "a distance and a price too small for its two ends")
+    wild, by_road = wild[~misplaced], by_road[~misplaced]
     miles = _filled(loads.assign(miles=loads["miles"].mask(wild)), by_road)
     rate = loads["rate"] * units_in(unit, (not stated and history.table.unit("rate")) or unit)
     # A rate per mile beside a wrong distance may have been worked out from it.
     revenue = loads["revenue"].fillna(rate.mask(wild) * miles)
     known = miles.notna()
-    ledger.mend(loads, wild & known, "a distance far from its lane's, replaced")
+    ledger.mend(loads, wild & known, "an implausible distance, replaced")
     ledger.mend(loads, loads["miles"].isna() & known, "no usable distance, filled in")
     measured = loads[["time", "origin", "destination", "won"]].assign(miles=miles, revenue=revenue)
     reason = "no distance, nor coordinates to give one (see --locations)"
@@ -62,7 +64,8 @@ def measure(
 
 def _straight_miles(loads: pd.DataFrame, places: Places) -> Floats:
     """Between a row's own coordinates, or else its places'; NaN where there is no such line."""
-    own = great_circle(*(loads[name].to_numpy() for name in COORDINATES))
+    lat, lon, other_lat, other_lon = (loads[name].to_numpy() for name in COORDINATES)
+    own = great_circle(lat, lon, other_lat, other_lon)
     start, end = loads["origin"].to_numpy(), loads["destination"].to_numpy()
     shared = great_circle(places.lat[start], places.lon[start], places.lat[end], places.lon[end])
     straight = np.where(np.isnan(own), shared, own)
@@ -91,15 +94,25 @@ def _evident_unit(ratio: float | None, expected: Unit, history: Shipments, ledge
     return unit
 
 
-def _wild(loads: pd.DataFrame, by_road: "pd.Series[float]") -> "pd.Series[bool]":
-    """Distances ten times off their lane's. Within one place a trip may be as short as it likes."""
-    miles = loads["miles"]
+def _doubts(
+    loads: pd.DataFrame, by_road: "pd.Series[float]"
+) -> tuple["pd.Series[bool]", "pd.Series[bool]"]:
+    """The loads whose distance is wrong, and those whose ends are, as their prices tell.
+
+    A distance is in doubt if it is ten times off its lane's, or a mere token such as 1.
+    """
+    miles, revenue = loads["miles"], loads["revenue"]
     lane = miles.groupby([loads["origin"], loads["destination"]])
     usual = lane.transform("median").where(lane.transform("count") >= 3, by_road)
-    too_short = (miles * WILD_FACTOR < usual) & (loads["origin"] != loads["destination"])
+    short = (miles * WILD_FACTOR < usual) & (loads["origin"] != loads["destination"])
     # Two towns on either side of a border are near, however far apart their states' centres are.
-    too_short &= ~(miles * WILD_FACTOR >= by_road)
-    return too_short | (miles > WILD_FACTOR * np.fmax(usual, miles.median()))
+    short &= ~(miles * WILD_FACTOR >= by_road)
+    long = miles > WILD_FACTOR * np.fmax(usual, miles.median())
+    token = (miles <= 1) & (miles * WILD_FACTOR**2 < miles.median())
+    low_rate = (revenue / miles).median() / 3
+    return token | short | (long & ~(revenue > low_rate * miles)), short & (
+        revenue < low_rate * usual
+    )
 
 
 def _filled(loads: pd.DataFrame, by_road: "pd.Series[float]") -> "pd.Series[float]":

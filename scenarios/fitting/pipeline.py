@@ -110,7 +110,7 @@ def _scenario(
     lanes = demand.lanes
     volumes = rounded(mean_loads(index, lanes.miles, cycle) * demand.win_rate * settings.scale)
     departures = np.bincount(lanes.origin, lanes.history * demand.win_rate, len(places))
-    start = fleet.spread_fleet(vehicles, departures)
+    start = fleet.spread_fleet(vehicles, departures.astype(float))
     locations = Locations(places.names, start, places.lat, places.lon)
     scenario = Scenario(
         locations,

@@ -29,7 +29,7 @@ def outliers(revenue: Floats, miles: Floats, lanes: LaneIndex) -> Bools:
     by_lane = excess.groupby(lanes.of_load)
     is_busy = by_lane.transform("count") >= OWN_STANDARD_LOADS
     standard = by_lane.transform("median").where(is_busy, 0.0).clip(-limit, limit)
-    wild = ((excess - standard).abs() > limit).to_numpy()
+    wild = ((excess.abs() > limit) & ((excess - standard).abs() > limit)).to_numpy()
     # Where no price agrees with any other, none is the odd one out.
     return np.asarray(wild & (wild.sum() < excess.count()))
 

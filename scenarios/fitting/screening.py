@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fleetsim import InputError
+from fleetsim.arrays import Bools
 from scenarios.fitting.ledger import Ledger
 from scenarios.fitting.settings import FitSettings
 from scenarios.shipments import Shipments
@@ -75,7 +76,7 @@ def _times(history: Shipments) -> Times:
     return np.where(np.isnat(offsets), table["date"], table["date"].astype("M8[D]") + offsets)
 
 
-def _repeats(loads: pd.DataFrame, history: Shipments) -> "pd.Series[bool]":
+def _repeats(loads: pd.DataFrame, history: Shipments) -> Bools:
     """A load posted or quoted again counts once: the row that won, has a price, or came first."""
     ids = history.table.sheet.cells[history.table.positions["id"]]
     codes, distinct = pd.factorize(ids)
@@ -86,7 +87,7 @@ def _repeats(loads: pd.DataFrame, history: Shipments) -> "pd.Series[bool]":
     rows = rows.assign(lost=~rows["won"], unpriced=rows["revenue"].isna() & rows["rate"].isna())
     rows = rows[texts != ""]
     repeated = rows.sort_values(["lost", "unpriced", "time"], kind="stable").duplicated(keys)
-    return repeated.reindex(loads.index, fill_value=False)
+    return np.asarray(repeated.reindex(loads.index, fill_value=False))
 
 
 def _with_zip_zeros(names: tuple[str, ...]) -> tuple[str, ...]:

@@ -74,7 +74,7 @@ def timeline(loads: pd.DataFrame, days: Ints, settings: FitSettings, ledger: Led
         ledger.notes.append(
             "The history covers under a week, so the missing weekdays get the average volume."
         )
-    return Timeline(minutes // period % phases, exposure)
+    return Timeline(minutes // period % phases, exposure.astype(float))
 
 
 def _days(loads: pd.DataFrame) -> Ints:
@@ -109,7 +109,7 @@ def _missed_days(counts: Ints, weekday: Ints) -> Bools:
         thin = counts <= THIN_DAY * usual
         run = _runs(thin)
         missed = thin & (np.bincount(run, usual)[run] >= TELLING_COUNT) & (usual > 0)
-    return missed
+    return np.asarray(missed)
 
 
 def _runs(flags: Bools) -> Ints:

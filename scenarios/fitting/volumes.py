@@ -21,7 +21,7 @@ def mean_loads(lanes: LaneIndex, miles: Floats, timeline: Timeline) -> Floats:
     usual = _smoothed_counts(lanes, miles) / timeline.exposure.sum()
     pattern = np.ones((len(seen), len(lanes)))
     pattern[seen] = _patterns(lanes, (np.cumsum(seen) - 1)[timeline.phase], timeline.exposure[seen])
-    return usual * pattern
+    return np.asarray(usual * pattern)
 
 
 def _smoothed_counts(lanes: LaneIndex, miles: Floats) -> Floats:

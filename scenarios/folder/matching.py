@@ -22,7 +22,7 @@ def find_lanes(table: Table, locations: Locations, lanes: Lanes) -> Ints:
     name_codes, names = pd.factorize(table["lane"])
     keys = (name_codes * len(locations) + origin) * len(locations) + destination
     codes, _ = pd.factorize(keys)
-    found = []
+    found: list[int] = []
     for at in np.unique(codes, return_index=True)[1].tolist():
         parallel = by_ends[origin[at], destination[at]]
         name = place_key(names[name_codes[at]])

@@ -88,7 +88,7 @@ def _optional(
     folder: Path, stem: str, columns: Sequence[Column], notify: Notify | None
 ) -> Table | None:
     path = find_optional_table(folder, stem)
-    return path and read_table(path, columns, may_be_empty=True, notify=notify)
+    return read_table(path, columns, may_be_empty=True, notify=notify) if path else None
 
 
 def _check_unit(table: Table, settings: Settings) -> None:

@@ -1,0 +1,87 @@
+"""Made-up load histories, drawn from a scenario whose truth is known."""
+
+import numpy as np
+import pandas as pd
+
+from fleetsim import Curve, InputError, Scenario
+from fleetsim.arrays import Floats, Ints
+from fleetsim.demand import responses
+from scenarios.tables.options import MAX_ROWS
+
+FIRST_DAY = np.datetime64("2025-01-06T00:00:00")
+PRICE_SPREAD = 0.08
+MILES_SPREAD = 0.03
+WIN_RATE = 0.4
+
+
+def make_history(
+    scenario: Scenario, *, days: int = 182, quotes: bool = False, seed: int = 0
+) -> pd.DataFrame:
+    """The loads on offer over some days from a Monday, at prices scattered round today's rates.
+
+    With `quotes` there is a row for each quote, and a column `won` drawn from the lane's curve.
+    """
+    random = np.random.default_rng(seed)
+    lanes, seconds = scenario.lanes, (scenario.period_hours or 24) * 3600
+    win_rate = np.where(lanes.curve == Curve.LOGIT, lanes.shape, WIN_RATE) if quotes else 1.0
+    period, lane = _arrivals(scenario.loads / win_rate, round(days * 86_400 / seconds), random)
+    times = FIRST_DAY + ((period + random.random(len(lane))) * seconds).astype("m8[s]")
+    premium = 1 + PRICE_SPREAD * random.standard_normal(len(lane)).clip(-4, 4)
+    miles = lanes.miles[lane] * (1 + MILES_SPREAD * random.standard_normal(len(lane)).clip(-4, 4))
+    names = np.array(scenario.locations.names, dtype=object)
+    history = pd.DataFrame(
+        {
+            "date": times,
+            "origin": names[lanes.origin[lane]],
+            "destination": names[lanes.destination[lane]],
+            "km" if scenario.unit == "km" else "miles": miles.round(2),
+            "revenue": (miles * lanes.rate[lane] * premium).round(2),
+        }
+    )
+    if quotes:
+        curves = lanes.curve[lane], lanes.elasticity[lane], lanes.shape[lane]
+        chance = np.asarray(win_rate)[lane] * responses(*curves, premium[None, :])[0, 0]
+        history["won"] = random.random(len(lane)) < chance
+    return history.sort_values("date", kind="stable", ignore_index=True)
+
+
+def _arrivals(means: Floats, periods: int, random: np.random.Generator) -> tuple[Ints, Ints]:
+    """The period and the lane of each arrival, with the scenario's periods repeated as needed."""
+    if not 1 <= periods <= MAX_ROWS or means.mean(axis=0).sum() * periods > MAX_ROWS:
+        raise InputError(f"give enough days for one period, and for at most {MAX_ROWS:,} rows")
+    repeats = np.bincount(np.arange(periods) % len(means), minlength=len(means))
+    counts = random.poisson(means * repeats[:, None])
+    phase, lane = np.divmod(np.repeat(np.arange(counts.size), counts.ravel()), means.shape[1])
+    return phase + len(means) * random.integers(repeats[phase]), lane
+
+
+def as_export(history: pd.DataFrame, *, seed: int = 0) -> pd.DataFrame:
+    """A made-up history as a dispatch system would export it, with the faults that real ones have.
+
+    It has its own headers, American dates, dollar signs, names in capitals, missing prices, miles
+    and places, misplaced decimal points, rows entered twice, a wrong year and a lost week.
+    """
+    random = np.random.default_rng(seed)
+    day = (history["date"] - FIRST_DAY).dt.days
+    history = history[(day // 7 != 5) | (day.max() < 70)].reset_index(drop=True)
+
+    def some(share: float) -> "pd.Series[bool]":
+        return pd.Series(random.random(len(history)) < share)
+
+    distance = "km" if "km" in history else "miles"
+    dates = history["date"].mask(history.index == 3, history["date"] - pd.DateOffset(years=1))
+    revenue = history["revenue"].mask(some(0.002), history["revenue"] * 100)
+    export = pd.DataFrame(
+        {
+            "Load #": history.index + 100_001,
+            "Pickup Date": dates.dt.strftime("%m/%d/%Y %H:%M"),
+            "Ship From": history["origin"].mask(some(0.05), history["origin"].str.upper()),
+            "Ship To": history["destination"].mask(some(0.002), ""),
+            f"Loaded {distance.title()}": history[distance].round(1).mask(some(0.02)),
+            "Linehaul": revenue.map("${:,.2f}".format).mask(some(0.04), "NULL"),
+            "Fuel Surcharge": (0.4 * history[distance]).map("${:,.2f}".format),
+        }
+    )
+    if "won" in history:
+        export["Outcome"] = np.where(history["won"], "Won", "Lost")
+    return export.loc[export.index.repeat(1 + some(0.003))].reset_index(drop=True)

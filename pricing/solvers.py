@@ -6,8 +6,8 @@ unit rise of its binding limit.
 """
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import Any
 
@@ -146,6 +146,23 @@ class LinearProgram:
             highs.setSolution(len(known), known, start[known])
         highs.run()
         return self._solution()
+
+    def watch(self, watcher: Callable[[Solution], None]) -> None:
+        """Have a MIP report its best answer and bound as it goes. This also lets Ctrl-C through."""
+        best = _nothing(Outcome.STOPPED)
+
+        def improved(event: Any) -> None:
+            nonlocal best
+            values = np.array(event.data_out.mip_solution)
+            best = replace(best, objective=event.data_out.objective_function_value, values=values)
+            paused(event)
+
+        def paused(event: Any) -> None:
+            bound = event.data_out.mip_dual_bound
+            watcher(replace(best, bound=bound if math.isfinite(bound) else math.inf))
+
+        self._highs.cbMipImprovingSolution.subscribe(improved)
+        self._highs.cbMipInterrupt.subscribe(paused)
 
     def _solution(self) -> Solution:
         highs = self._highs

@@ -1,24 +1,38 @@
 """The simulator: scenarios, prices, random loads, the event engine and Monte Carlo evaluation."""
 
 from fleetsim.demand import Curve
+from fleetsim.engine import simulate
 from fleetsim.errors import DecisionError, FleetsimError, InputError, SolverError
+from fleetsim.evaluation import Comparison, Evaluation, compare, evaluate, operating_figures
+from fleetsim.events import Simulation
 from fleetsim.network import Lanes, Locations
+from fleetsim.policy import Decision, Policy, State
 from fleetsim.prices import Prices
 from fleetsim.progress import Progress, Update
 from fleetsim.scenario import Scenario
 from fleetsim.statistics import Estimate
 
 __all__ = [
+    "Comparison",
     "Curve",
+    "Decision",
     "DecisionError",
     "Estimate",
+    "Evaluation",
     "FleetsimError",
     "InputError",
     "Lanes",
     "Locations",
+    "Policy",
     "Prices",
     "Progress",
     "Scenario",
+    "Simulation",
     "SolverError",
+    "State",
     "Update",
+    "compare",
+    "evaluate",
+    "operating_figures",
+    "simulate",
 ]

@@ -21,3 +21,10 @@ def freeze(instance: object, dtype: DTypeLike, *names: str) -> None:
     """Replace fields of a frozen dataclass by read-only arrays, from its `__post_init__`."""
     for name in names:
         object.__setattr__(instance, name, frozen(getattr(instance, name), dtype))
+
+
+def read_only(array: NDArray[Any]) -> NDArray[Any]:
+    """A view that cannot be written to. Numba compiles a loop again for each kind of array."""
+    view = array.view()
+    view.flags.writeable = False
+    return view

@@ -60,17 +60,23 @@ class Prices:
         return rows.assign(period=periods, rate=self.rates.T.ravel())
 
 
-def price_blocks(scenario: Scenario, vary: Vary | None = None) -> Ints:
-    """For each period, the index of the block of periods whose rate it shares.
+def settled_vary(scenario: Scenario, vary: Vary | str | None) -> Vary:
+    """How rates vary: by default by period, or by lane alone where the scenario repeats."""
+    text = str(("lane" if scenario.repeats else "period") if vary is None else vary)
+    if text == "period":
+        return "period"
+    if text == "lane":
+        return "lane"
+    if not (text.isdecimal() and len(text) < 10 and int(text) >= 1):
+        raise InputError(f"vary is '{text}'; give period, lane or a number of periods from 1")
+    return int(text)
 
-    By default rates vary by period, or by lane alone where the scenario repeats.
-    """
-    if vary is None:
-        vary = "lane" if scenario.repeats else "period"
-    length = {"period": 1, "lane": scenario.periods}.get(str(vary), vary)
-    if not isinstance(length, int | np.integer) or length < 1:
-        raise InputError(f"vary is {vary!r}; give 'period', 'lane' or a number of periods from 1")
-    return np.arange(scenario.periods) // min(length, scenario.periods)
+
+def price_blocks(scenario: Scenario, vary: Vary | None = None) -> Ints:
+    """For each period, the index of the block of periods whose rate it shares."""
+    vary = settled_vary(scenario, vary)
+    length = vary if isinstance(vary, int) else {"period": 1, "lane": scenario.periods}[vary]
+    return np.arange(scenario.periods) // length
 
 
 def _misfit(rates: Floats, scenario: Scenario) -> str:

@@ -35,6 +35,10 @@ class Estimate:
         """Half the width of the interval."""
         return (self.high - self.low) / 2
 
+    def columns(self, name: str) -> dict[str, float]:
+        """The estimate as three cells of a table's row."""
+        return {name: self.mean, f"{name}_low": self.low, f"{name}_high": self.high}
+
     def __str__(self) -> str:
         digits = 0 if max(abs(self.mean), self.margin) >= 1000 else 2
         mean = f"{self.mean:,.{digits}f}"

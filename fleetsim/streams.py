@@ -6,6 +6,7 @@ Paths for different purposes never overlap.
 
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 from fleetsim.errors import InputError
 
 Keys = NDArray[np.uint64]
+GOLDEN_STEP = np.uint64(0x9E3779B97F4A7C15)
 
 
 class Purpose(IntEnum):
@@ -39,13 +41,12 @@ class Stream:
     def keys(self, count: int, first: int = 0) -> Keys:
         """The keys of replications `first` to `first + count − 1`."""
         base = np.random.SeedSequence([self.seed, self.purpose]).generate_state(1, np.uint64)
-        return scramble(base + np.arange(first, first + count, dtype=np.uint64) * GOLDEN_STEP)
+        replications = np.arange(first, first + count, dtype=np.uint64)
+        keys: Keys = scramble(base + replications * GOLDEN_STEP)
+        return keys
 
 
-GOLDEN_STEP = np.uint64(0x9E3779B97F4A7C15)
-
-
-def scramble(state: Keys) -> Keys:
+def scramble(state: Any) -> Any:
     """The output function of SplitMix64 (Steele, Lea and Flood, 2014), a bijection."""
     state = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     state = (state ^ (state >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)

@@ -1,0 +1,171 @@
+"""Monte Carlo evaluation and comparison, on common random numbers."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fleetsim.arrays import Floats
+from fleetsim.engine import play, simulate
+from fleetsim.errors import InputError
+from fleetsim.horizon import Horizon
+from fleetsim.policy import CompiledPolicy, Policy
+from fleetsim.prices import Prices
+from fleetsim.progress import Progress, Update, silent
+from fleetsim.sampling import draw_path
+from fleetsim.scenario import Scenario
+from fleetsim.statistics import Estimate
+from fleetsim.streams import Keys, Stream
+from fleetsim.workers import in_parallel, slices, worker_count
+
+# Paths are handed out in rounds, so that progress shows and Ctrl-C is heard between them.
+_ROUND_PATHS = 64
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """The profit of each path under one price set and policy."""
+
+    profits: Floats
+
+    @property
+    def profit(self) -> Estimate:
+        """Expected profit; per cycle if the scenario repeats."""
+        return Estimate.of(self.profits)
+
+    def gain_over(self, other: "Evaluation") -> Estimate:
+        """The paired difference from another evaluation with the same seed and replications."""
+        return Estimate.of(self.profits - other.profits)
+
+    def __str__(self) -> str:
+        return f"profit {self.profit} (95% interval, {len(self.profits):,} paths)"
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """Named evaluations on the same paths. Each later one is compared with the first."""
+
+    results: Mapping[str, Evaluation]
+
+    @property
+    def replications(self) -> int:
+        return len(next(iter(self.results.values())).profits)
+
+    @property
+    def differences(self) -> dict[str, Estimate]:
+        """Each later result less the first, path by path."""
+        (_, first), *later = self.results.items()
+        return {name: result.gain_over(first) for name, result in later}
+
+    def table(self) -> pd.DataFrame:
+        """A row for each result: its profit, its difference from the first, and their intervals."""
+        differences = self.differences
+        rows = []
+        for name, result in self.results.items():
+            row: dict[str, Any] = {"name": name, **result.profit.columns("profit")}
+            if name in differences:
+                row |= differences[name].columns("difference")
+            rows.append(row)
+        return pd.DataFrame(rows)
+
+    def summary(self) -> dict[str, Any]:
+        """The results and differences as plain values."""
+        first = next(iter(self.results))
+        return {
+            "replications": self.replications,
+            "results": [
+                {"name": name, "profit": asdict(result.profit)}
+                for name, result in self.results.items()
+            ],
+            "differences": [
+                {"name": name, "against": first, **asdict(difference)}
+                for name, difference in self.differences.items()
+            ],
+        }
+
+    def __str__(self) -> str:
+        return self.table().to_string(index=False, na_rep="", float_format="{:,.2f}".format)
+
+
+def evaluate(
+    scenario: Scenario,
+    prices: Prices,
+    policy: Policy,
+    replications: int = 500,
+    *,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: Progress = silent,
+) -> Evaluation:
+    """Estimate expected profit, on paths that no training or search ever sees."""
+    keys = report_keys(seed, replications)
+    return Evaluation(path_profits(scenario, prices, policy, keys, workers, progress))
+
+
+def compare(
+    scenario: Scenario,
+    candidates: Mapping[str, tuple[Prices, Policy]],
+    replications: int = 500,
+    *,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: Progress = silent,
+) -> Comparison:
+    """Evaluate named pairs of prices and policy on the same paths."""
+    if not candidates:
+        raise InputError("there is nothing to compare; give at least one price set and policy")
+    keys = report_keys(seed, replications)
+    results = {}
+    for name, (prices, policy) in candidates.items():
+        stage = f"Simulating {name}"
+        profits = path_profits(scenario, prices, policy, keys, workers, progress, stage)
+        results[name] = Evaluation(profits)
+    return Comparison(results)
+
+
+def operating_figures(
+    scenario: Scenario, prices: Prices, policy: Policy, replications: int = 20, *, seed: int = 0
+) -> dict[str, Estimate]:
+    """The figures of `Simulation.figures`, estimated from several runs of the event engine."""
+    runs = pd.DataFrame(
+        simulate(scenario, prices, policy, seed=seed, replication=replication).figures
+        for replication in range(len(report_keys(seed, replications)))
+    )
+    return {str(name): Estimate.of(values) for name, values in runs.items()}
+
+
+def report_keys(seed: int, replications: int) -> Keys:
+    """The paths on which results are reported."""
+    if not 2 <= replications <= 10**8:
+        raise InputError(f"replications is {replications}; give from 2 to 100,000,000")
+    return Stream(seed).keys(replications)
+
+
+def path_profits(
+    scenario: Scenario,
+    prices: Prices,
+    policy: Policy,
+    keys: Keys,
+    workers: int | None = None,
+    progress: Progress = silent,
+    stage: str = "Simulating",
+) -> Floats:
+    """The profit of each path: in the policy's compiled loop if it has one, else in the engine."""
+    prices.check(scenario)
+    loop = policy.compile(scenario, prices) if isinstance(policy, CompiledPolicy) else None
+    count = worker_count(workers)
+    profits = np.empty(len(keys))
+    if loop is None:
+        means, cycles = scenario.mean_loads(prices.rates), Horizon.of(scenario).cycles
+        for index, key in enumerate(keys):
+            progress(Update(stage, index, len(keys)))
+            loads = draw_path(means, key, cycles)
+            profits[index] = play(scenario, prices, policy, loads, key).profit
+        return profits
+    for part in slices(len(keys), -(-len(keys) // (_ROUND_PATHS * count))):
+        progress(Update(stage, part.start, len(keys)))
+        shares = [keys[part][share] for share in slices(part.stop - part.start, 4 * count)]
+        profits[part] = np.concatenate(in_parallel(loop, shares, count))
+    return profits

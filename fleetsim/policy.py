@@ -1,0 +1,107 @@
+"""What a dispatch policy sees, what it answers, and what makes an answer impossible."""
+
+from dataclasses import dataclass
+from typing import Protocol, runtime_checkable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fleetsim.arrays import Floats, Ints
+from fleetsim.errors import DecisionError
+from fleetsim.prices import Prices
+from fleetsim.scenario import Scenario
+from fleetsim.streams import Keys
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """The fleet and the loads on offer at the start of a period. The arrays are read-only.
+
+    `period` counts from 0, within the cycle if the scenario repeats. `vehicles[location]` can be
+    dispatched now, and `inbound[k, location]` arrive `k + 1` periods from now. `loads[lane]` are
+    on offer. A policy that needs chance should take it from `rng`, so that its runs repeat.
+    """
+
+    scenario: Scenario
+    prices: Prices
+    period: int
+    vehicles: Ints
+    inbound: Ints
+    loads: Ints
+    rng: np.random.Generator
+
+    @property
+    def margins(self) -> Floats:
+        """What a load earns now on each lane, after the cost of its loaded miles."""
+        return self.scenario.margins(self.prices.rates[self.period])
+
+
+@dataclass(frozen=True, eq=False)
+class Decision:
+    """`loads[lane]` to take, and `empties[origin, destination]` to move. Other vehicles wait."""
+
+    loads: ArrayLike
+    empties: ArrayLike | None = None
+
+
+class Policy(Protocol):
+    """Any function from a `State` to a `Decision`."""
+
+    def __call__(self, state: State, /) -> Decision: ...
+
+
+class PathProfits(Protocol):
+    """The profit of each path whose key is given. Safe to call from several threads."""
+
+    def __call__(self, keys: Keys, /) -> Floats: ...
+
+
+@runtime_checkable
+class CompiledPolicy(Policy, Protocol):
+    """A policy that can play whole paths without the engine, to the same profit."""
+
+    def compile(self, scenario: Scenario, prices: Prices) -> PathProfits | None: ...
+
+
+def checked_moves(decision: object, state: State) -> tuple[Ints, Ints]:
+    """A decision's loads and empty moves as whole numbers, or the reason that it is impossible."""
+    scenario, names = state.scenario, state.scenario.locations.names
+    if not isinstance(decision, Decision):
+        raise _refusal(state, f"returned {type(decision).__name__}; return a fleetsim.Decision")
+    loads = _counts(decision.loads, "loads", state.loads.shape, state)
+    if decision.empties is None:
+        empties = np.zeros(scenario.empty_miles.shape, dtype=np.int64)
+    else:
+        empties = _counts(decision.empties, "empties", scenario.empty_miles.shape, state)
+    for lane in np.flatnonzero(loads > state.loads)[:1].tolist():
+        problem = f"took {loads[lane]} loads on {scenario.lane_label(lane)}"
+        raise _refusal(state, f"{problem}; take at most the {state.loads[lane]} on offer")
+    for origin, destination in np.argwhere((empties > 0) & np.isinf(scenario.empty_miles))[:1]:
+        problem = f"moved a vehicle empty from {names[origin]} to {names[destination]}"
+        raise _refusal(state, f"{problem}; there is no such move, so check scenario.empty_miles")
+    leaving = np.bincount(scenario.lanes.origin, loads, len(names)) + empties.sum(axis=1)
+    for origin in np.flatnonzero(leaving > state.vehicles)[:1]:
+        problem = f"sent {leaving[origin]:.0f} vehicles out of {names[origin]}"
+        raise _refusal(state, f"{problem}; send at most the {state.vehicles[origin]} there")
+    # A move from a place to itself is a wait.
+    np.fill_diagonal(empties, 0)
+    return loads, empties
+
+
+def _counts(values: ArrayLike, field: str, shape: tuple[int, ...], state: State) -> Ints:
+    try:
+        numbers = np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        raise _refusal(state, f"gave {field} that are not numbers; give an array") from None
+    if numbers.shape != shape:
+        raise _refusal(state, f"gave {field} of shape {numbers.shape}; give shape {shape}")
+    valid = (numbers >= 0) & (numbers < 2**53) & (numbers == np.floor(numbers))
+    if not valid.all():
+        place = np.argwhere(~valid)[0].tolist()
+        problem = f"gave {field}{place} = {numbers[tuple(place)]:g}"
+        raise _refusal(state, f"{problem}; give whole numbers, 0 or more")
+    return numbers.astype(np.int64)
+
+
+def _refusal(state: State, problem: str) -> DecisionError:
+    return DecisionError(f"in period {state.period + 1} the policy {problem}")

@@ -1,0 +1,64 @@
+"""Poisson loads on common random numbers.
+
+Each lane and period of a path has one uniform number, fixed by the path's key, and its loads are
+the Poisson quantile of that number. So two price sets face the same chance, and a higher price
+never brings more loads.
+"""
+
+import math
+
+import numpy as np
+
+from fleetsim.arrays import Floats, Ints
+from fleetsim.compiled import compiled_in_place
+from fleetsim.horizon import Horizon
+from fleetsim.prices import Prices
+from fleetsim.scenario import Scenario
+from fleetsim.streams import GOLDEN_STEP, scramble
+
+# Less than 1e-17 of a Poisson distribution lies this many standard deviations below its mean.
+_NEGLIGIBLE_DEVIATIONS = 8.5
+
+_scramble = compiled_in_place(scramble)
+
+
+def sample_loads(scenario: Scenario, prices: Prices, key: np.uint64) -> Ints:
+    """One path's loads, a row for each period of its horizon and a column for each lane."""
+    return draw_path(scenario.mean_loads(prices.rates), key, Horizon.of(scenario).cycles)
+
+
+def draw_path(means: Floats, key: np.uint64, cycles: int) -> Ints:
+    """`sample_loads`, for callers that draw many paths from the same means."""
+    loads = np.empty((cycles, *means.shape), dtype=np.int64)
+    for cycle in range(cycles):
+        draw_cycle(means, np.uint64(key), cycle, loads[cycle])
+    return loads.reshape(-1, means.shape[1])
+
+
+@compiled_in_place
+def draw_cycle(means: Floats, key: np.uint64, cycle: int, loads: Ints) -> None:
+    """Fill `loads` with one cycle of the path that has this key."""
+    state = key + np.uint64(cycle * means.size) * GOLDEN_STEP
+    for period in range(means.shape[0]):
+        for lane in range(means.shape[1]):
+            state += GOLDEN_STEP
+            chance = np.int64(_scramble(state) >> np.uint64(11)) * 2.0**-53
+            mean = means[period, lane]
+            # Most lanes are thin, and 1 − mean ≤ exp(−mean) settles most draws at once.
+            loads[period, lane] = 0 if chance < 1 - mean else poisson_quantile(mean, chance)
+
+
+@compiled_in_place
+def poisson_quantile(mean: float, chance: float) -> int:
+    """The smallest count whose cumulative probability exceeds `chance`."""
+    count = 0
+    if mean < 100:
+        probability = math.exp(-mean)
+    else:
+        count = int(mean - _NEGLIGIBLE_DEVIATIONS * math.sqrt(mean))
+        probability = math.exp(count * math.log(mean) - mean - math.lgamma(count + 1))
+    while chance >= probability and (count < mean or probability > 1e-17):
+        chance -= probability
+        count += 1
+        probability *= mean / count
+    return count

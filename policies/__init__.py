@@ -1,1 +1,16 @@
 """Who moves which vehicle: dispatch policies and the flow problems behind them."""
+
+from policies.fluid import Fluid, solve_fluid
+from policies.training import train
+from policies.truck_values import TruckValues, truck_values
+from policies.value_policy import MyopicPolicy, ValuePolicy
+
+__all__ = [
+    "Fluid",
+    "MyopicPolicy",
+    "TruckValues",
+    "ValuePolicy",
+    "solve_fluid",
+    "train",
+    "truck_values",
+]

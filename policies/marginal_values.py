@@ -1,0 +1,88 @@
+"""What one vehicle more, or one fewer, would change in a solved period.
+
+The problem is degenerate, so the two differ and no dual gives either. Each is a best path between
+a node and the sink in the residual graph, found here by Bellman and Ford's sweeps.
+"""
+
+import numpy as np
+
+from fleetsim.arrays import Floats
+from fleetsim.compiled import compiled_in_place
+from policies.flow_graph import Arcs, Moves, Nodes
+from policies.segments import segment_of
+
+
+@compiled_in_place
+def find_gains(moves: Moves, arcs: Arcs, nodes: Nodes, gain: Floats) -> None:
+    """Fill `gain[node]` with the rise in the objective from one more vehicle there."""
+    size = len(moves.empty_cost)
+    for node in range(len(gain)):
+        gain[node] = -np.inf if node < size else nodes.slope[node]
+    for _ in range(size + 1):
+        _sweep_until_settled(arcs, gain, 1.0)
+        changed = False
+        for origin in range(size):
+            # A gain is at most the node's potential, so the solver's bound still holds.
+            if arcs.closed_best[origin] > gain[origin]:
+                best = -np.inf
+                for destination in range(size):
+                    head = np.uint64(moves.empty_node[origin, destination])
+                    best = max(best, gain[head] - arcs.closed_cost[origin, destination])
+                changed |= _raise(gain, origin, best)
+        if not changed:
+            return
+
+
+@compiled_in_place
+def find_losses(moves: Moves, arcs: Arcs, nodes: Nodes, slopes: Floats, loss: Floats) -> None:
+    """Fill `loss[node]` with the fall in the objective from one vehicle fewer there.
+
+    It is infinite at an origin with no vehicle. At an arrival node with none it is the least cost
+    of sending one there.
+    """
+    size = len(moves.empty_cost)
+    # The sweeps maximise, so they work on the change in the objective.
+    change = loss
+    for node in range(len(change)):
+        change[node] = -np.inf
+        if node >= size and nodes.vehicles[node]:
+            last = segment_of(nodes.vehicles[node] - 1, slopes.shape[1])
+            change[node] = -slopes[node - size, last]
+    for _ in range(size + 1):
+        _sweep_until_settled(arcs, change, -1.0)
+        changed = False
+        for origin in range(size):
+            if nodes.vehicles[origin]:
+                for destination in range(size):
+                    refilled = change[origin] - arcs.closed_cost[origin, destination]
+                    changed |= _raise(change, moves.empty_node[origin, destination], refilled)
+        if not changed:
+            break
+    for node in range(len(change)):
+        loss[node] = -change[node]
+
+
+@compiled_in_place
+def _sweep_until_settled(arcs: Arcs, change: Floats, direction: float) -> None:
+    """Pass changes along the open arcs: backward for a vehicle more, forward for one fewer."""
+    for _ in range(2 * len(arcs.first_out) + 2):
+        changed = False
+        for arc in range(arcs.used[0]):
+            first, second = arcs.tail[arc], arcs.head[arc]
+            if direction < 0:
+                first, second = second, first
+            if arcs.flow[arc] < arcs.capacity[arc]:
+                changed |= _raise(change, first, change[second] + arcs.profit[arc])
+            if arcs.flow[arc] > 0:
+                changed |= _raise(change, second, change[first] - arcs.profit[arc])
+        if not changed:
+            return
+
+
+@compiled_in_place
+def _raise(change: Floats, node: int, candidate: float) -> bool:
+    """Keep a better value, unless only rounding round a cycle of no cost makes it better."""
+    if candidate - 1e-12 * abs(candidate) - 1e-9 > change[node]:
+        change[node] = candidate
+        return True
+    return False

@@ -1,0 +1,124 @@
+"""Whole paths of a value-function policy in compiled code, to the same profit as the engine."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fleetsim.arrays import Floats, Ints
+from fleetsim.compiled import compiled, compiled_in_place
+from fleetsim.sampling import draw_cycle
+from fleetsim.scenario import Scenario
+from fleetsim.streams import Keys
+from policies.flow_graph import NONE, Arcs, Moves, Nodes, Search, new_graph, pose
+from policies.flow_solver import solve
+from policies.marginal_values import find_gains, find_losses
+
+
+class Records(NamedTuple):
+    """What learning needs from a batch of cycles. Each array is by path, period, then lane or node.
+
+    `supply` counts a node's vehicles before that period's dispatch. `gain` and `loss` are the
+    marginal values of one vehicle more and one fewer there.
+    """
+
+    offered: Ints
+    taken: Ints
+    supply: Ints
+    gain: Floats
+    loss: Floats
+
+    @classmethod
+    def blank(cls, scenario: Scenario, paths: int) -> "Records":
+        by_lane = (paths, *scenario.loads.shape)
+        by_node = (paths, scenario.periods, (scenario.longest_trip + 1) * len(scenario.locations))
+        counts = (np.zeros(shape, dtype=np.int64) for shape in (by_lane, by_lane, by_node))
+        return cls(next(counts), next(counts), next(counts), np.zeros(by_node), np.zeros(by_node))
+
+
+def starting_supply(scenario: Scenario, vehicles: Ints) -> Ints:
+    """Vehicles by node, with none on the road."""
+    return np.pad(vehicles, (0, scenario.longest_trip * len(vehicles)))
+
+
+@compiled
+def score_paths(
+    moves: Moves,
+    slopes: Floats,
+    means: Floats,
+    margins: Floats,
+    start: Ints,
+    warm_up: int,
+    scored: int,
+    keys: Keys,
+) -> Floats:
+    """The mean profit of each path's scored cycles. `slopes` is by period, node and segment."""
+    arcs, nodes, search = new_graph(moves)
+    loads = np.empty(means.shape, np.int64)
+    profits = np.zeros(len(keys))
+    for path in range(len(keys)):
+        supply = start.copy()
+        for cycle in range(warm_up + scored):
+            draw_cycle(means, keys[path], cycle, loads)
+            profit = play_periods(moves, arcs, nodes, search, slopes, margins, loads, supply, 0)
+            if cycle >= warm_up:
+                profits[path] += profit / scored
+    return profits
+
+
+@compiled_in_place
+def play_periods(
+    moves: Moves,
+    arcs: Arcs,
+    nodes: Nodes,
+    search: Search,
+    slopes: Floats,
+    margins: Floats,
+    loads: Ints,
+    supply: Ints,
+    first: int,
+) -> float:
+    """The profit from period `first` to the end of the cycle. Leaves `supply` as the fleet ends."""
+    profit = 0.0
+    for period in range(first, len(loads)):
+        pose(moves, arcs, nodes, slopes[period], supply, loads[period], margins[period])
+        profit += solve(moves, arcs, nodes, search, slopes[period])
+        advance(arcs, nodes, supply)
+    return profit
+
+
+@compiled
+def record_cycle(
+    moves: Moves, slopes: Floats, margins: Floats, supply: Ints, records: Records, path: int
+) -> float:
+    """Play the loads in `records.offered[path]` from `supply`, and fill in that path's records."""
+    arcs, nodes, search = new_graph(moves)
+    profit = 0.0
+    for period in range(len(margins)):
+        loads, taken = records.offered[path, period], records.taken[path, period]
+        pose(moves, arcs, nodes, slopes[period], supply, loads, margins[period])
+        profit += solve(moves, arcs, nodes, search, slopes[period])
+        find_gains(moves, arcs, nodes, records.gain[path, period])
+        find_losses(moves, arcs, nodes, slopes[period], records.loss[path, period])
+        read_loads_taken(arcs, taken)
+        for node in range(len(supply)):
+            records.supply[path, period, node] = supply[node]
+        advance(arcs, nodes, supply)
+    return profit
+
+
+@compiled_in_place
+def read_loads_taken(arcs: Arcs, taken: Ints) -> None:
+    """Fill `taken[lane]` from a solved period."""
+    for lane in range(len(taken)):
+        taken[lane] = 0
+    for arc in range(arcs.used[0]):
+        if arcs.lane[arc] != NONE:
+            taken[arcs.lane[arc]] = arcs.flow[arc]
+
+
+@compiled_in_place
+def advance(arcs: Arcs, nodes: Nodes, supply: Ints) -> None:
+    """Move a solved period's vehicles one period nearer."""
+    size = len(arcs.first_out)
+    for node in range(len(supply)):
+        supply[node] = nodes.vehicles[node + size] if node + size < len(supply) else 0

@@ -1,0 +1,148 @@
+"""Learning value functions from simulated paths."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from fleetsim.arrays import Floats
+from fleetsim.errors import InputError
+from fleetsim.horizon import Horizon
+from fleetsim.prices import Prices
+from fleetsim.progress import Progress, Update, silent
+from fleetsim.sampling import draw_cycle
+from fleetsim.scenario import Scenario
+from fleetsim.streams import Keys, Purpose, Stream
+from fleetsim.workers import in_parallel, slices, worker_count
+from policies.flow_graph import moves_of
+from policies.paths import Records, record_cycle, starting_supply
+from policies.segments import segment_of
+from policies.slope_updates import blend, learn_slopes
+from policies.value_policy import ValuePolicy, by_node, function_shape
+
+# Paths played side by side on the same slopes. It is fixed, so results do not depend on the cores.
+BATCH = 8
+TRAINING_PATHS = 480
+MAX_SLOPES = 100_000_000
+
+
+def train(
+    scenario: Scenario,
+    prices: Prices,
+    *,
+    paths: int = TRAINING_PATHS,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: Progress = silent,
+) -> ValuePolicy:
+    """Learn a dispatch policy for these prices, on paths that no evaluation reports on."""
+    prices.check(scenario)
+    if paths < 1:
+        raise InputError(f"paths is {paths}; train on 1 or more")
+    learner = Learner(scenario, Stream(seed, Purpose.TRAIN), workers)
+    means, margins = scenario.mean_loads(prices.rates), scenario.margins(prices.rates)
+    while learner.paths < paths:
+        progress(Update("Training a dispatch policy", learner.paths, paths))
+        learner.learn(means, margins)
+    return learner.policy()
+
+
+class Player:
+    """Plays batches of cycles and records them. Where a scenario repeats, each fleet carries on."""
+
+    def __init__(self, scenario: Scenario, workers: int | None = None) -> None:
+        self.scenario, self.workers = scenario, worker_count(workers)
+        self.records = Records.blank(scenario, BATCH)
+        self._start = starting_supply(scenario, Horizon.of(scenario).vehicles)
+        self.fleets = np.tile(self._start, (BATCH, 1))
+
+    def play(self, slopes: Floats, means: Floats, margins: Floats, keys: Keys) -> Records:
+        """A cycle for each of `BATCH` keys. The next call writes over the records."""
+        moves, rows = moves_of(self.scenario), by_node(slopes)
+        if not self.scenario.repeats:
+            self.fleets[:] = self._start
+
+        def play_share(share: slice) -> None:
+            for path in range(BATCH)[share]:
+                draw_cycle(means, keys[path], 0, self.records.offered[path])
+                record_cycle(moves, rows, margins, self.fleets[path], self.records, path)
+
+        in_parallel(play_share, slices(BATCH, self.workers), self.workers)
+        return self.records
+
+
+class Learner:
+    """Value functions in training. Prices may change from one batch to the next.
+
+    `values[period, lead − 1, location]` is a first guess at what a vehicle is worth.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        stream: Stream,
+        workers: int | None = None,
+        values: Floats | None = None,
+    ) -> None:
+        self.scenario, self.stream = scenario, stream
+        self.slopes = np.zeros(_slopes_shape(scenario))
+        if values is not None:
+            self.slopes += values[..., None]
+        self.average = self.slopes.copy()
+        self.player = Player(scenario, workers)
+        self.paths = 0
+
+    def learn(self, means: Floats, margins: Floats) -> Records:
+        """Play one batch, move the slopes toward what it showed, and give its records."""
+        scenario, workers = self.scenario, self.player.workers
+        keys = self.stream.keys(BATCH, first=self.paths)
+        records = self.player.play(self.slopes, means, margins, keys)
+        steps = 20 / (40 + self.paths + np.arange(BATCH))
+        self.paths += BATCH
+        rows = self.slopes.reshape(scenario.periods, -1, self.slopes.shape[-1])
+
+        def update(part: slice) -> None:
+            regions, repeats = scenario.regions, scenario.repeats
+            learn_slopes(rows, records, steps, regions, repeats, part.start, part.stop)
+            blend(self.average[part].ravel(), self.slopes[part].ravel(), self.averaging_weight)
+
+        in_parallel(update, slices(scenario.periods, workers), workers)
+        return records
+
+    @property
+    def averaging_weight(self) -> float:
+        """The last batch's share of an average that rests mostly on the later half of them."""
+        return 4 / (3 + self.paths / BATCH)
+
+    def policy(self) -> ValuePolicy:
+        """The policy so far, from the averaged slopes."""
+        return ValuePolicy(self.average)
+
+    def state(self) -> dict[str, Any]:
+        """Everything that `restore` needs to carry on to the same result."""
+        fleets = self.player.fleets
+        return {"slopes": self.slopes, "average": self.average, "fleets": fleets, "n": self.paths}
+
+    def restore(self, state: Mapping[str, Any]) -> None:
+        self.slopes[:], self.average[:] = state["slopes"], state["average"]
+        self.player.fleets[:], self.paths = state["fleets"], int(state["n"])
+
+
+def _slopes_shape(scenario: Scenario) -> tuple[int, ...]:
+    """Functions need detail only as far as a market's stock of vehicles can matter."""
+    lanes, size = scenario.lanes, len(scenario.locations)
+    peak = scenario.loads.max(axis=0)
+    busiest = max(np.bincount(ends, peak).max() for ends in (lanes.origin, lanes.destination))
+    stock = 0.0
+    if not scenario.repeats:
+        demand = np.bincount(lanes.origin, scenario.loads.sum(axis=0), size)
+        stock = 2 * np.minimum(scenario.locations.vehicles, demand).max()
+    reach = min(scenario.fleet, int(max(24 + 4 * busiest, stock)))
+    shape = (*function_shape(scenario), segment_of(reach, MAX_SLOPES) + 1)
+    if math.prod(shape) > MAX_SLOPES:
+        raise InputError(
+            "value functions for {} periods, trips of up to {} periods and {} locations would not "
+            "fit in memory; use longer periods or fewer markets".format(*shape)
+        )
+    return shape

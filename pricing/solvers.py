@@ -86,7 +86,8 @@ class LinearProgram:
         integer: ArrayLike = False,
         options: Mapping[str, Any] | None = None,
     ) -> None:
-        self._highs = highspy.Highs()
+        # highspy's stubs lack some of its methods.
+        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         for name, value in {"output_flag": False, "threads": 1, **(options or {})}.items():
             _check(self._highs.setOptionValue(name, value), f"the option {name}")
         self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)

@@ -1,0 +1,88 @@
+"""What `optimize` hands back, whatever the method."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import pandas as pd
+
+from fleetsim.prices import Prices, Vary
+from fleetsim.scenario import Scenario
+from fleetsim.statistics import Estimate
+from policies.value_policy import ValuePolicy
+from pricing.status import Status
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FleetResult:
+    """Prices, a dispatch policy that suits them, and the evidence of what they earn.
+
+    `baseline` is today's rates under `baseline_policy`, which was trained for them, so `gain` is
+    what pricing alone adds. All three estimates come from `replications` paths that the search
+    never saw, and are per cycle if the scenario repeats. No prices within the lanes' limits earn
+    more than `bound` in expectation. `operations` and `baseline_operations` are the event engine's
+    figures. `kept_today` says that the search's prices tested worse than today's, so that `prices`
+    are today's, moved within the limits.
+
+    The methods for known loads give exact figures, no replications, and the dispatch `plan`.
+    """
+
+    scenario: Scenario
+    method: str
+    vary: Vary
+    seed: int
+    status: Status
+    seconds: float
+    prices: Prices
+    policy: ValuePolicy
+    baseline_policy: ValuePolicy
+    profit: Estimate
+    baseline: Estimate
+    gain: Estimate
+    bound: float
+    replications: int
+    operations: Mapping[str, Estimate]
+    baseline_operations: Mapping[str, Estimate]
+    trace: pd.DataFrame
+    kept_today: bool = False
+    plan: pd.DataFrame | None = None
+
+    @property
+    def gap(self) -> float:
+        """The share of the bound that the prices do not reach."""
+        return 1 - self.profit.mean / self.bound if self.bound > 0 else 0.0
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The tables that a run folder holds, by file name."""
+        tables = {"prices": self.prices.table(self.scenario), "trace": self.trace}
+        return tables if self.plan is None else tables | {"plan": self.plan}
+
+    def summary(self) -> dict[str, Any]:
+        """The figures, as the command's JSON gives them."""
+        return {
+            "method": self.method,
+            "vary": self.vary,
+            "seed": self.seed,
+            "status": str(self.status),
+            "profit": asdict(self.profit),
+            "baseline": asdict(self.baseline),
+            "gain": asdict(self.gain),
+            "bound": self.bound,
+            "gap": self.gap,
+            "per_cycle": self.scenario.repeats,
+            "elasticity_source": self.scenario.elasticity_source,
+            "kept_today": self.kept_today,
+            "replications": self.replications,
+            "operations": {name: asdict(value) for name, value in self.operations.items()},
+            "baseline_operations": {
+                name: asdict(value) for name, value in self.baseline_operations.items()
+            },
+            "seconds": self.seconds,
+        }
+
+    def __str__(self) -> str:
+        assumed = " (at an assumed elasticity)" * (self.scenario.elasticity_source == "assumed")
+        return (
+            f"profit {self.profit}, baseline {self.baseline}, gain {self.gain}{assumed}, "
+            f"bound {Estimate.exact(self.bound)} ({self.method}, {self.status})"
+        )

@@ -1,0 +1,83 @@
+"""The evidence for a price set: fresh paths, and the comparison with today's rates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fleetsim.evaluation import Evaluation, operating_figures, path_profits, report_keys
+from fleetsim.horizon import Horizon
+from fleetsim.prices import Prices
+from fleetsim.progress import Progress, Update
+from fleetsim.scenario import Scenario
+from fleetsim.statistics import Estimate
+from fleetsim.streams import Purpose, Stream
+from policies.training import train
+from policies.value_policy import ValuePolicy
+
+# Roughly the dispatch decisions that one evaluation may make by default: a second or two.
+_EFFORT = 2_000_000
+
+
+def default_replications(scenario: Scenario) -> int:
+    """More paths for small scenarios, whose paths are cheap and noisy, than for large ones."""
+    moving = min(scenario.fleet * scenario.periods, 3 * scenario.loads.sum())
+    work = (moving + scenario.loads.size / 20 + 10) * Horizon.of(scenario).cycles
+    return int(np.clip(round(_EFFORT / work, -2), 100, 2000))
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """What a price set earns under a policy, and how the fleet then runs."""
+
+    prices: Prices
+    policy: ValuePolicy
+    evaluation: Evaluation
+    operations: dict[str, Estimate]
+
+
+@dataclass(frozen=True, eq=False)
+class Judge:
+    """Trains and evaluates for one run of `optimize`, always on the same paths."""
+
+    scenario: Scenario
+    replications: int
+    seed: int
+    workers: int
+    progress: Progress
+
+    def train(self, prices: Prices) -> ValuePolicy:
+        options = {"seed": self.seed, "workers": self.workers}
+        return train(self.scenario, prices, progress=self.progress, **options)
+
+    def evidence(self, prices: Prices, policy: ValuePolicy, name: str) -> Evidence:
+        scenario, keys = self.scenario, report_keys(self.seed, self.replications)
+        stage = f"Simulating {name}"
+        profits = path_profits(scenario, prices, policy, keys, self.workers, self.progress, stage)
+        runs = int(np.clip(self.replications // 30, 4, 20))
+        self.progress(Update(stage, len(keys), len(keys), "operating figures"))
+        operations = operating_figures(scenario, prices, policy, runs, seed=self.seed)
+        # These few runs are for the operating figures. Profit has its own, larger sample.
+        del operations["profit"]
+        return Evidence(prices, policy, Evaluation(profits), operations)
+
+    def better_than_today(
+        self, prices: Prices, policy: ValuePolicy, baseline: Evidence
+    ) -> tuple[Prices, ValuePolicy]:
+        """These prices, unless they test worse than today's moved within the limits.
+
+        The test has paths of its own, since choosing on the reported paths would flatter them.
+        """
+        today, today_policy = baseline.prices.within_limits(self.scenario), baseline.policy
+        if not np.array_equal(today.rates, baseline.prices.rates):
+            today_policy = self.train(today)
+        keys = Stream(self.seed, Purpose.SELECT).keys(max(100, self.replications))
+        gains = np.empty(0)
+        # A clear gain shows in a few paths. Only a close call needs them all.
+        for paths in (keys[:16], keys[16:]):
+            new = path_profits(self.scenario, prices, policy, paths, self.workers)
+            old = path_profits(self.scenario, today, today_policy, paths, self.workers)
+            gains = np.append(gains, new - old)
+            gain = Estimate.of(gains)
+            if gain.mean > 3 * gain.margin:
+                break
+        return (prices, policy) if gain.mean > 0 else (today, today_policy)

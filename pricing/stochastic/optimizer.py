@@ -1,0 +1,82 @@
+"""Prices for random loads: the bound, the baseline, a search, and the evidence."""
+
+from importlib.metadata import version
+
+import numpy as np
+
+from fleetsim.fingerprint import fingerprint
+from fleetsim.prices import Prices
+from policies.fluid import Fluid, solve_fluid
+from pricing.fleet_request import Request
+from pricing.fleet_result import FleetResult
+from pricing.status import Clock, Status
+from pricing.stochastic.checkpoint import Checkpoint
+from pricing.stochastic.evidence import Judge, default_replications
+from pricing.stochastic.joint_search import JointSearch, SearchSettings
+from pricing.stochastic.search import Proposal, Search, deferred_interrupt, run_search, trace_table
+
+_DECIMALS = 4
+
+
+def price_random_loads(request: Request) -> FleetResult:
+    """Run one of the methods for random loads."""
+    scenario, progress, clock = request.scenario, request.progress, Clock(request.time_limit)
+    replications = request.replications or default_replications(scenario)
+    judge = Judge(scenario, replications, request.seed, request.workers, progress)
+    checkpoint = _checkpoint(request)
+    with deferred_interrupt() as interrupt:
+        fluid = solve_fluid(scenario, progress=progress)
+        today = Prices.today(scenario)
+        today_policy, judging = judge.train(today), Clock()
+        baseline = judge.evidence(today, today_policy, "today's rates")
+        search = _search(request, fluid)
+        if search is None:
+            prices = fluid.prices(request.vary)
+            proposal, status = (
+                Proposal(prices, judge.train(prices), trace_table()),
+                Status.CONVERGED,
+            )
+        else:
+            # Leave time to judge the new prices, which takes about as long as today's did.
+            allowed = Clock(max(0.0, clock.remaining - 1.5 * judging.seconds))
+            status = run_search(search, allowed, interrupt, checkpoint, progress)
+            proposal = search.best()
+        prices = Prices(np.round(proposal.prices.rates, _DECIMALS)).within_limits(scenario)
+        chosen = prices, proposal.policy
+        if request.method == "auto":
+            chosen = judge.better_than_today(*chosen, baseline)
+        found = judge.evidence(*chosen, "the new rates")
+    return FleetResult(
+        scenario=scenario,
+        method=request.method,
+        vary=request.vary,
+        seed=request.seed,
+        status=status,
+        prices=found.prices,
+        policy=found.policy,
+        baseline_policy=baseline.policy,
+        profit=found.evaluation.profit,
+        baseline=baseline.evaluation.profit,
+        gain=found.evaluation.gain_over(baseline.evaluation),
+        bound=fluid.bound,
+        replications=replications,
+        operations=found.operations,
+        baseline_operations=baseline.operations,
+        trace=proposal.trace,
+        kept_today=found.prices is not prices,
+        seconds=clock.seconds,
+    )
+
+
+def _search(request: Request, fluid: Fluid) -> Search | None:
+    settings = request.settings
+    if isinstance(settings, SearchSettings):
+        return JointSearch(fluid, request.vary, settings, request.seed, request.workers)
+    return None
+
+
+def _checkpoint(request: Request) -> Checkpoint | None:
+    if request.checkpoint is None:
+        return None
+    choices = (request.method, request.vary, request.seed, request.settings, version("fleetsim"))
+    return Checkpoint(request.checkpoint, fingerprint(request.scenario, *choices))

@@ -6,7 +6,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from fleetsim_app.commands import fit, generate, robust_toll, route
+from fleetsim_app.commands import evaluate, fit, generate, optimize, robust_toll, route, simulate
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -15,7 +15,11 @@ app = typer.Typer(
     # Plain help, since drawing boxes takes longer than the rest of start-up.
     rich_markup_mode=None,
 )
+app.command()(optimize.demo)
 app.command()(fit.fit)
+app.command()(optimize.optimize)
+app.command()(evaluate.evaluate)
+app.command()(simulate.simulate)
 app.command("route")(route.route)
 app.command("robust-toll")(robust_toll.robust_toll)
 generate.app.command("routing")(route.generate_routing)

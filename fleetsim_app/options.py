@@ -1,7 +1,7 @@
 """The flags that commands share, so that they have one name and one meaning."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -28,3 +28,13 @@ Decimal = Annotated[str | None, typer.Option(metavar=".|,", help="The decimal ma
 DayFirst = Annotated[
     bool | None, typer.Option("--day-first/--month-first", help="How to read 03/04/2025.")
 ]
+
+# Fleet commands.
+ScenarioFolder = Annotated[
+    Path, typer.Argument(metavar="SCENARIO", help="A scenario folder, as `fit` writes.")
+]
+Solver = Annotated[
+    Literal["compiled", "ortools"], typer.Option(help="What solves each period's flow problem.")
+]
+PRICES_HELP = "today, a prices.csv, a rate sheet or a run folder."
+POLICY_HELP = "adp (trained for the prices), myopic, rolling, a run folder or file.py:name."

@@ -1,5 +1,60 @@
-"""`fleetsim generate`: the papers' random instances."""
+"""`fleetsim generate`: the papers' random instances. The other problems add sub-commands."""
+
+import shlex
+from typing import Annotated
 
 import typer
 
-app = typer.Typer(help="Write one of the papers' random instances.", no_args_is_help=True)
+from fleetsim_app import options
+
+app = typer.Typer()
+
+
+@app.callback(invoke_without_command=True)
+def generate(
+    context: typer.Context,
+    locations: Annotated[int, typer.Option(metavar="N", help="The paper has 20 or 40.")] = 20,
+    periods: Annotated[int, typer.Option(metavar="N", help="The paper has 7 or 21.")] = 7,
+    vehicles: Annotated[int, typer.Option(metavar="N", help="The paper has 50, 100 or 250.")] = 100,
+    nonlinear: Annotated[bool, typer.Option("--nonlinear", help="Bend each demand curve.")] = False,
+    lanes: Annotated[
+        int | None, typer.Option(metavar="N", help="How many.", show_default="every pair")
+    ] = None,
+    loads: Annotated[float, typer.Option(metavar="N", help="A period, at today's rates.")] = 100,
+    cost_per_mile: Annotated[float, typer.Option(metavar="C", help="Loaded or empty.")] = 0.5,
+    miles_per_period: Annotated[
+        float | None,
+        typer.Option(metavar="M", help="How far a vehicle gets.", show_default="anywhere"),
+    ] = None,
+    seed: options.Seed = 0,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    as_json: options.Json = False,
+) -> None:
+    """Write a random fleet scenario (Topaloglu and Powell), or another paper's instance."""
+    if context.invoked_subcommand is not None:
+        for name in context.params:
+            if getattr(context.get_parameter_source(name), "name", "") == "COMMANDLINE":
+                raise typer.BadParameter(f"put the flags after '{context.invoked_subcommand}'")
+        return
+    import scenarios
+    from fleetsim_app import console, output
+
+    folder = output.choose_folder(out, "scenario", overwrite=overwrite)
+    scenario = scenarios.generate(
+        locations,
+        periods,
+        vehicles,
+        nonlinear=nonlinear,
+        lanes=lanes,
+        loads=loads,
+        cost_per_mile=cost_per_mile,
+        miles_per_period=miles_per_period,
+        seed=seed,
+    )
+    with output.staged(folder) as staging:
+        scenarios.save(scenario, staging)
+    if as_json:
+        console.say_json({"locations": locations, "lanes": len(scenario.lanes), "out": folder})
+    else:
+        console.say(f"Next: fleetsim optimize {shlex.quote(str(folder))}")

@@ -1,0 +1,96 @@
+"""What the words after `--prices`, `--policy` and `--set` stand for."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from fleetsim import InputError, Policy, Prices, Progress, Scenario
+from fleetsim.progress import silent
+from fleetsim_app.output import RUN_FILE
+from fleetsim_app.runs import CHECKPOINT_FILE, load_policy, read_record
+from fleetsim_app.user_policy import UserPolicy
+from policies import MyopicPolicy, train
+from policies.value_policy import Solver
+from pricing.fleet import find_method
+from scenarios import load_prices
+from scenarios.tables import Notify
+
+PolicyMaker = Callable[[Prices], Policy]
+
+
+def choose_prices(word: str, scenario: Scenario, notify: Notify | None = None) -> Prices:
+    """`today`, a price file, a rate sheet or a run folder."""
+    if word == "today":
+        return Prices.today(scenario)
+    path = Path(word)
+    if (path / RUN_FILE).exists() or (path / CHECKPOINT_FILE).exists():
+        read_record(path)
+    return load_prices(path, scenario, notify=notify)
+
+
+def choose_policy(
+    word: str,
+    scenario: Scenario,
+    *,
+    solver: Solver = "compiled",
+    seed: int = 0,
+    workers: int | None = None,
+    progress: Progress = silent,
+) -> PolicyMaker:
+    """Check a policy's name or files now, and give what makes it for a price set."""
+    if word == "adp":
+        return lambda prices: replace(
+            train(scenario, prices, seed=seed, workers=workers, progress=progress), solver=solver
+        )
+    policy = _ready_policy(word, scenario, solver)
+    return lambda _: policy
+
+
+def _ready_policy(word: str, scenario: Scenario, solver: Solver) -> Policy:
+    file, _, name = word.rpartition(":")
+    if word == "myopic":
+        return MyopicPolicy(solver)
+    if file.endswith(".py"):
+        return UserPolicy.read(Path(file), name)
+    if Path(word).is_dir():
+        return replace(load_policy(Path(word), scenario), solver=solver)
+    raise InputError(
+        f"there is no policy '{word}'; give adp, myopic, rolling, a run folder or file.py:name"
+    )
+
+
+def files_named(words: Iterable[str]) -> list[Path]:
+    """The files and folders among these words, which a command must not write over."""
+    paths = (Path(part) for word in words for part in (word, word.rpartition(":")[0]) if part)
+    return [path for path in paths if path.exists()]
+
+
+def parse_assignments(words: Iterable[str]) -> dict[str, str]:
+    """`NAME=VALUE` words as a mapping."""
+    values = {}
+    for word in words:
+        name, equals, value = word.partition("=")
+        if not equals:
+            raise InputError(f"--set {word} has no value; write it as NAME=VALUE")
+        values[name.strip().replace("-", "_")] = value.strip()
+    return values
+
+
+def choose_settings(method: str, values: Mapping[str, Any]) -> object:
+    """A method's settings, with these changed from their defaults. Values may be text."""
+    kind = find_method(method).settings
+    known = [field.name for field in fields(kind)] if kind else []
+    for name in values:
+        if name not in known:
+            remedy = f"choose from {', '.join(known)}" if known else "leave it out"
+            raise InputError(f"the method {method} has no setting '{name}'; {remedy}")
+    try:
+        return TypeAdapter(kind).validate_python(dict(values)) if kind else None
+    except ValidationError as error:
+        first = error.errors()[0]
+        if isinstance(cause := first.get("ctx", {}).get("error"), InputError):
+            raise cause from None
+        raise InputError(f"the setting {first['loc'][0]} is not valid: {first['msg']}") from None

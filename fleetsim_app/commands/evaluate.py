@@ -1,0 +1,44 @@
+"""`fleetsim evaluate`: price sets and policies compared on the same random loads."""
+
+from typing import Annotated
+
+import typer
+
+from fleetsim_app import options
+
+
+def evaluate(
+    scenario: options.ScenarioFolder,
+    prices: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FILE", help=f"{options.PRICES_HELP} Repeat.", show_default="today"),
+    ] = None,
+    policy: Annotated[
+        list[str] | None,
+        typer.Option(metavar="P", help=f"{options.POLICY_HELP} Repeat.", show_default="adp"),
+    ] = None,
+    replications: Annotated[int, typer.Option(min=2, metavar="N", help="Paths to play.")] = 500,
+    solver: options.Solver = "compiled",
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    as_json: options.Json = False,
+) -> None:
+    """Cross each price set with each policy, and compare each result with the first."""
+    from fleetsim_app import choices, comparison_job, console, output
+    from scenarios import load
+
+    problem = load(scenario, notify=console.note)
+    price_words, policy_words = prices or ["today"], policy or ["adp"]
+    inputs = [scenario, *choices.files_named([*price_words, *policy_words])]
+    folder = output.choose_folder(out, "comparison", overwrite=overwrite, inputs=inputs)
+    with console.progress_display() as progress:
+        job = comparison_job.Job(problem, replications, solver, seed, workers, progress)
+        result = job.run(price_words, policy_words)
+    with output.staged(folder) as staging:
+        output.write_result(staging, "evaluate", result, seed=seed)
+    if as_json:
+        console.say_json({**result.summary(), "out": folder})
+    else:
+        comparison_job.say_comparison(result, folder)

@@ -1,0 +1,69 @@
+"""`fleetsim optimize` and `fleetsim demo`: prices and a policy, into a run folder."""
+
+from typing import Annotated
+
+import typer
+
+from fleetsim_app import options
+
+
+def optimize(
+    scenario: options.ScenarioFolder,
+    vary: Annotated[
+        str | None,
+        typer.Option(
+            metavar="period|lane|N",
+            help="A rate for each period, for each lane, or for each N periods.",
+            show_default="period, or lane if the scenario repeats",
+        ),
+    ] = None,
+    method: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME",
+            help="auto, fluid, topaloglu-powell; for known loads deterministic, king-topaloglu.",
+        ),
+    ] = "auto",
+    setting: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="NAME=VALUE", help="Change one of the method's settings."),
+    ] = None,
+    replications: Annotated[
+        int | None,
+        typer.Option(min=2, metavar="N", help="Paths to report on.", show_default="100 to 2,000"),
+    ] = None,
+    time_limit: options.TimeLimit = None,
+    resume: Annotated[
+        bool, typer.Option("--resume", help="Carry on the search that was cut short in --out.")
+    ] = False,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    as_json: options.Json = False,
+) -> None:
+    """Find a rate for every lane and a dispatch policy, and show what they earn."""
+    from fleetsim_app import choices, console, pricing_job
+    from scenarios import load
+
+    settings = choices.choose_settings(method, choices.parse_assignments(setting or ()))
+    problem = load(scenario, notify=console.note)
+    job = pricing_job.Job(problem, scenario.resolve().name, method, vary, settings, seed)
+    folder = job.folder(out, overwrite=overwrite, resume=resume, inputs=[scenario])
+    job.run(folder, replications, time_limit, workers, as_json)
+
+
+def demo(
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    as_json: options.Json = False,
+) -> None:
+    """Price a bundled, made-up carrier from start to finish."""
+    from fleetsim_app import pricing_job
+    from scenarios import example
+
+    job = pricing_job.Job(example(), "Example carrier", seed=seed)
+    folder = job.folder(out, overwrite=overwrite)
+    job.run(folder, workers=workers, as_json=as_json)

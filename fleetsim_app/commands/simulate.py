@@ -1,0 +1,43 @@
+"""`fleetsim simulate`: one run in the event engine, and its log."""
+
+from typing import Annotated
+
+import typer
+
+from fleetsim_app import options
+
+
+def simulate(
+    scenario: options.ScenarioFolder,
+    prices: Annotated[str, typer.Option(metavar="FILE", help=options.PRICES_HELP)] = "today",
+    policy: Annotated[str, typer.Option(metavar="P", help=options.POLICY_HELP)] = "adp",
+    solver: options.Solver = "compiled",
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    as_json: options.Json = False,
+) -> None:
+    """Play one path, and write every offer, departure and arrival to events.csv."""
+    import fleetsim
+    from fleetsim_app import choices, console, fleet_summary, output
+    from scenarios import load
+
+    problem = load(scenario, notify=console.note)
+    rates = choices.choose_prices(prices, problem, console.note)
+    inputs = [scenario, *choices.files_named([prices, policy])]
+    folder = output.choose_folder(out, "simulation", overwrite=overwrite, inputs=inputs)
+    with console.progress_display() as progress:
+        make_policy = choices.choose_policy(
+            policy, problem, solver=solver, seed=seed, workers=workers, progress=progress
+        )
+        result = fleetsim.simulate(problem, rates, make_policy(rates), seed=seed)
+    with output.staged(folder) as staging:
+        output.write_result(staging, "simulate", result, prices=prices, policy=policy, seed=seed)
+    if as_json:
+        console.say_json({**result.summary(), "out": folder})
+        return
+    profit = [fleet_summary.profit_label(problem), f"{result.profit:,.0f}"]
+    console.say_table([profit, *fleet_summary.figure_rows(result.figures)])
+    console.say("\nThis is one path. For expected profit, use fleetsim evaluate.")
+    console.say(f"Events: {folder / 'events.csv'}")

@@ -1,0 +1,85 @@
+"""The few lines with which the fleet commands end."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from fleetsim import Estimate, Scenario
+from fleetsim_app.console import say, say_table
+from pricing import FleetResult
+
+_LANES_SHOWN = 5
+# Each figure's name in plain words, and its format.
+_FIGURES = {
+    "revenue": ("Revenue", ",.0f"),
+    "loads_offered": ("Loads offered", ",.0f"),
+    "loads_taken": ("Loads taken", ",.0f"),
+    "empty_mile_share": ("Distance run empty", ".1%"),
+    "utilisation": ("Time spent loaded", ".1%"),
+}
+
+
+def describe(scenario: Scenario) -> str:
+    """A scenario's size, in one line."""
+    span = "a cycle of " if scenario.repeats else ""
+    return (
+        f"{len(scenario.locations):,} locations, {len(scenario.lanes):,} lanes, "
+        f"{scenario.fleet:,} vehicles, {span}{scenario.periods:,} periods"
+    )
+
+
+def profit_label(scenario: Scenario) -> str:
+    return "Profit per cycle" if scenario.repeats else "Profit"
+
+
+def figure_rows(*columns: Mapping[str, float]) -> list[list[str]]:
+    """A row for each operating figure, with a cell for each set of figures given."""
+    return [
+        [label, *(format(figures[name], style) for figures in columns)]
+        for name, (label, style) in _FIGURES.items()
+    ]
+
+
+def say_result(result: FleetResult, name: str, folder: Path) -> None:
+    """What `optimize` found, how sure that is, and where it went."""
+    scenario = result.scenario
+    say(f"{name}: {describe(scenario)}")
+    if scenario.description:
+        say(scenario.description)
+    say()
+    means = (
+        {figure: value.mean for figure, value in operations.items()}
+        for operations in (result.baseline_operations, result.operations)
+    )
+    profit = [profit_label(scenario), str(result.baseline), str(result.profit)]
+    say_table([profit, *figure_rows(*means)], ("", "Today's rates", "New rates"))
+    say()
+    share = f" ({result.gain.mean / result.baseline.mean:+.1%})" if result.baseline.mean > 0 else ""
+    assumed = ", at an assumed elasticity" if scenario.elasticity_source == "assumed" else ""
+    say(f"Gain   {result.gain}{share}{assumed}")
+    bound = Estimate.exact(result.bound)
+    say(f"Bound  {bound}: no allowed rates can earn more; these reach {1 - result.gap:.1%} of it")
+    paths = f"95% intervals, from {result.replications:,} paths that the search never saw"
+    evidence = paths if result.replications else "Exact for known loads"
+    say(f"{evidence} ({result.method}, {result.status}, {result.seconds:.1f} s)")
+    if result.kept_today:
+        say("The search found nothing better, so these are today's rates, within their limits.")
+    else:
+        _say_largest_changes(result)
+    say(f"\nPrices: {folder / 'prices.csv'}")
+
+
+def _say_largest_changes(result: FleetResult) -> None:
+    scenario, lanes = result.scenario, result.scenario.lanes
+    loads = scenario.loads.sum(axis=0)
+    new = (result.prices.rates * scenario.loads).sum(axis=0) / np.where(loads > 0, loads, 1)
+    weight = np.abs(new - lanes.rate) * lanes.miles * loads
+    rows = [
+        (scenario.lane_label(lane), f"{lanes.rate[lane]:.2f}", f"{new[lane]:.2f}")
+        for lane in np.argsort(-weight, kind="stable")[:_LANES_SHOWN].tolist()
+        if weight[lane] > 0
+    ]
+    if rows:
+        say()
+        say_table(rows, (f"Largest changes, per {scenario.unit}", "Today", "New"))

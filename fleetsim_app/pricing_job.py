@@ -1,0 +1,101 @@
+"""One run of `optimize` from the command line: its folder, its checkpoint and its summary."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import typer
+
+from fleetsim import InputError, Scenario
+from fleetsim.fingerprint import fingerprint
+from fleetsim.prices import settled_vary
+from fleetsim_app import console, output
+from fleetsim_app.fleet_summary import say_result
+from fleetsim_app.runs import CHECKPOINT_FILE, read_record, write_run
+from pricing import Status, optimize
+from pricing.stochastic.search import deferred_interrupt
+
+_INTERRUPTED_EXIT = 130
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """What decides a run's answer, and the `name` under which it is reported."""
+
+    scenario: Scenario
+    name: str
+    method: str = "auto"
+    vary: str | None = None
+    settings: object = None
+    seed: int = 0
+
+    def folder(
+        self,
+        out: Path | None,
+        *,
+        overwrite: bool,
+        resume: bool = False,
+        inputs: Sequence[Path] = (),
+    ) -> Path:
+        """Where to write. A checkpoint there is kept only if the run resumes."""
+        if resume and out is None:
+            raise InputError("--resume needs the folder of the run; give it with --out")
+        if out is not None and not (overwrite or resume) and (out / CHECKPOINT_FILE).exists():
+            raise InputError("this holds an unfinished search; add --resume or --overwrite", out)
+        if resume and out is not None and not overwrite:
+            self._check_same_run(out)
+        folder = output.choose_folder(out, "run", overwrite=overwrite or resume, inputs=inputs)
+        if not resume:
+            (folder / CHECKPOINT_FILE).unlink(missing_ok=True)
+        return folder
+
+    def run(
+        self,
+        folder: Path,
+        replications: int | None = None,
+        time_limit: float | None = None,
+        workers: int | None = None,
+        as_json: bool = False,
+    ) -> None:
+        checkpoint = folder / CHECKPOINT_FILE
+        with console.progress_display() as progress:
+            result = optimize(
+                self.scenario,
+                method=self.method,
+                vary=settled_vary(self.scenario, self.vary),
+                settings=self.settings,
+                seed=self.seed,
+                replications=replications,
+                time_limit=time_limit,
+                checkpoint=checkpoint,
+                workers=workers,
+                progress=progress,
+            )
+        with deferred_interrupt(), output.staged(folder) as staging:
+            write_run(staging, result, settings=self.settings, inputs=self._fingerprint())
+        if result.status in (Status.TIME_LIMIT, Status.INTERRUPTED) and checkpoint.exists():
+            console.note("The search was cut short. To finish it, run this again with --resume.")
+        else:
+            checkpoint.unlink(missing_ok=True)
+        if as_json:
+            console.say_json({**result.summary(), "out": folder})
+        else:
+            say_result(result, self.name, folder)
+        if result.status is Status.INTERRUPTED:
+            raise typer.Exit(_INTERRUPTED_EXIT)
+
+    def _check_same_run(self, out: Path) -> None:
+        """Resuming may replace what this same run left, and nothing else."""
+        if (out / output.RUN_FILE).exists():
+            if read_record(out).get("inputs") != self._fingerprint():
+                raise InputError(
+                    "this run had another scenario, method, setting or seed; "
+                    "resume with the same ones, or give another --out",
+                    out,
+                )
+        elif not (out / CHECKPOINT_FILE).exists():
+            output.choose_folder(out, "run")
+
+    def _fingerprint(self) -> str:
+        vary = settled_vary(self.scenario, self.vary)
+        return fingerprint(self.scenario, self.method, vary, self.settings, self.seed)

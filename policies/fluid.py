@@ -7,16 +7,17 @@ early the solver stopped.
 """
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy.optimize import Bounds, minimize
 
 from fleetsim.arrays import Floats, Ints
+from fleetsim.network import Lanes
 from fleetsim.prices import Prices, Vary, price_blocks
 from fleetsim.progress import Progress, Update, silent
-from fleetsim.scenario import Scenario
+from fleetsim.scenario import MAX_LOADS, Scenario
 from policies.flow_graph import moves_of
 from policies.fluid_dual import (
     Curves,
@@ -30,6 +31,7 @@ from policies.fluid_dual import (
 _ROUNDS = 100
 _ITERATIONS_PER_ROUND = 40
 _TOLERANCE = 2e-4
+_ROUGH_TOLERANCE = 1e-2
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,8 +60,8 @@ class Fluid:
         scenario, lanes = self.scenario, self.scenario.lanes
         now = np.arange(scenario.periods)[:, None]
         there = self.values[now + scenario.lane_periods, lanes.destination]
-        hurdle: Floats = self.values[now, lanes.origin] - there
-        return scenario.cost_per_mile + hurdle / lanes.miles
+        per_mile: Floats = (self.values[now, lanes.origin] - there) / lanes.miles
+        return scenario.cost_per_mile + per_mile
 
     @property
     def arrival_values(self) -> Floats:
@@ -94,6 +96,22 @@ def block_sums(by_period: Floats, blocks: Ints) -> Floats:
 
 def solve_fluid(scenario: Scenario, *, progress: Progress = silent) -> Fluid:
     """The fluid bound and fluid prices; where the scenario repeats, of one cycle's circulation."""
+    return _solve(scenario, _TOLERANCE, progress)
+
+
+def rough_values(scenario: Scenario, prices: Prices) -> Floats:
+    """`Fluid.arrival_values` with each lane held at its mean rate: a start for training."""
+    means = scenario.mean_loads(prices.rates)
+    rate = np.maximum(np.average(prices.rates, axis=0, weights=means + 1e-12), 1e-6)
+    ends = (scenario.lanes.origin, scenario.lanes.destination)
+    held = Lanes(
+        *ends, scenario.lanes.miles, rate, np.ones(len(rate)), min_rate=rate, max_rate=rate
+    )
+    problem = replace(scenario, lanes=held, loads=np.minimum(means, MAX_LOADS))
+    return _solve(problem, _ROUGH_TOLERANCE, silent).arrival_values
+
+
+def _solve(scenario: Scenario, tolerance: float, progress: Progress) -> Fluid:
     started, dual = time.perf_counter(), _Dual(scenario)
     point, last = np.zeros(len(dual.scale)), np.inf
     for done in range(_ROUNDS):
@@ -109,7 +127,7 @@ def solve_fluid(scenario: Scenario, *, progress: Progress = silent) -> Fluid:
         point, smoothed = found.x, dual.smoothed(found.x, renew=True)[0]
         feasible = dual.feasible(point)
         above = dual.smoothed(feasible, penalised=False)[0]
-        if max(above - smoothed, abs(smoothed - last)) <= _TOLERANCE * max(above, dual.small):
+        if max(above - smoothed, abs(smoothed - last)) <= tolerance * max(above, dual.small):
             break
         if above - smoothed > 3 * abs(smoothed - last):
             # What is left of the gap is mostly empty moves that still gain.

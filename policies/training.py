@@ -16,6 +16,7 @@ from fleetsim.scenario import Scenario
 from fleetsim.streams import Keys, Purpose, Stream
 from fleetsim.workers import in_parallel, slices, worker_count
 from policies.flow_graph import moves_of
+from policies.fluid import rough_values
 from policies.paths import Records, record_cycle, starting_supply
 from policies.segments import segment_of
 from policies.slope_updates import blend, learn_slopes
@@ -40,7 +41,9 @@ def train(
     prices.check(scenario)
     if paths < 1:
         raise InputError(f"paths is {paths}; train on 1 or more")
-    learner = Learner(scenario, Stream(seed, Purpose.TRAIN), workers)
+    learner = Learner(
+        scenario, rough_values(scenario, prices), Stream(seed, Purpose.TRAIN), workers
+    )
     means, margins = scenario.mean_loads(prices.rates), scenario.margins(prices.rates)
     while learner.paths < paths:
         progress(Update("Training a dispatch policy", learner.paths, paths))
@@ -75,20 +78,16 @@ class Player:
 class Learner:
     """Value functions in training. Prices may change from one batch to the next.
 
-    `values[period, lead − 1, location]` is a first guess at what a vehicle is worth.
+    `values[period, lead − 1, location]` is a first guess at what a vehicle is worth. It matters:
+    a path teaches only the slopes beside the counts that it visits, so functions that start at
+    zero take thousands of paths to draw vehicles to a busy market.
     """
 
     def __init__(
-        self,
-        scenario: Scenario,
-        stream: Stream,
-        workers: int | None = None,
-        values: Floats | None = None,
+        self, scenario: Scenario, values: Floats, stream: Stream, workers: int | None = None
     ) -> None:
         self.scenario, self.stream = scenario, stream
-        self.slopes = np.zeros(_slopes_shape(scenario))
-        if values is not None:
-            self.slopes += values[..., None]
+        self.slopes = np.full(_slopes_shape(scenario), values[..., None])
         self.average = self.slopes.copy()
         self.player = Player(scenario, workers)
         self.paths = 0

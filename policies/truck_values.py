@@ -43,7 +43,7 @@ class TruckValues:
     def _period_value(self) -> Floats:
         """By period, what a typical market loses when a truck comes a period later."""
         values = np.concatenate([self.leaving[:, None], self.arriving], axis=1)
-        return np.maximum(0.0, np.median(values[:, -2] - values[:, -1], axis=1))
+        return np.asarray(np.median(values[:, -2] - values[:, -1], axis=1)).clip(min=0.0)
 
 
 def truck_values(

@@ -59,7 +59,7 @@ class JointSearch:
         self.settings, self.workers = settings, workers
         self.blocks, self.curves = price_blocks(scenario, vary), Curves.of(scenario)
         self.learner = Learner(
-            scenario, Stream(seed, Purpose.SEARCH), workers, fluid.arrival_values
+            scenario, fluid.arrival_values, Stream(seed, Purpose.SEARCH), workers
         )
         self.test_keys = Stream(seed, Purpose.STOP).keys(settings.test_paths)
         self.offer = self._offer(_by_block(fluid.prices(vary).rates, self.blocks))

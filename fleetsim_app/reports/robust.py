@@ -109,7 +109,7 @@ def _backtest(result: RobustResult, backtest: Backtest, table: pd.DataFrame) -> 
 def _network(result: RobustResult, tables: dict[str, pd.DataFrame]) -> Section:
     main = " + ".join(np.array(result.problem.arcs)[result.problem.paths[result.main_path]])
     text = (
-        f"The main path crosses {main} and earns most on the history. The headline toll and the "
+        f"The main path crosses {main}. The headline toll and the "
         "charts describe it as if it were the only tolled path; the backtest counts them all."
     )
     caption = "A path's limit is the robust toll that it would have alone."
@@ -152,8 +152,8 @@ def _curves(result: RobustResult, tables: dict[str, pd.DataFrame]) -> Section:
 def _evidence(result: RobustResult) -> Section:
     problem, moments = result.problem, result.moments
     text = (
-        f"At {problem.value_of_time:g} for a unit of time, the mean saving is taken to lie between "
-        f"{money(moments.mean)} and {money(moments.mean_high)}, with κ at most {moments.kappa:.3g}."
+        f"With a unit of time worth {problem.value_of_time:g}, the mean saving is taken to be "
+        f"{money(moments.mean)} to {money(moments.mean_high)}, with κ at most {moments.kappa:.3g}."
     )
     counts, edges = _histogram(problem.savings[: problem.observations, result.main_path])
     bars = {"type": "bar", "x": (edges[:-1] + edges[1:]) / 2, "y": counts, "width": np.diff(edges)}

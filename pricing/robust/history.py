@@ -39,10 +39,8 @@ class History:
 
     def choices(self, tolls: Floats) -> Ints:
         """The path taken in each observation at these arc tolls, or −1 for a free route."""
-        totals = self.paths @ tolls
-        surplus = self.savings - totals
-        best = surplus >= (surplus.max(axis=1, initial=0.0) - self._tolerance)[:, None]
-        return np.where(best.any(axis=1), np.where(best, totals, -1.0).argmax(axis=1), -1)
+        surplus, totals = self._options(tolls)
+        return self._pick(surplus, totals) - 1
 
     def payments(self, tolls: Floats) -> Floats:
         """The toll paid in each observation."""
@@ -67,18 +65,27 @@ class History:
 
     def _best_toll(self, arc: int, tolls: Floats, prices: Sequence[float] | None) -> float:
         """Each driver stays on `arc` up to some toll, and revenue peaks at one of those."""
-        crosses = self.paths[:, arc]
+        crosses = np.r_[False, self.paths[:, arc]]
         if not crosses.any():
             return float(tolls[arc])
-        totals = self.paths @ tolls - crosses * tolls[arc]
-        surplus = self.savings - totals
-        staying = np.where(crosses, surplus, -np.inf)
-        leaving = np.column_stack([np.where(crosses, -np.inf, surplus), np.zeros(len(surplus))])
+        surplus, totals = self._options(np.where(np.arange(len(tolls)) == arc, 0.0, tolls))
+        staying, leaving = np.where(crosses, surplus, -np.inf), np.where(crosses, -np.inf, surplus)
         limits = staying.max(axis=1) - leaving.max(axis=1)
         # What the other arcs lose when a driver leaves this one.
-        lost = totals[staying.argmax(axis=1)] - np.append(totals, 0.0)[leaving.argmax(axis=1)]
-        options = np.unique(np.maximum(limits, 0.0)) if prices is None else np.array(prices)
-        order = np.argsort(limits + self._tolerance)
-        gone = np.searchsorted((limits + self._tolerance)[order], options)
+        lost = totals[self._pick(staying, totals)] - totals[self._pick(leaving, totals)]
+        leaves_at = limits + np.where(limits + lost >= 0, self._tolerance, -self._tolerance)
+        options = np.unique(np.r_[0.0, limits[limits > 0]] if prices is None else prices)
+        order = np.argsort(leaves_at)
+        gone = np.searchsorted(leaves_at[order], options)
         revenue = options * (len(limits) - gone) - np.r_[0.0, lost[order].cumsum()][gone]
         return float(options[revenue.argmax()])
+
+    def _options(self, tolls: Floats) -> tuple[Floats, Floats]:
+        """What each choice leaves the driver and pays the owner, with the free route first."""
+        totals = np.r_[0.0, self.paths @ tolls]
+        return np.pad(self.savings, ((0, 0), (1, 0))) - totals, totals
+
+    def _pick(self, surplus: Floats, totals: Floats) -> Ints:
+        """Of the choices that leave the driver most, the one that pays most."""
+        best = surplus >= (surplus.max(axis=1) - self._tolerance)[:, None]
+        return np.asarray(np.where(best, totals, -1.0).argmax(axis=1))

@@ -12,13 +12,15 @@ from pricing.solvers import LinearProgram
 # Nature is often indifferent on an even grid. This much weight on usage settles it against the
 # owner, so that the answer does not depend on the solver's last basis.
 TIE_BREAK = 1e-6
+# A saving more deviations than this from the mean can have no chance that the solver could see.
+FARTHEST = 1e4
 
 
 class PriceListProgram:
     """Nature spreads probability over `grid`. One programme is solved again for each toll."""
 
     def __init__(self, grid: Floats, moments: Moments, prices: Floats, adversarial: bool) -> None:
-        self._grid = grid if moments.variance else np.array([moments.mean])
+        self._grid = grid[np.abs(grid - moments.mean) <= FARTHEST * moments.deviation]
         self._prices = prices
         self._adversarial = adversarial
         self._scale = moments.deviation or 1.0

@@ -48,7 +48,7 @@ def robust_toll(
         BEST_ON_HISTORY: frozen(rules.best_on_history(history)),
         MEAN: frozen(rules.mean(history)),
     }
-    main = _main_path(history, tolls[ROBUST])
+    main = _main_path(history, tolls[ROBUST], None if settings.usage is None else limits)
     toll = float(problem.paths[main] @ tolls[ROBUST])
     savings = history.savings[:, main]
     moments = Moments.of(savings, settings)
@@ -92,12 +92,16 @@ def _check(history: History, method: str, seed: int, settings: RobustSettings) -
         raise InputError("each tolled path has a mean of its own; leave the mean to the history")
 
 
-def _main_path(history: History, tolls: Floats) -> int:
-    """The useful path that earns most on the history; among equals, the most attractive."""
+def _main_path(history: History, tolls: Floats, limits: Floats | None) -> int:
+    """The useful path that earns most on the history; among equals, the most attractive.
+
+    A wanted usage rests on a path that keeps within its limit, so `limits` put those first.
+    """
     useful, totals = history.useful, history.paths @ tolls
     earned = totals[useful] * (history.choices(tolls)[:, None] == useful).sum(axis=0)
     surplus = (history.savings.mean(axis=0) - totals)[useful]
-    return int(useful[np.lexsort((surplus, earned))[-1]])
+    within = totals <= (np.inf if limits is None else limits * (1 + TIE))
+    return int(useful[np.lexsort((surplus, earned, within[useful]))[-1]])
 
 
 def _status(problem: RobustProblem, method: str, settings: RobustSettings) -> Status:

@@ -1,0 +1,21 @@
+import numpy as np
+
+from fleetsim import InputError
+from pricing.robust import RobustProblem, robust_toll
+
+
+def test_fifty_observations_leave_little_regret_in_chicago(shared):
+    folder = shared / "data" / "travel-times"
+    ends = np.loadtxt(folder / "chicago-graph.csv", delimiter=";", dtype=int).tolist()
+    train = np.loadtxt(folder / "chicago-train-weekends.csv", delimiter=",")
+    test = np.loadtxt(folder / "chicago-test-weekends.csv", delimiter=",")
+    rng, regrets = np.random.default_rng(1), []
+    while len(regrets) < 200:
+        times = np.vstack([rng.choice(train, 50, replace=False), test])
+        pair = rng.choice(np.unique(ends), 2, replace=False).tolist()
+        try:
+            problem = RobustProblem.from_graph(ends, times, *pair, held_out=len(test))
+        except InputError:
+            continue
+        regrets.append(robust_toll(problem).backtest.scores["robust"].regret.mean)
+    assert np.mean(regrets) <= 0.025

@@ -1,0 +1,144 @@
+"""A toll problem as the algorithms see it: scaled, indexed, and with its distances to hand."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from fleetsim.arrays import Bools, Floats, Ints
+from pricing.tolls.graph import TIE, Graph
+from pricing.tolls.problem import TollProblem
+
+
+class Route(NamedTuple):
+    """A pair's way through the network: the tolls it passes, in order, and its cost without them.
+
+    Tolls are numbered as `Market.owned` lists their arcs.
+    """
+
+    pair: int
+    tolls: tuple[int, ...]
+    cost: float
+
+
+class Market:
+    """Costs and volumes are divided by powers of two, which is exact, so that one set of
+    tolerances serves every unit. Pairs with nothing to move are left out."""
+
+    def __init__(self, problem: TollProblem, negative_tolls: bool = False) -> None:
+        arcs, demands, levels = problem.arcs, problem.demands, problem.levels
+        self.problem = problem
+        self.negative_tolls = negative_tolls
+        self.graph = Graph(len(problem.nodes), arcs.origin, arcs.destination)
+        self.reverse = self.graph.reversed()
+        self.owned = np.flatnonzero(arcs.tolled)
+        self.toll_of_arc = np.where(arcs.tolled, np.cumsum(arcs.tolled) - 1, -1)
+
+        self.demand = np.flatnonzero((demands.volume > 0) & (demands.origin != demands.destination))
+        self.origin = demands.origin[self.demand]
+        self.destination = demands.destination[self.demand]
+        self.pairs = len(self.demand)
+
+        free_cost = self.cheapest(np.where(arcs.tolled, np.inf, arcs.cost))
+        self.cost_unit = _unit(free_cost, 128)
+        self.volume_unit = _unit(demands.volume[self.demand], 32)
+        self.profit_unit = self.cost_unit * self.volume_unit
+        self.cost = arcs.cost / self.cost_unit
+        self.free_cost = free_cost / self.cost_unit
+        self.operating_cost = arcs.operating_cost[self.owned] / self.cost_unit
+        self.volume = demands.volume[self.demand] / self.volume_unit
+
+        self.level_toll = self.toll_of_arc[levels.arc]
+        # No arc can carry more than all the volume, and a tighter number helps the solver.
+        self.level_capacity = np.minimum(levels.capacity / self.volume_unit, self.volume.sum())
+        self.level_cost = levels.fixed_cost / self.profit_unit
+        self.limited = np.isin(np.arange(len(self.owned)), self.level_toll)
+        self.capacitated = len(levels) > 0
+
+    def weights(self, tolls: Floats | float) -> Floats:
+        """What a customer pays on every arc. An infinite toll closes its arc."""
+        weights = self.cost.copy()
+        weights[self.owned] += tolls
+        return weights
+
+    def cheapest(self, weights: Floats) -> Floats:
+        """The cost of each pair's cheapest route."""
+        distance = self.graph.distances(weights, self.origin)
+        return distance[np.arange(self.pairs), self.destination]
+
+    def arcs_within(self, weights: Floats, budget: Floats) -> Bools:
+        """For each pair (rows), the arcs on some route that costs no more than its budget."""
+        before = self.graph.distances(weights, self.origin)[:, self.graph.tail]
+        after = self.reverse.distances(weights, self.destination)[:, self.graph.head]
+        within: Bools = before + weights + after <= budget[:, None] + TIE
+        within[:, self.graph.tail == self.graph.head] = False
+        return within
+
+    def cheapest_arcs(self, weights: Floats) -> Bools:
+        """For each pair (rows), the arcs on its cheapest routes."""
+        return self.arcs_within(weights, self.cheapest(weights))
+
+    @cached_property
+    def free_legs(self) -> Floats:
+        """Toll-free distances to every node: from each tolled arc's head, then from each origin."""
+        points = np.concatenate([self.graph.head[self.owned], self.origin])
+        return self.graph.distances(self.weights(np.inf), points)
+
+    def route(self, pair: int, arcs: list[int]) -> Route:
+        """The route through the tolled arcs among these, joined by the cheapest toll-free legs."""
+        owned = [arc for arc in arcs if self.toll_of_arc[arc] >= 0]
+        tolls = self.toll_of_arc[owned].tolist()
+        stops = [*self.graph.tail[owned], self.destination[pair]]
+        legs = self.free_legs[[len(self.owned) + pair, *tolls], stops]
+        return Route(pair, tuple(tolls), float(legs.sum() + self.cost[owned].sum()))
+
+    def cheaper_routes(self, tolls: Floats, known: Floats) -> list[Route]:
+        """The cheapest route of each pair that can do better than `known` at these tolls."""
+        weights = self.weights(tolls)
+        distance, before = self.graph.trees(weights, self.origin)
+        better = distance[np.arange(self.pairs), self.destination] < known - TIE / 4
+        return [
+            self.route(pair, self.graph.route(weights, before[pair], self.destination[pair]))
+            for pair in np.flatnonzero(better).tolist()
+        ]
+
+    def free_routes(self) -> list[Route]:
+        """Each pair's toll-free route."""
+        return [Route(pair, (), cost) for pair, cost in enumerate(self.free_cost.tolist())]
+
+    def capacities(self, built: Ints) -> Floats:
+        """The capacity of each tolled arc with these levels built."""
+        capacity = np.where(self.limited, 0.0, np.inf)
+        capacity[self.level_toll[built]] = self.level_capacity[built]
+        return capacity
+
+    def levels_for(self, loads: Floats) -> Ints:
+        """The cheapest level that holds each arc's load, or its largest if none does."""
+        load = loads[self.level_toll]
+        short = np.maximum(load - self.level_capacity - TIE, 0)
+        order = np.lexsort((self.level_cost, short, self.level_toll))
+        best = order[np.unique(self.level_toll[order], return_index=True)[1]]
+        return best[load[best] > TIE]
+
+    def margins(self, tolls: Floats | float) -> Floats:
+        """What the owner keeps of each unit on every arc."""
+        margins = np.zeros(len(self.cost))
+        margins[self.owned] = tolls - self.operating_cost
+        return margins
+
+    @cached_property
+    def cheapest_untolled(self) -> Floats:
+        """The cost of each pair's cheapest route with every toll at zero."""
+        return self.cheapest(self.cost)
+
+    @cached_property
+    def simple_bound(self) -> float:
+        """The profit if every customer could be charged all that the tolled arcs save them."""
+        saving = self.free_cost - self.cheapest(self.weights(self.operating_cost))
+        return float(self.volume @ saving)
+
+
+def _unit(values: Floats, target: float) -> float:
+    """The power of two that brings the mean of the values near the target."""
+    mean = values.mean() if values.any() else target
+    return float(2.0 ** np.clip(np.round(np.log2(mean) - np.log2(target)), -300, 300))

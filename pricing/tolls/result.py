@@ -1,0 +1,143 @@
+"""The answer to a toll problem."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fleetsim.arrays import Floats, Ints, frozen
+from pricing.status import Clock, Status
+from pricing.tolls.incumbent import Incumbent
+from pricing.tolls.problem import TollProblem
+
+
+@dataclass(frozen=True, eq=False)
+class TollResult:
+    """Tolls and capacities, how customers then travel, and a `bound` that no profit can pass.
+
+    `tolls`, `capacities`, `fixed_costs` and `flows` have an entry for every arc. A capacity is 0
+    where the arc stays closed and infinite where it has no limit. `routes` has a row for each
+    route that a pair takes.
+    """
+
+    problem: TollProblem = field(repr=False)
+    method: str
+    status: Status
+    seconds: float
+    profit: float
+    bound: float
+    tolls: Floats = field(repr=False)
+    capacities: Floats = field(repr=False)
+    fixed_costs: Floats = field(repr=False)
+    flows: Floats = field(repr=False)
+    routes: pd.DataFrame = field(repr=False)
+    trace: pd.DataFrame = field(repr=False)
+    notes: tuple[str, ...] = ()
+
+    @property
+    def gap(self) -> float:
+        """The most by which profit can fall short of the optimum, as a share."""
+        return 1 - self.profit / self.bound if self.bound > 0 else 0.0
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The tables `tolls`, `routes` and `trace`."""
+        return {"tolls": self._toll_table(), "routes": self.routes, "trace": self.trace}
+
+    def summary(self) -> dict[str, Any]:
+        """The headline figures, as plain values."""
+        arcs, routes = self.problem.arcs, self.routes
+        return {
+            "method": self.method,
+            "status": str(self.status),
+            "profit": self.profit,
+            "bound": self.bound,
+            "gap": self.gap,
+            "revenue": float(self.flows @ self.tolls),
+            "operating_cost": float(self.flows @ (arcs.operating_cost * arcs.tolled)),
+            "fixed_cost": float(self.fixed_costs.sum()),
+            "volume": float(routes["volume"].sum()),
+            "tolled_volume": float(routes.loc[routes["tolled_arcs"] > 0, "volume"].sum()),
+            "nodes": len(self.problem.nodes),
+            "arcs": len(arcs),
+            "tolled_arcs": int(arcs.tolled.sum()),
+            "used_arcs": int((arcs.tolled & (self.flows > 0)).sum()),
+            "pairs": len(self.problem.demands),
+            "seconds": self.seconds,
+            "notes": list(self.notes),
+        }
+
+    def _toll_table(self) -> pd.DataFrame:
+        arcs = self.problem.arcs
+        revenue, operating = self.flows * self.tolls, self.flows * arcs.operating_cost
+        table = self.problem.arc_table().assign(
+            toll=self.tolls,
+            capacity=self.capacities,
+            volume=self.flows,
+            revenue=revenue,
+            total_operating_cost=operating,
+            fixed_cost=self.fixed_costs,
+            profit=revenue - operating - self.fixed_costs,
+        )
+        return table[arcs.tolled].reset_index(drop=True)
+
+
+def gather(incumbent: Incumbent, method: str, status: Status, clock: Clock) -> TollResult:
+    """The incumbent's plan, back in the problem's own units."""
+    market, plan = incumbent.market, incumbent.plan
+    problem = market.problem
+    levels, count = problem.levels, len(problem.arcs)
+    tolls = _by_arc(np.zeros(count), market.owned, plan.tolls * market.cost_unit)
+    closed = _by_arc(np.full(count, np.inf), levels.arc, 0.0)
+    built = levels.arc[plan.built]
+    flows = np.zeros(count)
+    for trip in plan.trips:
+        flows[trip.arcs] += trip.share * market.volume[trip.pair] * market.volume_unit
+    incumbent.record()
+    return TollResult(
+        problem=problem,
+        method=method,
+        status=status,
+        profit=plan.profit * market.profit_unit,
+        bound=max(incumbent.bound, plan.profit) * market.profit_unit,
+        tolls=tolls,
+        capacities=_by_arc(closed.copy(), built, levels.capacity[plan.built]),
+        fixed_costs=_by_arc(np.zeros(count), built, levels.fixed_cost[plan.built]),
+        flows=frozen(flows),
+        routes=_route_table(incumbent, tolls),
+        trace=pd.DataFrame(incumbent.history, columns=["seconds", "stage", "profit", "bound"]),
+        notes=() if incumbent.limits.exact or incumbent.proven else (_ASSUMED_RANGE,),
+        seconds=clock.seconds,
+    )
+
+
+_ASSUMED_RANGE = (
+    "Some tolled arc has no toll-free way round it or back from it, so nothing limits its toll or "
+    "rebate. A wide range was searched, and the bound is the simple one that needs no range."
+)
+
+
+def _by_arc(values: Floats, arcs: Ints, given: Floats | float) -> Floats:
+    values[arcs] = given
+    return frozen(values)
+
+
+def _route_table(incumbent: Incumbent, tolls: Floats) -> pd.DataFrame:
+    market = incumbent.market
+    nodes, arcs = market.problem.nodes, market.problem.arcs
+    rows = [
+        (
+            nodes[market.origin[pair]],
+            nodes[market.destination[pair]],
+            share * market.volume[pair] * market.volume_unit,
+            arcs.cost[chain].sum(),
+            tolls[chain].sum(),
+            market.free_cost[pair] * market.cost_unit,
+            int(arcs.tolled[chain].sum()),
+            " > ".join(nodes[node] for node in (market.origin[pair], *arcs.destination[chain])),
+        )
+        for pair, chain, share in incumbent.plan.trips
+    ]
+    figures = {"volume": float, "cost": float, "toll": float, "toll_free_cost": float}
+    kinds = {"origin": str, "destination": str, **figures, "tolled_arcs": int, "route": str}
+    return pd.DataFrame(rows, columns=list(kinds)).astype(kinds)

@@ -1,0 +1,93 @@
+"""The front door: run a method's stages within the time limit, and gather the answer."""
+
+import math
+
+from fleetsim.errors import InputError
+from fleetsim.progress import Progress, silent
+from pricing.status import Clock, Status
+from pricing.tolls.heuristic import penalty_heuristic
+from pricing.tolls.incumbent import Incumbent
+from pricing.tolls.market import Market
+from pricing.tolls.mip import ExactModel
+from pricing.tolls.preprocessing import Listing, list_routes
+from pricing.tolls.problem import TollProblem
+from pricing.tolls.result import TollResult, gather
+from pricing.tolls.search import LocalSearch
+from pricing.tolls.settings import TollSettings
+
+METHODS = ("auto", "mip", "heuristic")
+
+# The most that each stage may take of the time that is left when it starts.
+_HEURISTIC_TIME = 0.25
+_LISTING_TIME = 0.2
+_TRIAL_TIME = 0.1
+_SEARCH_TIME = 0.6
+# With so few routes in all, a proof is often quicker than the search, so it is tried first.
+_FEW_ROUTES = 250
+# The search takes its first routes from lists longer than the MIP has any use for.
+_SEARCH_ROUTES = 10_000
+
+
+def toll(
+    network: TollProblem,
+    *,
+    method: str = "auto",
+    time_limit: float | None = 60.0,
+    seed: int = 0,
+    settings: TollSettings = TollSettings(),  # noqa: B008 (frozen)
+    progress: Progress = silent,
+) -> TollResult:
+    """Choose tolls and capacities for the most profit, given that customers minimise their cost.
+
+    `heuristic` is the penalty method of Brotcorne et al., `mip` is exact, and `auto` improves the
+    heuristic's answer by local search and starts the MIP from it. Whether it ends by itself, at
+    `time_limit` seconds or at Ctrl-C, the result has the best plan found and a true bound.
+    """
+    if method not in METHODS:
+        raise InputError(f"there is no toll method '{method}'; use {', '.join(METHODS)}")
+    if seed < 0:
+        raise InputError(f"the seed is {seed}; use a whole number from 0 up")
+    clock = Clock(time_limit)
+    incumbent = Incumbent(Market(network, settings.negative_tolls), settings.gap, clock, progress)
+    try:
+        if incumbent.proven:
+            status = Status.OPTIMAL
+        elif method == "heuristic":
+            status = penalty_heuristic(incumbent, settings, clock)
+        elif method == "mip":
+            listing = _listing(incumbent.market, settings.max_routes, clock)
+            status = ExactModel(incumbent, listing, settings.max_routes).solve(clock)
+        else:
+            status = _auto(incumbent, settings, seed, clock)
+    except KeyboardInterrupt:
+        status = Status.INTERRUPTED
+    return gather(incumbent, method, Status.OPTIMAL if incumbent.proven else status, clock)
+
+
+def _auto(incumbent: Incumbent, settings: TollSettings, seed: int, clock: Clock) -> Status:
+    market = incumbent.market
+    penalty_heuristic(incumbent, settings, _share(clock, _HEURISTIC_TIME))
+    if incumbent.proven or clock.expired:
+        return Status.TIME_LIMIT
+    listing = _listing(market, max(settings.max_routes, _SEARCH_ROUTES), clock)
+    if sum(len(routes) if routes else math.inf for routes in listing) <= _FEW_ROUTES:
+        ExactModel(incumbent, listing, settings.max_routes).solve(_share(clock, _TRIAL_TIME))
+        if incumbent.proven:
+            return Status.OPTIMAL
+    search = LocalSearch(incumbent, listing, seed)
+    search.run(_share(clock, _SEARCH_TIME))
+    if incumbent.proven:
+        return Status.OPTIMAL
+    exact = ExactModel(incumbent, listing, settings.max_routes)
+    status = exact.solve(clock, proof_only=not (market.capacitated or market.negative_tolls))
+    if exact.too_large:
+        search.run(clock, patience=math.inf)
+    return status
+
+
+def _listing(market: Market, most: int, clock: Clock) -> Listing:
+    return list_routes(market, most, _share(clock, _LISTING_TIME))
+
+
+def _share(clock: Clock, share: float) -> Clock:
+    return Clock(clock.remaining * share)

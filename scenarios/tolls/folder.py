@@ -1,0 +1,115 @@
+"""A folder of tables into a toll problem."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from fleetsim.arrays import Ints
+from pricing.tolls import CapacityLevels, TollArcs, TollDemands, TollProblem
+from pricing.tolls.problem import EntryError
+from scenarios.tables import (
+    DESTINATION,
+    ORIGIN,
+    Column,
+    Notify,
+    Table,
+    find_optional_table,
+    find_table,
+    index_places,
+    place_key,
+    read_table,
+)
+
+_ARC_NAME = Column("arc", "text", default="")
+ARCS = (
+    ORIGIN,
+    DESTINATION,
+    _ARC_NAME,
+    Column("cost", minimum=0, aliases=("unit cost", "cost per unit")),
+    Column("tolled", "boolean", aliases=("toll", "is tolled", "owned")),
+    Column("operating_cost", minimum=0, default=0.0),
+)
+DEMANDS = (ORIGIN, DESTINATION, Column("volume", minimum=0, aliases=("demand", "trips", "flow")))
+LEVELS = (
+    ORIGIN,
+    DESTINATION,
+    _ARC_NAME,
+    Column("capacity", minimum=0, infinite=True),
+    Column("fixed_cost", minimum=0),
+)
+
+
+def read_folder(folder: Path, notify: Notify) -> TollProblem:
+    """Arcs, pairs and levels keep the order of their rows."""
+    tables = {
+        "arcs": read_table(find_table(folder, "arcs"), ARCS, notify=notify),
+        "demands": read_table(find_table(folder, "demands"), DEMANDS, notify=notify),
+    }
+    if path := find_optional_table(folder, "levels"):
+        tables["levels"] = read_table(path, LEVELS, may_be_empty=True, notify=notify)
+    try:
+        problem = _problem(**tables)
+    except EntryError as error:
+        raise tables[error.table].error(error.index, error.field, error.fault) from None
+    _note_surprises(problem, tables, notify)
+    return problem
+
+
+def _problem(arcs: Table, demands: Table, levels: Table | None = None) -> TollProblem:
+    nodes, (tail, head) = index_places(arcs["origin"], arcs["destination"])
+    network = TollArcs(
+        tail, head, arcs["cost"], arcs["tolled"], arcs["operating_cost"], tuple(arcs["arc"])
+    )
+    pairs = TollDemands(*_ends(demands, nodes), demands["volume"])
+    if not levels:
+        return TollProblem(nodes, network, pairs)
+    on_arc = _arcs_of_levels(levels, nodes, network)
+    return TollProblem(
+        nodes, network, pairs, CapacityLevels(on_arc, levels["capacity"], levels["fixed_cost"])
+    )
+
+
+def _ends(rows: Table, nodes: Sequence[str]) -> tuple[Ints, Ints]:
+    return rows.lookup("origin", nodes, "the arcs"), rows.lookup("destination", nodes, "the arcs")
+
+
+def _arcs_of_levels(rows: Table, nodes: Sequence[str], arcs: TollArcs) -> Ints:
+    """A level needs no name where only one of the arcs between its ends is tolled."""
+    tolled = defaultdict(list)
+    for arc in np.flatnonzero(arcs.tolled):
+        tolled[arcs.origin[arc], arcs.destination[arc]].append(arc)
+    found = []
+    for at, ends in enumerate(zip(*_ends(rows, nodes), strict=True)):
+        name = place_key(rows["arc"][at])
+        named = [arc for arc in tolled[ends] if place_key(arcs.names[arc]) == name]
+        fitting = named if name or named else tolled[ends]
+        if len(fitting) == 1:
+            found.append(fitting[0])
+            continue
+        which = f"from '{nodes[ends[0]]}' to '{nodes[ends[1]]}'"
+        which += f" called '{rows['arc'][at]}'" if name else ""
+        if fitting:
+            remedy = "give each its own name in a column 'arc', here and among the arcs"
+            raise rows.error(at, None, f"there are several tolled arcs {which}; {remedy}")
+        remedy = "mark the arc as tolled, or correct or remove this row"
+        raise rows.error(at, None, f"there is no tolled arc {which}; {remedy}")
+    return np.array(found)
+
+
+def _note_surprises(problem: TollProblem, tables: dict[str, Table], notify: Notify) -> None:
+    arcs, demands = problem.arcs, problem.demands
+    if not arcs.tolled.any():
+        notify(f"{tables['arcs'].file}: no arc is tolled, so there is nothing to earn.")
+    if ignored := np.count_nonzero(arcs.operating_cost[~arcs.tolled]):
+        notify(f"{tables['arcs'].file}: ignored the operating cost of {ignored:,} toll-free arcs.")
+    pairs = set(zip(demands.origin.tolist(), demands.destination.tolist(), strict=True))
+    if repeats := len(demands) - len(pairs):
+        notify(f"{tables['demands'].file}: repeated pairs ({repeats:,}) were added up.")
+    unlimited = arcs.tolled.sum() - len(np.unique(problem.levels.arc))
+    if "levels" in tables and unlimited:
+        notify(
+            f"{tables['levels'].file}: tolled arcs without a level ({unlimited:,}) are open "
+            "and unlimited."
+        )

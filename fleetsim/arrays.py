@@ -1,5 +1,6 @@
 """Array types, and the read-only copies that frozen inputs hold."""
 
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,16 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+
+
+class Rebuilt:
+    """A frozen dataclass that is pickled as a call of its constructor.
+
+    Its arrays then arrive on a worker read-only, as the compiled loops and policies expect.
+    """
+
+    def __reduce__(self: Any) -> tuple[Any, ...]:
+        return type(self), tuple(getattr(self, field.name) for field in fields(self))
 
 
 def frozen(values: ArrayLike, dtype: DTypeLike = np.float64) -> NDArray[Any]:

@@ -1,7 +1,9 @@
 """Monte Carlo evaluation and comparison, on common random numbers."""
 
 from collections.abc import Mapping
+from concurrent.futures import Executor
 from dataclasses import asdict, dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +13,7 @@ from fleetsim.arrays import Floats
 from fleetsim.engine import play, simulate
 from fleetsim.errors import InputError
 from fleetsim.horizon import Horizon
-from fleetsim.policy import CompiledPolicy, Policy
+from fleetsim.policy import CompiledPolicy, PathProfits, Policy
 from fleetsim.prices import Prices
 from fleetsim.progress import Progress, Update, silent
 from fleetsim.sampling import draw_path
@@ -22,6 +24,9 @@ from fleetsim.workers import in_parallel, slices, worker_count
 
 # Paths are handed out in rounds, so that progress shows and Ctrl-C is heard between them.
 _ROUND_PATHS = 64
+# An executor does not tell its size. This many tasks fill a fair cluster, and each carries the
+# scenario and the policy, so more would mostly add traffic.
+_EXECUTOR_TASKS = 128
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,11 +102,18 @@ def evaluate(
     *,
     seed: int = 0,
     workers: int | None = None,
+    executor: Executor | None = None,
     progress: Progress = silent,
 ) -> Evaluation:
-    """Estimate expected profit, on paths that no training or search ever sees."""
+    """Estimate expected profit, on paths that no training or search ever sees.
+
+    `workers` threads share a compiled loop. An `executor`, such as a process pool or a Dask
+    client's `get_executor()`, takes their place and spreads any policy that can be pickled.
+    Neither changes the result, unless the policy carries what it saw from one path to the next.
+    """
     keys = report_keys(seed, replications)
-    return Evaluation(path_profits(scenario, prices, policy, keys, workers, progress))
+    profits = path_profits(scenario, prices, policy, keys, workers, progress, executor=executor)
+    return Evaluation(profits)
 
 
 def compare(
@@ -111,6 +123,7 @@ def compare(
     *,
     seed: int = 0,
     workers: int | None = None,
+    executor: Executor | None = None,
     progress: Progress = silent,
 ) -> Comparison:
     """Evaluate named pairs of prices and policy on the same paths."""
@@ -120,7 +133,7 @@ def compare(
     results = {}
     for name, (prices, policy) in candidates.items():
         stage = f"Simulating {name}"
-        profits = path_profits(scenario, prices, policy, keys, workers, progress, stage)
+        profits = path_profits(scenario, prices, policy, keys, workers, progress, stage, executor)
         results[name] = Evaluation(profits)
     return Comparison(results)
 
@@ -151,9 +164,13 @@ def path_profits(
     workers: int | None = None,
     progress: Progress = silent,
     stage: str = "Simulating",
+    executor: Executor | None = None,
 ) -> Floats:
     """The profit of each path: in the policy's compiled loop if it has one, else in the engine."""
     prices.check(scenario)
+    if executor is not None:
+        play_share = partial(path_profits, scenario, prices, policy, workers=1)
+        return _spread(play_share, keys, executor, progress, stage)
     loop = policy.compile(scenario, prices) if isinstance(policy, CompiledPolicy) else None
     count = worker_count(workers)
     profits = np.empty(len(keys))
@@ -168,4 +185,16 @@ def path_profits(
         progress(Update(stage, part.start, len(keys)))
         shares = [keys[part][share] for share in slices(part.stop - part.start, 4 * count)]
         profits[part] = np.concatenate(in_parallel(loop, shares, count))
+    return profits
+
+
+def _spread(
+    play_share: PathProfits, keys: Keys, executor: Executor, progress: Progress, stage: str
+) -> Floats:
+    shares = slices(len(keys), _EXECUTOR_TASKS)
+    answers = executor.map(play_share, [keys[share] for share in shares])
+    profits = np.empty(len(keys))
+    for share in shares:
+        progress(Update(stage, share.start, len(keys)))
+        profits[share] = next(answers)
     return profits

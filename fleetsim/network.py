@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import DTypeLike
 
-from fleetsim.arrays import Bools, Floats, Ints, frozen
+from fleetsim.arrays import Bools, Floats, Ints, Rebuilt, frozen
 from fleetsim.demand import Curve, default_shape, price_range, responses
 from fleetsim.errors import InputError
 
@@ -26,7 +26,7 @@ def _fill(instance: object, name: str, size: int, dtype: DTypeLike = np.float64)
 
 
 @dataclass(frozen=True, eq=False)
-class Locations:
+class Locations(Rebuilt):
     """Markets, the vehicles that start in each, and their coordinates (NaN where unknown)."""
 
     names: tuple[str, ...]
@@ -50,7 +50,7 @@ class Locations:
 
 
 @dataclass(frozen=True, eq=False)
-class Lanes:
+class Lanes(Rebuilt):
     """What is hauled where, at what rate today, and how its volume answers to price.
 
     `origin` and `destination` index the locations. NaN in `min_rate` or `max_rate` means no

@@ -10,6 +10,10 @@ Workers = Annotated[
     int | None,
     typer.Option(min=1, show_default="all", help="Cores to use. Results do not depend on it."),
 ]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Run on this Dask cluster. Results do not depend on it."),
+]
 Out = Annotated[
     Path | None,
     typer.Option(metavar="DIR", show_default="a new folder in runs/", help="Where to write."),

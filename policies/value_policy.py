@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from fleetsim.arrays import Floats, freeze, read_only
+from fleetsim.arrays import Floats, Rebuilt, freeze, read_only
 from fleetsim.errors import InputError
 from fleetsim.horizon import Horizon
 from fleetsim.policy import Decision, PathProfits, State
@@ -21,7 +21,7 @@ Solver = Literal["compiled", "ortools"]
 
 
 @dataclass(frozen=True, eq=False)
-class ValuePolicy:
+class ValuePolicy(Rebuilt):
     """Earn most now plus a separable, piecewise-linear, concave value of where vehicles arrive.
 
     `slopes[period, lead − 1, location, segment]` is what a decision in that period counts for one

@@ -6,7 +6,17 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from fleetsim_app.commands import evaluate, fit, generate, optimize, robust_toll, route, simulate
+from fleetsim_app.commands import (
+    evaluate,
+    fit,
+    generate,
+    generate_history,
+    optimize,
+    robust_toll,
+    route,
+    simulate,
+    toll,
+)
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -21,8 +31,11 @@ app.command()(optimize.optimize)
 app.command()(evaluate.evaluate)
 app.command()(simulate.simulate)
 app.command("route")(route.route)
+app.command()(toll.toll)
 app.command("robust-toll")(robust_toll.robust_toll)
+generate.app.command("history")(generate_history.generate_history)
 generate.app.command("routing")(route.generate_routing)
+generate.app.command("tolls")(toll.generate_tolls)
 generate.app.command("robust")(robust_toll.generate_robust)
 app.add_typer(generate.app, name="generate")
 

@@ -2,7 +2,22 @@
 
 from pricing.fleet import optimize
 from pricing.fleet_result import FleetResult
+from pricing.robust import RobustProblem, RobustResult, RobustSettings, robust_toll
 from pricing.status import Status
 from pricing.stochastic import SearchSettings
+from pricing.tolls import TollProblem, TollResult, TollSettings, toll
 
-__all__ = ["FleetResult", "SearchSettings", "Status", "optimize"]
+__all__ = [
+    "FleetResult",
+    "RobustProblem",
+    "RobustResult",
+    "RobustSettings",
+    "SearchSettings",
+    "Status",
+    "TollProblem",
+    "TollResult",
+    "TollSettings",
+    "optimize",
+    "robust_toll",
+    "toll",
+]

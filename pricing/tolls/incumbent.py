@@ -15,6 +15,7 @@ from pricing.tolls.pool import RoutePool
 
 # Profits are scaled to the order of 1,000, so a smaller difference is a rounding error.
 NOISE = 1e-6
+_PROVEN_GAP = 1e-6
 
 _STAGES = {
     "start": "Measuring the network",
@@ -27,7 +28,7 @@ _STAGES = {
 class Incumbent:
     """A plan gets in only with the profit found by routing its customers again."""
 
-    def __init__(self, market: Market, gap: float, clock: Clock, progress: Progress) -> None:
+    def __init__(self, market: Market, tolerance: float, clock: Clock, progress: Progress) -> None:
         self.market = market
         self.plan = idle_plan(market)
         self.bound = market.simple_bound
@@ -35,15 +36,23 @@ class Incumbent:
         self.pool = RoutePool(market)
         self.setter = TollSetter(market, self.limits, self.pool)
         self.history: list[tuple[float, str, float, float]] = []
-        self.gap = gap
+        self.tolerance = tolerance
         self._clock = clock
         self._progress = progress
         self.begin("start")
 
     @property
     def proven(self) -> bool:
-        """Whether the bound leaves no room for a better plan."""
-        return self.bound - self.plan.profit <= self.gap * self.plan.profit + NOISE
+        """Whether the bound leaves no room for a better plan, beyond the solver's accuracy."""
+        return self._is_within(_PROVEN_GAP)
+
+    @property
+    def settled(self) -> bool:
+        """Whether the plan is as near to the bound as was asked."""
+        return self._is_within(self.tolerance)
+
+    def _is_within(self, share: float) -> bool:
+        return self.bound - self.plan.profit <= share * self.plan.profit + NOISE
 
     def begin(self, stage: str) -> None:
         """Name the stage that what follows belongs to."""

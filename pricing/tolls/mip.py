@@ -65,7 +65,7 @@ class ExactModel:
         self.too_large = clock.expired or not self._write(clock)
         if self.too_large:
             return Status.TIME_LIMIT
-        options: dict[str, Any] = {**_OPTIONS, "mip_rel_gap": incumbent.gap / 2}
+        options: dict[str, Any] = {**_OPTIONS, "mip_rel_gap": incumbent.tolerance / 2}
         program = self._model.build(options | (_PROOF_ONLY if proof_only else {}))
         program.watch(lambda solution: self._follow(solution, clock))
         seconds = max(clock.remaining * (1 - _CHECKING_TIME), clock.remaining - 1)

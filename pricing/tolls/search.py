@@ -61,7 +61,7 @@ class LocalSearch:
         incumbent.begin("search")
         current = _Point(incumbent.plan.tolls, incumbent.plan.profit)
         idle = 0
-        while idle < patience * self._choosers and not (clock.expired or incumbent.proven):
+        while idle < patience * self._choosers and not (clock.expired or incumbent.settled):
             best = incumbent.plan.profit
             found = None
             with compiling_within(clock):

@@ -8,22 +8,22 @@ from fleetsim.errors import InputError
 
 @dataclass(frozen=True, kw_only=True)
 class TollSettings:
-    """`negative_tolls` allows rebates. `gap` is the share of profit by which the bound may exceed
-    a plan that is called optimal. The MIP gives a pair a variable for each undominated route if
+    """`negative_tolls` allows rebates. The search ends once the bound is within `tolerance` of the
+    profit, as a share. The MIP gives a pair a variable for each undominated route if
     it has at most `max_routes`, and otherwise one for each arc. The heuristic's `penalty` is
     multiplied by `penalty_growth` after each round without gain, for at most `iterations` rounds.
     """
 
     negative_tolls: bool = False
-    gap: float = 1e-6
+    tolerance: float = 1e-6
     max_routes: int = 1000
     penalty: float = 1.1
     penalty_growth: float = 1.1
     iterations: int = 200
 
     def __post_init__(self) -> None:
-        if not 0 <= self.gap < 1:
-            raise InputError(f"the gap is {self.gap}; give a share from 0 to below 1, like 0.0001")
+        if not 0 <= self.tolerance < 1:
+            raise InputError(f"the tolerance is {self.tolerance}; give a share, such as 0.0001")
         for name in ("penalty", "penalty_growth"):
             if not 1 < getattr(self, name) < math.inf:
                 raise InputError(f"{name} is {getattr(self, name)}; give a number above 1")

@@ -48,14 +48,15 @@ def toll(
     if seed < 0:
         raise InputError(f"the seed is {seed}; use a whole number from 0 up")
     clock = Clock(time_limit)
-    incumbent = Incumbent(Market(network, settings.negative_tolls), settings.gap, clock, progress)
+    market = Market(network, settings.negative_tolls)
+    incumbent = Incumbent(market, settings.tolerance, clock, progress)
     try:
-        if incumbent.proven:
-            status = Status.OPTIMAL
+        if incumbent.settled:
+            status = Status.CONVERGED
         elif method == "heuristic":
             status = penalty_heuristic(incumbent, settings, clock)
         elif method == "mip":
-            listing = _listing(incumbent.market, settings.max_routes, clock)
+            listing = _listing(market, settings.max_routes, clock)
             status = ExactModel(incumbent, listing, settings.max_routes).solve(clock)
         else:
             status = _auto(incumbent, settings, seed, clock)
@@ -67,17 +68,19 @@ def toll(
 def _auto(incumbent: Incumbent, settings: TollSettings, seed: int, clock: Clock) -> Status:
     market = incumbent.market
     penalty_heuristic(incumbent, settings, _share(clock, _HEURISTIC_TIME))
-    if incumbent.proven or clock.expired:
+    if incumbent.settled:
+        return Status.CONVERGED
+    if clock.expired:
         return Status.TIME_LIMIT
     listing = _listing(market, max(settings.max_routes, _SEARCH_ROUTES), clock)
     if sum(len(routes) if routes else math.inf for routes in listing) <= _FEW_ROUTES:
         ExactModel(incumbent, listing, settings.max_routes).solve(_share(clock, _TRIAL_TIME))
-        if incumbent.proven:
-            return Status.OPTIMAL
+        if incumbent.settled:
+            return Status.CONVERGED
     search = LocalSearch(incumbent, listing, seed)
     search.run(_share(clock, _SEARCH_TIME))
-    if incumbent.proven:
-        return Status.OPTIMAL
+    if incumbent.settled:
+        return Status.CONVERGED
     exact = ExactModel(incumbent, listing, settings.max_routes)
     status = exact.solve(clock, proof_only=not (market.capacitated or market.negative_tolls))
     if exact.too_large:

@@ -66,8 +66,11 @@ def _trusted_prices(loads: pd.DataFrame, index: LaneIndex, ledger: Ledger) -> Fl
             ledger.sheet.file,
         )
     wild = outliers(revenue, loads["miles"].to_numpy(), index)
-    ledger.mend(loads, unpriced, "no usable price, counted as demand only")
-    ledger.mend(loads, wild, "an implausible price, counted as demand only")
+    if unpriced.any():
+        ledger.notes.append(
+            f"{unpriced.sum():,} of {len(loads):,} loads have no price. They count as demand."
+        )
+    ledger.mend(loads, wild, "an implausible price, ignored")
     return np.where(wild, np.nan, revenue)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fleetsim.arrays import Floats
-from scenarios.fitting.ledger import Ledger
+from scenarios.fitting.ledger import Ledger, counted
 from scenarios.fitting.places import Places
 from scenarios.fitting.screening import COORDINATES
 from scenarios.geography import KM_PER_MILE, ROAD_FACTOR, great_circle
@@ -56,7 +56,10 @@ def measure(
     revenue = loads["revenue"].fillna(rate.mask(wild) * miles)
     known = miles.notna()
     ledger.mend(loads, wild & known, "an implausible distance, replaced")
-    ledger.mend(loads, loads["miles"].isna() & known, "no usable distance, filled in")
+    if missing := int((loads["miles"].isna() & known).sum()):
+        ledger.notes.append(
+            f"Filled in the distance of {counted(missing, 'load')} from lanes or coordinates."
+        )
     measured = loads[["time", "origin", "destination", "won"]].assign(miles=miles, revenue=revenue)
     reason = "no distance, nor coordinates to give one (see --locations)"
     return ledger.set_aside(measured, ~known, reason), roads

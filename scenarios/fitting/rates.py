@@ -22,13 +22,13 @@ ROUNDS = 60
 
 
 def outliers(revenue: Floats, miles: Floats, lanes: LaneIndex) -> Bools:
-    """Prices many times above or below those of like hauls, and of their own lane if it is busy."""
+    """Prices many times off those of like hauls, unless they are usual on a dear and busy lane."""
     excess = pd.Series(np.log(revenue / _going_price(revenue, miles)))
     spread = 1.4826 * excess.abs().median()
     limit = max(np.log(OUTLIER_FACTOR), OUTLIER_DEVIATIONS * spread)
     by_lane = excess.groupby(lanes.of_load)
     is_busy = by_lane.transform("count") >= OWN_STANDARD_LOADS
-    standard = by_lane.transform("median").where(is_busy, 0.0).clip(-limit, limit)
+    standard = by_lane.transform("median").where(is_busy, 0.0).clip(0, limit)
     wild = ((excess.abs() > limit) & ((excess - standard).abs() > limit)).to_numpy()
     # Where no price agrees with any other, none is the odd one out.
     return np.asarray(wild & (wild.sum() < excess.count()))

@@ -48,6 +48,12 @@ def screen(
     )
     if "id" in table:
         loads = ledger.set_aside(loads, _repeats(loads, history), "the ID and lane of another row")
+    for name, reason in (
+        ("miles", "a distance that is not a number above 0, replaced"),
+        ("revenue", "a price that is not a number above 0, ignored"),
+        ("rate", "a rate that is not a number above 0, ignored"),
+    ):
+        ledger.mend(loads, table.cells[name].bad[loads.index], reason)
     return loads, _with_zip_zeros(names)
 
 

@@ -77,7 +77,9 @@ def _explain(error: ValidationError, given: dict[str, Any]) -> str:
     if fault["type"] == "missing":
         return f"'{key}' is missing; add a line that sets it to {known[key].description}"
     written = next(name for name in given if KILOMETRE_KEYS.get(name, name) == key)
-    return f"{written} is {fault['input']!r}; give {known[key].description}"
+    is_quoted = isinstance(fault["input"], str) and fault["type"].endswith("_type")
+    remedy = f"{known[key].description}{', without quotation marks' * is_quoted}"
+    return f"{written} is {fault['input']!r}; give {remedy}"
 
 
 def settings_text(scenario: Scenario) -> str:

@@ -69,7 +69,7 @@ def _misses(survey: Survey, at: int, side: str, known: frozenset[str]) -> int:
     if not known:
         return 0
     states = [None, *_states(survey, side)]
-    return round(3 * (1 - max(_share_known(survey.sheet, at, state, known) for state in states)))
+    return round(3 * (1 - max(_share_known(survey.sample, at, state, known) for state in states)))
 
 
 def _states(survey: Survey, side: str) -> list[int]:
@@ -77,7 +77,7 @@ def _states(survey: Survey, side: str) -> list[int]:
 
 
 def _share_known(sheet: Sheet, at: int, state: int | None, known: frozenset[str]) -> float:
-    names, counts = np.unique(place_names(sheet, at, state, 2_000), return_counts=True)
+    names, counts = np.unique(place_names(sheet, at, state), return_counts=True)
     return float(np.average([place_key(name) in known for name in names], weights=counts))
 
 
@@ -93,18 +93,17 @@ def _find_states(survey: Survey, skip: Collection[str], known: frozenset[str]) -
             return
         pairs[f"{side}_state"] = states[0]
     town, state = survey.roles["origin"], pairs["origin_state"]
-    shares = [_share_known(survey.sheet, town, each, known) for each in (state, None)]
+    shares = [_share_known(survey.sample, town, each, known) for each in (state, None)]
     if shares[0] >= shares[1]:
         survey.roles.update(pairs)
 
 
-def place_names(sheet: Sheet, at: int, state: int | None, most: int | None = None) -> Texts:
-    """A column of places, as "Dallas, TX" if there is one of states. `most` takes a sample."""
-    cells = sheet.cells if most is None else sheet.cells[:: len(sheet) // most + 1]
-    names = parse_texts(cells[at], blanks=NO_NAME)
+def place_names(sheet: Sheet, at: int, state: int | None) -> Texts:
+    """A column of places, as "Dallas, TX" if there is one of states."""
+    names = parse_texts(sheet.cells[at], blanks=NO_NAME)
     if state is None:
         return names
-    pairs = list(zip(names, parse_texts(cells[state], blanks=NO_NAME), strict=True))
+    pairs = list(zip(names, parse_texts(sheet.cells[state], blanks=NO_NAME), strict=True))
     joined = {pair: _with_state(*pair) for pair in set(pairs)}
     return np.array([joined[pair] for pair in pairs], dtype=object)
 

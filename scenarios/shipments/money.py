@@ -71,7 +71,7 @@ def _stated_role(survey: Survey, at: int) -> str | None:
 
 
 def _evident_role(survey: Survey, at: int) -> str | None:
-    cells = parse_cells(survey.sheet, at, Column("price", above=0))
+    cells = parse_cells(survey.sample, at, Column("price", above=0))
     if named_unit(cells.unit):
         return "rate"
     priced = ~cells.blank & ~cells.bad
@@ -80,7 +80,7 @@ def _evident_role(survey: Survey, at: int) -> str | None:
     by_size = _by_size(float(np.median(cells.values[priced])))
     if "miles" not in survey.roles:
         return by_size
-    miles = parse_cells(survey.sheet, survey.roles["miles"], Column("miles", above=0))
+    miles = parse_cells(survey.sample, survey.roles["miles"], Column("miles", above=0))
     both = priced & ~miles.blank & ~miles.bad
     if not both.any():
         return by_size

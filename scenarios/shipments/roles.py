@@ -11,6 +11,7 @@ from scenarios.shipments.money import find_prices
 from scenarios.shipments.survey import Survey, Words
 from scenarios.tables import Column, Sheet, header_key, place_key, suggestion
 from scenarios.tables.cells import FALSE_WORDS, TRUE_WORDS
+from scenarios.tables.names import parse_texts
 
 COLUMNS = (
     Column("date", "date"),
@@ -119,7 +120,7 @@ def _find_miles(survey: Survey) -> None:
 def _find_outcome(survey: Survey) -> None:
     ranks = {}
     for at in survey.free(lambda words: words & says.OUTCOME):
-        keys = [place_key(text) for text in survey.sample(at)]
+        keys = [place_key(text) for text in parse_texts(survey.sample.cells[at]) if text] or [""]
         won, lost = np.isin(keys, TRUE_WORDS), np.isin(keys, FALSE_WORDS)
         # A status of "booked" or "delivered", or of 0 or 1, does not say that a quote was lost.
         is_vague = not survey.words(at) & (says.OUTCOME - {"status", "result"})

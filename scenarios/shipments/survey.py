@@ -1,15 +1,16 @@
 """A first look at the columns of a sheet: what their headers say and what their cells hold."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
 from fleetsim import InputError
-from scenarios.shipments.vocabulary import WHEN, words_of
+from scenarios.shipments.vocabulary import WHEN, without_side, words_of
 from scenarios.tables import Sheet
 from scenarios.tables.dates import parse_dates
-from scenarios.tables.names import NO_NAME, Texts, listing, parse_texts
+from scenarios.tables.names import listing
 from scenarios.tables.numbers import parse_numbers
 
 SAMPLE_ROWS = 2_000
@@ -41,28 +42,31 @@ class Survey:
             at for at in range(len(self.sheet.headers)) if at not in taken and fits(self.words(at))
         ]
 
-    def sample(self, at: int) -> Texts:
-        """Some of a column's cells that are not blank, from all through the file."""
-        cells = self.sheet.cells[at]
-        texts = parse_texts(cells[:: len(cells) // SAMPLE_ROWS + 1], blanks=NO_NAME)
-        return np.asarray(texts[texts != ""])
+    @cached_property
+    def sample(self) -> Sheet:
+        """Some rows from all through the sheet."""
+        step = len(self.sheet) // SAMPLE_ROWS + 1
+        sheet = self.sheet
+        return replace(sheet, cells=sheet.cells[::step], overflowing=sheet.overflowing[::step])
 
     def holds_numbers(self, at: int) -> bool:
         """Whether a column is mostly numbers, where it is not blank."""
-        read = parse_numbers(self.sheet.cells[at][:: len(self.sheet) // SAMPLE_ROWS + 1])
-        return bool((~np.isnan(read.values)).sum() >= MOST * (~read.blank).sum())
+        return parse_numbers(self.sample.cells[at]).is_mostly_numbers
 
     def holds_dates(self, at: int) -> bool:
-        """Whether a column is mostly dates. Bare numbers count only under a fitting header."""
-        read = parse_dates(self.sheet.cells[at][:: len(self.sheet) // SAMPLE_ROWS + 1])
+        """Whether a column is mostly dates.
+
+        An ID can pass for a Unix time and a ZIP code for a serial, so bare numbers need a header
+        that says when, or else one such as "pickup" and a time of day.
+        """
+        read, words = parse_dates(self.sample.cells[at]), self.words(at)
         dated = ~(np.isnat(read.month_first) & np.isnat(read.day_first))
         if not dated.sum() > MOST * (~read.blank).sum():
             return False
-        return (
-            bool(self.words(at) & WHEN)
-            or read.note.startswith("Unix")
-            or not (self.holds_numbers(at))
-        )
+        if words & WHEN or not self.holds_numbers(at):
+            return True
+        times = read.month_first[dated]
+        return not without_side(words) and bool((times != times.astype("M8[D]")).any())
 
     def choose(self, role: str, ranks: Mapping[int, tuple[int, ...]]) -> None:
         """Give a role to the column of lowest rank and say so, or stop if two are level."""

@@ -26,7 +26,7 @@ PLACE = TOWN | STATE | FINER | AREA
 FILLER = _words("lane name code id up off ship of load point")
 LATITUDE = _words("lat latitude")
 LONGITUDE = _words("lon lng long longitude")
-WHEN = _words("date day time datetime timestamp dt posted created shipped when appt")
+WHEN = _words("date day time datetime timestamp ts epoch dt posted created shipped when appt")
 
 DISTANCE = _words(
     "miles mile mi mileage distance dist km kms kilometres kilometers kilometre kilometer loh"

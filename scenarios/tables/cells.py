@@ -14,8 +14,6 @@ from scenarios.tables.names import NO_NAME, parse_texts, place_key, quoted
 from scenarios.tables.numbers import NO_VALUE, Numbers, parse_numbers
 from scenarios.tables.sheet import Sheet
 
-EVIDENCE_ROWS = 2_000
-
 TRUE_WORDS = ("true", "t", "yes", "y", "1", "x", "won", "win", "accepted", "awarded", "booked")
 FALSE_WORDS = ("false", "f", "no", "n", "0", "lost", "loss", "declined", "rejected")
 
@@ -80,8 +78,7 @@ def _decimal_mark(sheet: Sheet, at: int, read: Numbers) -> tuple[str, str]:
     """The mark that the column shows, or the rest of the file, or else the likelier one."""
     if sheet.options.decimal:
         return sheet.options.decimal, ""
-    sample = sheet.cells.head(EVIDENCE_ROWS)
-    votes = read.votes or sum(parse_numbers(sample[other]).votes for other in sample)
+    votes = read.votes or sheet.decimal_votes
     first = int(read.doubtful.argmax())
     cell = quoted(sheet.cells[at].iloc[first])
     if votes > 0 or (not votes and "." in cell and sheet.separator in (",", "")):

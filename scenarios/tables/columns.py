@@ -91,7 +91,11 @@ DESTINATION = Column("destination", "text", aliases=("to", "target", "head", "de
 
 def header_words(header: str) -> list[str]:
     """The words of a header, in lower case: "RatePerMile ($)" has three."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", header))
+    spaced = re.sub(
+        r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})",
+        " ",
+        unicodedata.normalize("NFKC", header),
+    )
     return re.findall(r"[^\W_]+", spaced.casefold())
 
 

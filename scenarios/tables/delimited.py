@@ -22,7 +22,7 @@ from scenarios.tables.writing import FORMULA_START
 # The comma comes last, since where another separator fits as well, commas are decimal marks.
 SEPARATORS = "\t;|,"
 SNIFFED_LINES = 200
-CHUNK_ROWS = 2_000
+CHUNK_ROWS = 500
 
 _END = "\x00end of file\x00"
 

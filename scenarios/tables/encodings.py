@@ -58,5 +58,14 @@ def _code_page(sample: bytes) -> str:
         return "cp1252"
     words = re.findall(rb"[^,;\t\r\n]+", sample)
     foreign = b" ".join(word for word in words if not word.isascii())
+    if _is_cyrillic(foreign):
+        return "cp1251"
     match = from_bytes(foreign, cp_isolation=_CODE_PAGES).best()
     return match.encoding if match else "cp1252"
+
+
+def _is_cyrillic(text: bytes) -> bool:
+    """Other scripts come out of this code page as symbols, and capitals in mid-word."""
+    words = [run.decode("cp1251", "replace") for run in re.findall(rb"[\x80-\xff]+", text)]
+    proper = sum(word.isalpha() and (word.istitle() or word.islower()) for word in words)
+    return proper > 0.7 * len(words)

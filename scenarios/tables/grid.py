@@ -55,7 +55,7 @@ def read_grids(source: Source, options: ReadOptions) -> Iterator[Grid]:
     else:
         encoding, certain = (options.encoding, True) if options.encoding else detect_encoding(data)
         cells, widths, separator = read_delimited(data, encoding, path)
-        note = f"Read as {encoding} text; if names look wrong, save the file as CSV UTF-8."
+        note = f"Read as {encoding} text; if names look wrong, save it as UTF-8 or give --encoding."
         yield Grid(str(path), cells, None, separator, widths, "" if certain else note)
 
 

@@ -1,7 +1,6 @@
 """Numbers as people write them: `$1,250.00`, `1.250,00`, `(12)`, `800 km`, `NULL`."""
 
-import re
-import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Real
@@ -20,20 +19,20 @@ NO_VALUE = NO_NAME | {"", "na", "nat", "n.a.", "--", "–", "—", "?", "tbd", "
 _CURRENCY = r"(?:us|ca?|au?|r|mx)?\$|[€£¥₹]|usd|eur|gbp|cad|aud|mxn|chf|dollars?|euros?"
 UNITS = rf"{_CURRENCY}|miles?|mi|kms?|kilomet(?:er|re)s?|%|hours?|hrs?|h|minutes?|mins?|kg|lbs?"
 
+# These are run by Arrow, on whole columns at once.
 _PLAIN = r"^[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$"
-_EITHER_WAY = r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}"
-_DRESSED = re.compile(
-    rf"(?P<sign>[-+]?) ?(?:{_CURRENCY})? ?(?P<inner_sign>-?)"
-    r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?)\.?(?P<power>e[-+]?[0-9]+)?"
-    rf" ?(?P<unit>(?:{UNITS})?(?: ?(?:/|per ) ?(?:{UNITS}|load))?)"
+_EITHER_WAY = r"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
+_DRESSED = (
+    rf"^(?P<before>[-+]? ?(?:{_CURRENCY})? ?-?)"
+    r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?)\.?(?P<power>(?:e[-+]?[0-9]+)?)"
+    rf" ?(?P<unit>(?:{UNITS})?(?: ?(?:/|per ) ?(?:{UNITS}|load))?)$"
 )
 _STYLES = {
-    mark: re.compile(
-        rf"([1-9][0-9]{{0,2}}(([{group}' ][0-9]{{2,3}})*[{group}' ][0-9]{{3}})|[0-9]*)"
-        rf"([{mark}][0-9]+)?"
-    )
+    mark: rf"^([1-9][0-9]{{0,2}}([{group}' ][0-9]{{2,3}})*[{group}' ][0-9]{{3}}|[0-9]*)"
+    rf"([{mark}][0-9]+)?$"
     for mark, group in ((".", ","), (",", "."))
 }
+_INFINITE = ("inf", "+inf", "infinity", "∞", "unlimited")
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +48,11 @@ class Numbers:
     blank: Bools
     votes: int = 0
     units: frozenset[str] = frozenset()
+
+    @property
+    def is_mostly_numbers(self) -> bool:
+        """Whether most cells that are not blank are numbers."""
+        return bool((~np.isnan(self.values)).sum() >= 0.6 * (~self.blank).sum())
 
     @property
     def doubtful(self) -> Bools:
@@ -77,51 +81,55 @@ def _is_number(cell: object) -> bool:
 
 
 def _parse_texts(texts: pa.ChunkedArray) -> Numbers:
-    """Plain numbers go through Arrow at once; each other distinct cell is read on its own."""
+    """Read each distinct cell once, and look closely only at those that are not plain numbers."""
     distinct = pc.unique(texts)
     codes = pc.index_in(texts, distinct).to_numpy()
-    either_way = pc.match_substring_regex(distinct, f"^{_EITHER_WAY}$")
-    plain = pc.and_not(pc.match_substring_regex(distinct, _PLAIN), either_way)
-    values = pc.cast(pc.if_else(plain, distinct, "nan"), pa.float64())
-    point = values.to_numpy(zero_copy_only=False).copy()
+    plain = _matches(distinct, _PLAIN) & ~_matches(distinct, _EITHER_WAY)
+    point = _floats(distinct, plain)
     comma, blank = point.copy(), np.zeros(len(point), dtype=bool)
-    votes = pc.sum(pc.and_(plain, pc.match_substring(distinct, "."))).as_py() or 0
-    units: set[str] = set()
-    others = pc.invert(plain)
-    for at, cell in zip(
-        pc.indices_nonzero(others).to_pylist(), distinct.filter(others).to_pylist(), strict=True
-    ):
-        text = cell if cell.isascii() and cell.isprintable() else _plain_characters(cell)
-        text = text.strip().lower()
-        blank[at] = text in NO_VALUE
-        point[at], comma[at], vote, unit = _read(text)
-        votes += vote
-        units.add(unit)
-    return Numbers(point[codes], comma[codes], blank[codes], votes, frozenset(units - {""}))
+    votes, units = int((plain & _matches(distinct, r"\.")).sum()), frozenset[str]()
+    if not plain.all():
+        others = _parse_dressed(_simplified(distinct.filter(~plain)))
+        point[~plain], comma[~plain] = others.values, others.comma_values
+        blank[~plain], votes, units = others.blank, votes + others.votes, others.units
+    return Numbers(point[codes], comma[codes], blank[codes], votes, units)
 
 
-def _plain_characters(cell: str) -> str:
-    return unicodedata.normalize("NFKC", tidy(cell)).replace("−", "-").replace("\u2019", "'")
+def _simplified(texts: pa.Array) -> pa.Array:
+    """In lower case and common characters, with an accountant's brackets as a minus sign."""
+    texts = pc.utf8_lower(pc.utf8_normalize(texts, "NFKC"))
+    texts = pc.replace_substring(pc.replace_substring(texts, "−", "-"), "\u2019", "'")
+    texts = pc.utf8_trim(texts, " \t\r\n\x00\u200b\ufeff")
+    return pc.replace_substring_regex(texts, r"^\((.*)\)$", r"-\1")
 
 
-def _read(text: str) -> tuple[float, float, int, str]:
-    """A cell's value with a decimal point and with a decimal comma, its vote, and its unit."""
-    if text in ("inf", "+inf", "infinity", "∞", "unlimited"):
-        return np.inf, np.inf, 0, ""
-    bracketed = text.startswith("(") and text.endswith(")")
-    match = _DRESSED.fullmatch(text[1:-1] if bracketed else text) if len(text) < 100 else None
-    if not match:
-        return np.nan, np.nan, 0, ""
-    digits, unit = match["digits"], match["unit"]
-    negative = bracketed or "-" in (match["sign"], match["inner_sign"])
-    divisor = (-1 if negative else 1) * (100 if unit == "%" else 1)
-    readings = {
-        mark: float(re.sub(f"[^0-9{mark}]", "", digits).replace(mark, ".") + (match["power"] or ""))
-        / divisor
-        for mark, style in _STYLES.items()
-        if style.fullmatch(digits)
-    }
-    if len(readings) == 1:
-        [(mark, value)] = readings.items()
-        return value, value, 1 if mark == "." else -1, unit
-    return readings.get(".", np.nan), readings.get(",", np.nan), 0, unit
+def _parse_dressed(texts: pa.Array) -> Numbers:
+    parts = pc.extract_regex(texts, _DRESSED).flatten()
+    before, digits, power, unit = (part.fill_null("").cast(pa.string()) for part in parts)
+    divisor = np.where(_matches(before, "-"), -1, 1) * np.where(_matches(unit, "^%$"), 100, 1)
+    readings = []
+    for mark, style in _STYLES.items():
+        bare = pc.replace_substring_regex(digits, f"[^0-9{mark}]", "")
+        number = pc.binary_join_element_wise(pc.replace_substring(bare, mark, "."), power, "")
+        readings.append(_floats(number, _matches(digits, style) & _matches(digits, ".")) / divisor)
+    point, comma = readings
+    votes = int(np.isnan(comma).sum() - np.isnan(point).sum())
+    point, comma = np.where(np.isnan(point), comma, point), np.where(np.isnan(comma), point, comma)
+    infinite = _among(texts, _INFINITE)
+    point[infinite] = comma[infinite] = np.inf
+    units = frozenset(pc.unique(unit).to_pylist()) - {""}
+    return Numbers(point, comma, _among(texts, NO_VALUE), votes, units)
+
+
+def _matches(texts: pa.Array, pattern: str) -> Bools:
+    return np.asarray(pc.match_substring_regex(texts, pattern), dtype=bool)
+
+
+def _among(texts: pa.Array, words: Iterable[str]) -> Bools:
+    return np.asarray(pc.is_in(texts, pa.array(list(words))), dtype=bool)
+
+
+def _floats(texts: pa.Array, valid: Bools) -> Floats:
+    values = np.full(len(texts), np.nan)
+    values[valid] = texts.filter(valid).cast(pa.float64())
+    return values

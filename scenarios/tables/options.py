@@ -49,6 +49,6 @@ def check_extent(
         if size > limit:
             raise InputError(
                 f"the table has over {limit:,} {what}, which is the limit; "
-                "save only the rows and columns that are needed",
+                "delete any stray cells, and save only the rows and columns that are needed",
                 file,
             )

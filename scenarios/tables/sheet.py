@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from scenarios.tables.options import DETECT, ReadOptions
 
 HEADER_SEARCH_ROWS = 60
 FOOTER_SEARCH_ROWS = 10
+EVIDENCE_ROWS, EVIDENCE_COLUMNS = 2_000, 100
 
 _TOTAL = re.compile(r"((grand|sub) ?)?(totals?|sum|summe|gesamt|average)\b[^a-z]*(\w+\)?)?", re.I)
 _UNIT = re.compile(rf"\(\D*\)|\[\D*\]|(?:{UNITS}|[-/ ]|per|date|text|units?|[ymd]{{2,4}})+", re.I)
@@ -49,6 +51,13 @@ class Sheet:
     def rows(self) -> Ints:
         """The number of each row as a spreadsheet shows it."""
         return self.cells.index.to_numpy(np.int64)
+
+    @cached_property
+    def decimal_votes(self) -> int:
+        """Above 0 if the columns of numbers show a decimal point, below 0 if a decimal comma."""
+        sample = self.cells.iloc[:: len(self) // EVIDENCE_ROWS + 1, :EVIDENCE_COLUMNS]
+        columns = [parse_numbers(cells) for _, cells in sample.items()]
+        return sum(each.votes for each in columns if each.is_mostly_numbers)
 
     def frame(self) -> pd.DataFrame:
         """The user's own cells under the user's own headers, to write back with more columns."""

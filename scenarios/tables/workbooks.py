@@ -5,7 +5,9 @@ import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import reduce
 from pathlib import Path
+from typing import IO
 
 import pandas as pd
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
@@ -14,10 +16,12 @@ from fleetsim.errors import InputError
 from scenarios.tables.names import listing, place_key, quoted
 from scenarios.tables.options import MAX_BYTES, MAX_WORKBOOK_CELLS, check_extent
 
+BLOCK_BYTES = 1 << 20
 ZIP_MAGIC = b"PK\x03\x04"
 WORKBOOK_MAGIC = (ZIP_MAGIC, b"\xd0\xcf\x11\xe0")
 
-_EXTENT = re.compile(rb'<(?:\w+:)?dimension ref="[A-Z]+\d+:([A-Z]{1,3})(\d{1,9})"')
+_DECLARED_EXTENT = re.compile(rb'<(?:\w+:)?dimension ref="[A-Z]+\d+:([A-Z]{1,3})(\d{1,9})"')
+_FILLED_CELL = re.compile(rb' r="([A-Z]{1,3})(\d{1,9})"[^>/]{0,99}>\s*<(?:\w+:)?(?:v|is|f)\b')
 
 
 def read_sheets(data: bytes, file: Path, sheet: str | None) -> Iterator[tuple[pd.DataFrame, str]]:
@@ -63,9 +67,26 @@ def _check_unpacked_size(data: bytes, file: Path) -> None:
                 f"unpacked, this is over the limit of {MAX_BYTES >> 30} GB; save it as CSV", file
             )
         for name in archive.namelist():
-            with archive.open(name) as part:
-                extent = _EXTENT.search(part.read(4096))
-            if extent:
-                letters = enumerate(reversed(extent[1]))
-                columns = sum((letter - ord("A") + 1) * 26**place for place, letter in letters)
-                check_extent(int(extent[2]), columns, file, MAX_WORKBOOK_CELLS)
+            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
+                with archive.open(name) as part:
+                    _check_sheet_size(part, file)
+
+
+def _check_sheet_size(part: IO[bytes], file: Path) -> None:
+    """The declared extent counts cells that are only formatted, so a huge one is measured."""
+    block = part.read(BLOCK_BYTES)
+    declared = _DECLARED_EXTENT.search(block)
+    if declared and int(declared[2]) * _column_number(declared[1]) <= MAX_WORKBOOK_CELLS:
+        return
+    rows = columns = 0
+    while block:
+        if filled := _FILLED_CELL.findall(block):
+            rows = max(rows, *(int(row) for _, row in filled))
+            columns = max(columns, *map(_column_number, {letters for letters, _ in filled}))
+            check_extent(rows, columns, file, MAX_WORKBOOK_CELLS)
+        more = part.read(BLOCK_BYTES)
+        block = more and block[-200:] + more
+
+
+def _column_number(letters: bytes) -> int:
+    return reduce(lambda number, letter: 26 * number + letter - ord("A") + 1, letters, 0)

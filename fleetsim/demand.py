@@ -58,6 +58,23 @@ def price_range(curve: Ints, elasticity: Floats, shape: Floats) -> tuple[Floats,
     return lowest, np.where(elasticity > 0, highest, np.inf)
 
 
+def price_for(curve: Ints, elasticity: Floats, shape: Floats, volume: Floats) -> Floats:
+    """The highest relative price that brings a relative volume which the curve reaches."""
+    with np.errstate(all="ignore"):
+        steepness = elasticity / (1 - shape)
+        price = np.select(
+            [curve == Curve.POWER, curve == Curve.CONSTANT, curve == Curve.LOGIT, volume <= 1],
+            [
+                np.maximum(0.0, 1 + shape * (1 - volume) / elasticity) ** (1 / shape),
+                volume ** (-1 / elasticity),
+                1 + np.log((1 / volume - shape) / (1 - shape)) / steepness,
+                1 + (1 - volume) / elasticity,
+            ],
+            np.where(shape > 0, 1 - (volume - 1) / shape, 1.0),
+        )
+    return np.where(elasticity > 0, price, np.inf)
+
+
 @compiled
 def response(curve: int, elasticity: float, shape: float, price: float) -> tuple[float, float]:
     """Relative volume at a relative price, and its slope.

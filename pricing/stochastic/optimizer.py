@@ -23,7 +23,7 @@ def price_random_loads(request: Request) -> FleetResult:
     scenario, progress, clock = request.scenario, request.progress, Clock(request.time_limit)
     replications = request.replications or default_replications(scenario)
     judge = Judge(scenario, replications, request.seed, request.workers, progress)
-    checkpoint = _checkpoint(request)
+    checkpoint = open_checkpoint(request)
     with deferred_interrupt() as interrupt:
         fluid = solve_fluid(scenario, progress=progress)
         today = Prices.today(scenario)
@@ -75,7 +75,8 @@ def _search(request: Request, fluid: Fluid) -> Search | None:
     return None
 
 
-def _checkpoint(request: Request) -> Checkpoint | None:
+def open_checkpoint(request: Request) -> Checkpoint | None:
+    """The request's checkpoint, which is refused if it was made from other inputs."""
     if request.checkpoint is None:
         return None
     choices = (request.method, request.vary, request.seed, request.settings, version("fleetsim"))

@@ -36,14 +36,11 @@ def trace_table(rows: Sequence[Sequence[float]] = ()) -> pd.DataFrame:
     return pd.DataFrame(list(rows), columns=list(kinds)).astype(kinds)
 
 
-class Search(Protocol):
-    """A search that advances in short steps, and can be saved between any two."""
+class Resumable(Protocol):
+    """Work that advances in short steps, and can be saved between any two."""
 
     def step(self) -> Status | None:
         """Do a little more work. Gives the reason for stopping, once there is one."""
-
-    def best(self) -> Proposal:
-        """What to hand back if the search ends now. It must leave the search as it is."""
 
     def update(self) -> Update:
         """Where the search stands, for a progress bar."""
@@ -54,8 +51,15 @@ class Search(Protocol):
     def restore(self, state: Mapping[str, Any]) -> None: ...
 
 
+class Search(Resumable, Protocol):
+    """A search for prices and a policy, for random loads."""
+
+    def best(self) -> Proposal:
+        """What to hand back if the search ends now. It must leave the search as it is."""
+
+
 def run_search(
-    search: Search,
+    search: Resumable,
     clock: Clock,
     interrupt: threading.Event,
     checkpoint: Checkpoint | None,

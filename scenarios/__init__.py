@@ -3,7 +3,7 @@
 from scenarios.example_carrier import example
 from scenarios.fitting import FitResult, FitSettings, fit
 from scenarios.folder import load, load_prices, save
-from scenarios.generator import generate
+from scenarios.generator import generate, generate_known_loads
 from scenarios.robust import generate_robust, load_robust
 from scenarios.tables import ReadOptions
 from scenarios.tolls import generate_tolls, load_tolls, save_tolls
@@ -15,6 +15,7 @@ __all__ = [
     "example",
     "fit",
     "generate",
+    "generate_known_loads",
     "generate_robust",
     "generate_tolls",
     "load",

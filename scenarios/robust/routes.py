@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from fleetsim import InputError
 from scenarios.robust.times import Observations
 from scenarios.tables.columns import header_words
+from scenarios.tables.sheet import blank_cells
 
 _TOLL_WORDS = frozenset({"toll", "tolled", "tollroad", "tollway"})
 _FREE_WORDS = frozenset({"free", "non", "no", "not", "without", "avoiding"})
@@ -28,8 +29,14 @@ class RouteColumns:
         if toll_road is not None:
             own = [sheet.position(toll_road)]
         else:
-            others = [at for at in range(len(sheet.headers)) if at not in found]
-            own = [at for at in (others if routes else found) if _names_toll(sheet.headers[at])]
+            # An empty column counts too: to ignore it would let the toll road take no time.
+            own = [
+                at
+                for at, header in enumerate(sheet.headers)
+                if _names_toll(header)
+                and not (routes and at in found)
+                and (history.holds_times(at) or blank_cells(sheet.cells[at]).all())
+            ]
         if len(own) > 1:
             raise InputError(
                 f"{history.names(own)} could each be the toll road's time; name it with "

@@ -22,6 +22,7 @@ from scenarios.tables import (
 from scenarios.tables.cells import parse_cells
 from scenarios.tables.columns import header_words
 from scenarios.tables.names import listing, tidy
+from scenarios.tables.sheet import is_figure
 
 _CALENDAR = ("date", "datetime", "timestamp", "year", "month", "week", "day", "weekday", "hour")
 _COUNTERS = ("observation", "obs", "period", "sample", "scenario", "state", "index", "row")
@@ -45,6 +46,8 @@ class Observations:
         sheet = read_sheet(source, _is_label, options=options)
         if not len(sheet):
             raise InputError("there are no observations under the header; add some", sheet.file)
+        if any(map(is_figure, sheet.headers)):
+            notify(f"{sheet.file}: Took {listing(sheet.headers, most=8)} for the header.")
         return cls(sheet, True, notify)
 
     def names(self, positions: Sequence[int]) -> str:
@@ -54,7 +57,7 @@ class Observations:
     def time_columns(self) -> list[int]:
         """The columns that hold travel times, rather than dates, words or a running count."""
         everything = range(len(self.sheet.headers))
-        found = [at for at in everything if self._holds_times(at)]
+        found = [at for at in everything if self.holds_times(at)]
         if not found:
             raise InputError(
                 f"no column among {self.names(everything)} holds travel times; give one column "
@@ -65,7 +68,8 @@ class Observations:
             self._note(f"Ignored {self.names(ignored)}, which held no travel times.")
         return found
 
-    def _holds_times(self, at: int) -> bool:
+    def holds_times(self, at: int) -> bool:
+        """Whether a column is mostly numbers, and no label of the observation."""
         if _is_label(self.sheet.headers[at]):
             return False
         cells = parse_cells(self.sheet, at, Column("time"), lenient=True)

@@ -63,6 +63,12 @@ def test_gaps_are_filled_and_counted(write):
     assert "1 of 5" in notes
 
 
+def test_a_doubtful_header_is_noted(write):
+    problem = load_robust(write("about 41,44\n48,45\n39,41\n"))
+    assert savings(problem) == [45, 39]
+    assert "Took 'about 41', '44' for the header" in problem.notes[0]
+
+
 def test_test_rows_are_matched_by_header_and_held_out(write):
     test = pd.DataFrame({"Toll road (min)": [20, 20], "Ring road": [50, 30], "Old road": [35, 60]})
     problem = load_robust(write(ROUTES), test=test)
@@ -97,6 +103,7 @@ def test_files_without_headers_are_matched_in_order(write):
         ("a,b\nx,y\n", {}, "no column among"),
         ("toll road\n4\n5\n", {}, "no toll-free route"),
         ("a,toll 1,toll 2\n4,2,2\n5,3,3\n", {}, "--toll-road"),
+        ("a,toll road\n4,\n5,\n", {}, "'toll road' has no times"),
         ("a,b\n4,\n5,\n", {"routes": ["b"]}, "'b' has no times"),
         (ROUTES, {"routes": ["Old raod"]}, "did you mean 'Old road'"),
         (ROUTES, {"toll_time": 5}, "drop --toll-time"),

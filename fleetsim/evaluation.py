@@ -44,6 +44,13 @@ class Evaluation:
         """The paired difference from another evaluation with the same seed and replications."""
         return Estimate.of(self.profits - other.profits)
 
+    def share_of(self, bound: "Evaluation") -> Estimate:
+        """Expected profit over that of a bound on the same paths, by the delta method."""
+        mine, whole = self.profits.mean(), bound.profits.mean()
+        if whole <= 0:
+            return Estimate.exact(mine >= whole)
+        return Estimate.of(mine / whole + (self.profits - mine / whole * bound.profits) / whole)
+
     def __str__(self) -> str:
         return f"profit {self.profit} (95% interval, {len(self.profits):,} paths)"
 

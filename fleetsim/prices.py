@@ -79,6 +79,11 @@ def price_blocks(scenario: Scenario, vary: Vary | None = None) -> Ints:
     return np.arange(scenario.periods) // length
 
 
+def block_starts(blocks: Ints) -> Ints:
+    """The first period of each block."""
+    return np.flatnonzero(np.diff(blocks, prepend=-1))
+
+
 def _misfit(rates: Floats, scenario: Scenario) -> str:
     return (
         f"rates of shape {rates.shape} do not fit {scenario.periods} periods and "

@@ -12,7 +12,7 @@ from fleetsim.progress import silent
 from fleetsim_app.output import RUN_FILE
 from fleetsim_app.runs import CHECKPOINT_FILE, load_policy, read_record
 from fleetsim_app.user_policy import UserPolicy
-from policies import MyopicPolicy, train
+from policies import MyopicPolicy, RollingPolicy, train
 from policies.value_policy import Solver
 from pricing.fleet import find_method
 from scenarios import load_prices
@@ -53,6 +53,12 @@ def _ready_policy(word: str, scenario: Scenario, solver: Solver) -> Policy:
     file, _, name = word.rpartition(":")
     if word == "myopic":
         return MyopicPolicy(solver)
+    if word == "rolling":
+        return RollingPolicy()
+    if file == "rolling":
+        if not (name.isdecimal() and len(name) < 10):
+            raise InputError(f"the window in '{word}' is not valid; give periods, as in rolling:7")
+        return RollingPolicy(int(name))
     if file.endswith(".py"):
         return UserPolicy.read(Path(file), name)
     if Path(word).is_dir():

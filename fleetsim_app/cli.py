@@ -15,6 +15,7 @@ from fleetsim_app.commands import (
     robust_toll,
     route,
     simulate,
+    study,
     toll,
 )
 
@@ -30,10 +31,12 @@ app.command()(fit.fit)
 app.command()(optimize.optimize)
 app.command()(evaluate.evaluate)
 app.command()(simulate.simulate)
+app.command()(study.study)
 app.command("route")(route.route)
 app.command()(toll.toll)
 app.command("robust-toll")(robust_toll.robust_toll)
 generate.app.command("history")(generate_history.generate_history)
+generate.app.command("known-loads")(generate.generate_known_loads)
 generate.app.command("routing")(route.generate_routing)
 generate.app.command("tolls")(toll.generate_tolls)
 generate.app.command("robust")(robust_toll.generate_robust)

@@ -1,37 +1,58 @@
 """One run of `evaluate` from the command line: each price set crossed with each policy."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from fleetsim import Comparison, Policy, Prices, Progress, Scenario, compare
+from fleetsim import Comparison, Estimate, Evaluation, Policy, Prices, Progress, Scenario, compare
 from fleetsim_app import console
 from fleetsim_app.choices import choose_policy, choose_prices
 from fleetsim_app.fleet_summary import profit_label
+from policies import hindsight_bound
 from policies.value_policy import Solver
 
 
 @dataclass(frozen=True, eq=False)
 class Crossing:
-    """A comparison, and for each of its results the words that named its prices and policy."""
+    """A comparison, and for each of its results the words that named its prices and policy.
+
+    `hindsight` has the bound of each price set, if that was asked for.
+    """
 
     scenario: Scenario
     comparison: Comparison
     words: Sequence[tuple[str, str]]
+    hindsight: Mapping[str, Evaluation] = field(default_factory=dict)
+
+    def against_hindsight(self) -> list[dict[str, Estimate]]:
+        """For each result, its prices' bound and the share of it that the policy earns."""
+        pairs = zip(self.words, self.comparison.results.values(), strict=True)
+        return [
+            {"hindsight": bound.profit, "hindsight_share": result.share_of(bound)}
+            if (bound := self.hindsight.get(prices))
+            else {}
+            for (prices, _), result in pairs
+        ]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         names = pd.DataFrame(list(self.words), columns=["prices", "policy"])
         paths = {name: result.profits for name, result in self.comparison.results.items()}
         results = names.join(self.comparison.table().drop(columns="name"))
+        for row, figures in enumerate(self.against_hindsight()):
+            for name, estimate in figures.items():
+                for column, value in estimate.columns(name).items():
+                    results.loc[row, column] = value
         return {"results": results, "paths": pd.DataFrame(paths)}
 
     def summary(self) -> dict[str, Any]:
         summary = self.comparison.summary()
         for result, (prices, policy) in zip(summary["results"], self.words, strict=True):
             result |= {"prices": prices, "policy": policy}
+        for result, figures in zip(summary["results"], self.against_hindsight(), strict=True):
+            result |= {name: asdict(estimate) for name, estimate in figures.items()}
         return summary
 
 
@@ -46,7 +67,9 @@ class Job:
     workers: int | None
     progress: Progress
 
-    def run(self, price_words: Sequence[str], policy_words: Sequence[str]) -> Crossing:
+    def run(
+        self, price_words: Sequence[str], policy_words: Sequence[str], *, hindsight: bool = False
+    ) -> Crossing:
         scenario = self.scenario
         how: dict[str, Any] = {
             "seed": self.seed,
@@ -64,7 +87,14 @@ class Job:
             name = f"{prices} with {policy}"
             name += f" ({number})" if name in candidates else ""
             candidates[name] = price_sets[prices], makers[policy](price_sets[prices])
-        return Crossing(scenario, compare(scenario, candidates, self.replications, **how), words)
+        comparison = compare(scenario, candidates, self.replications, **how)
+        bounds = {word: self._bound(prices) for word, prices in price_sets.items() if hindsight}
+        return Crossing(scenario, comparison, words, bounds)
+
+    def _bound(self, prices: Prices) -> Evaluation:
+        return hindsight_bound(
+            self.scenario, prices, self.replications, seed=self.seed, progress=self.progress
+        )
 
 
 def say_comparison(crossing: Crossing, folder: Path) -> None:
@@ -78,5 +108,16 @@ def say_comparison(crossing: Crossing, folder: Path) -> None:
     header = ("Prices", "Policy", profit_label(crossing.scenario), "Against the first")
     shown = len(header) if differences else len(header) - 1
     console.say_table([row[:shown] for row in rows], header[:shown], left=2)
+    if crossing.hindsight:
+        _say_hindsight(crossing)
     console.say(f"\n95% intervals, from the same {comparison.replications:,} paths for each.")
     console.say(f"Results: {folder / 'results.csv'}")
+
+
+def _say_hindsight(crossing: Crossing) -> None:
+    rows = []
+    for words, figures in zip(crossing.words, crossing.against_hindsight(), strict=True):
+        share = figures["hindsight_share"]
+        rows.append((*words, str(figures["hindsight"]), f"{share.mean:.1%} ± {share.margin:.1%}"))
+    console.say()
+    console.say_table(rows, ("Prices", "Policy", "With hindsight", "Share earned"), left=2)

@@ -11,7 +11,6 @@ from pricing.tolls import TollProblem, TollResult, TollSettings, toll
 __all__ = [
     "FleetResult",
     "KingTopalogluSettings",
-    "TopalogluPowellSettings",
     "RobustProblem",
     "RobustResult",
     "RobustSettings",
@@ -20,6 +19,7 @@ __all__ = [
     "TollProblem",
     "TollResult",
     "TollSettings",
+    "TopalogluPowellSettings",
     "optimize",
     "robust_toll",
     "toll",

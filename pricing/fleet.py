@@ -11,10 +11,13 @@ from fleetsim.prices import Vary, settled_vary
 from fleetsim.progress import Progress, silent
 from fleetsim.scenario import Scenario
 from fleetsim.workers import worker_count
+from pricing.deterministic.optimizer import price_known_loads
+from pricing.deterministic.primal_dual import KingTopalogluSettings
 from pricing.fleet_request import Request
 from pricing.fleet_result import FleetResult
 from pricing.stochastic.joint_search import SearchSettings
 from pricing.stochastic.optimizer import price_random_loads
+from pricing.stochastic.published_settings import TopalogluPowellSettings
 
 
 class Method(NamedTuple):
@@ -27,6 +30,9 @@ class Method(NamedTuple):
 METHODS = {
     "auto": Method(price_random_loads, SearchSettings),
     "fluid": Method(price_random_loads),
+    "topaloglu-powell": Method(price_random_loads, TopalogluPowellSettings),
+    "deterministic": Method(price_known_loads),
+    "king-topaloglu": Method(price_known_loads, KingTopalogluSettings),
 }
 
 

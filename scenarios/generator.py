@@ -4,6 +4,8 @@ The paper gives neither its locations, its cost per mile nor how volume is sprea
 those are our own: places uniform over the United States, and markets of unequal size.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from fleetsim import InputError, Lanes, Locations, Scenario
@@ -61,3 +63,27 @@ def generate(
         miles_per_period=miles_per_period,
         description="A random instance, after Topaloglu and Powell (2007).",
     )
+
+
+def generate_known_loads(
+    locations: int = 20,
+    periods: int = 28,
+    vehicles: int = 100,
+    *,
+    loads_per_lane: float = 5.0,
+    cost_per_mile: float = 0.5,
+    seed: int = 0,
+) -> Scenario:
+    """A test problem of King and Topaloglu (2006), whose demand curve (17) is (33) above.
+
+    Known loads are rounded down, so lanes must be busy. The paper gives no volumes; each lane's
+    forecast for each period is drawn uniformly between 0 and twice `loads_per_lane`.
+    """
+    if not 0 <= loads_per_lane < np.inf:
+        raise InputError(f"loads_per_lane is {loads_per_lane}; give 0 or more")
+    scenario = generate(
+        locations, periods, vehicles, nonlinear=True, cost_per_mile=cost_per_mile, seed=seed
+    )
+    loads = np.random.default_rng([seed, 1]).uniform(0, 2 * loads_per_lane, scenario.loads.shape)
+    description = "A random instance, after King and Topaloglu (2006)."
+    return replace(scenario, loads=loads.round(6), description=description)

@@ -18,6 +18,12 @@ def evaluate(
         typer.Option(metavar="P", help=f"{options.POLICY_HELP} Repeat.", show_default="adp"),
     ] = None,
     replications: Annotated[int, typer.Option(min=2, metavar="N", help="Paths to play.")] = 500,
+    hindsight: Annotated[
+        bool,
+        typer.Option(
+            "--hindsight", help="Also give each profit as a share of the best with loads known."
+        ),
+    ] = False,
     solver: options.Solver = "compiled",
     seed: options.Seed = 0,
     workers: options.Workers = None,
@@ -35,7 +41,7 @@ def evaluate(
     folder = output.choose_folder(out, "comparison", overwrite=overwrite, inputs=inputs)
     with console.progress_display() as progress:
         job = comparison_job.Job(problem, replications, solver, seed, workers, progress)
-        result = job.run(price_words, policy_words)
+        result = job.run(price_words, policy_words, hindsight=hindsight)
     with output.staged(folder) as staging:
         output.write_result(staging, "evaluate", result, seed=seed)
     if as_json:

@@ -1,11 +1,15 @@
 """`fleetsim generate`: the papers' random instances. The other problems add sub-commands."""
 
 import shlex
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from fleetsim_app import options
+
+if TYPE_CHECKING:
+    from fleetsim import Scenario
 
 app = typer.Typer()
 
@@ -38,7 +42,7 @@ def generate(
                 raise typer.BadParameter(f"put the flags after '{context.invoked_subcommand}'")
         return
     import scenarios
-    from fleetsim_app import console, output
+    from fleetsim_app import output
 
     folder = output.choose_folder(out, "scenario", overwrite=overwrite)
     scenario = scenarios.generate(
@@ -52,9 +56,44 @@ def generate(
         miles_per_period=miles_per_period,
         seed=seed,
     )
+    _write(scenario, folder, as_json)
+
+
+def generate_known_loads(
+    locations: Annotated[int, typer.Option(metavar="N", help="The paper has 3 to 20.")] = 20,
+    periods: Annotated[int, typer.Option(metavar="N", help="The paper has 3 or 28.")] = 28,
+    vehicles: Annotated[int, typer.Option(metavar="N", help="The paper has 10 to 1,000.")] = 100,
+    loads_per_lane: Annotated[float, typer.Option(metavar="N", help="A period, on average.")] = 5,
+    cost_per_mile: Annotated[float, typer.Option(metavar="C", help="Loaded or empty.")] = 0.5,
+    seed: options.Seed = 0,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    as_json: options.Json = False,
+) -> None:
+    """Write a fleet scenario with busy lanes, for known loads (King and Topaloglu)."""
+    import scenarios
+    from fleetsim_app import output
+
+    folder = output.choose_folder(out, "scenario", overwrite=overwrite)
+    scenario = scenarios.generate_known_loads(
+        locations,
+        periods,
+        vehicles,
+        loads_per_lane=loads_per_lane,
+        cost_per_mile=cost_per_mile,
+        seed=seed,
+    )
+    _write(scenario, folder, as_json, " --method deterministic")
+
+
+def _write(scenario: "Scenario", folder: Path, as_json: bool, flags: str = "") -> None:
+    import scenarios
+    from fleetsim_app import console, output
+
     with output.staged(folder) as staging:
         scenarios.save(scenario, staging)
     if as_json:
-        console.say_json({"locations": locations, "lanes": len(scenario.lanes), "out": folder})
+        sizes = {"locations": len(scenario.locations), "lanes": len(scenario.lanes)}
+        console.say_json({**sizes, "out": folder})
     else:
-        console.say(f"Next: fleetsim optimize {shlex.quote(str(folder))}")
+        console.say(f"Next: fleetsim optimize {shlex.quote(str(folder))}{flags}")

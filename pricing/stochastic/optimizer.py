@@ -13,6 +13,9 @@ from pricing.status import Clock, Status
 from pricing.stochastic.checkpoint import Checkpoint
 from pricing.stochastic.evidence import Judge, default_replications
 from pricing.stochastic.joint_search import JointSearch, SearchSettings
+from pricing.stochastic.load_values import refuse_repeats
+from pricing.stochastic.published_search import PublishedSearch
+from pricing.stochastic.published_settings import TopalogluPowellSettings
 from pricing.stochastic.search import Proposal, Search, deferred_interrupt, run_search, trace_table
 
 _DECIMALS = 4
@@ -21,6 +24,8 @@ _DECIMALS = 4
 def price_random_loads(request: Request) -> FleetResult:
     """Run one of the methods for random loads."""
     scenario, progress, clock = request.scenario, request.progress, Clock(request.time_limit)
+    if isinstance(request.settings, TopalogluPowellSettings):
+        refuse_repeats(scenario)
     replications = request.replications or default_replications(scenario)
     judge = Judge(scenario, replications, request.seed, request.workers, progress)
     checkpoint = open_checkpoint(request)
@@ -72,6 +77,10 @@ def _search(request: Request, fluid: Fluid) -> Search | None:
     settings = request.settings
     if isinstance(settings, SearchSettings):
         return JointSearch(fluid, request.vary, settings, request.seed, request.workers)
+    if isinstance(settings, TopalogluPowellSettings):
+        scenario, vary = request.scenario, request.vary
+        start = fluid.prices(vary) if settings.start == "fluid" else Prices.today(scenario)
+        return PublishedSearch(scenario, start, vary, settings, request.seed, request.workers)
     return None
 
 

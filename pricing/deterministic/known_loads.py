@@ -1,0 +1,32 @@
+"""Loads as a known function of price, the demand curve rounded down, and their best dispatch."""
+
+import numpy as np
+
+from fleetsim.arrays import Floats, Ints
+from fleetsim.demand import price_for
+from fleetsim.scenario import Scenario
+from policies.space_time import Dispatch, Offers, SpaceTime
+
+# The best prices lie exactly where a load is about to be lost, and rounding must not lose it.
+_TOLERANCE = 1e-9
+
+
+def known_loads(scenario: Scenario, rates: Floats) -> Ints:
+    """The loads on offer by period and lane."""
+    return np.floor(scenario.mean_loads(rates) * (1 + _TOLERANCE)).astype(np.int64)
+
+
+def highest_rates(scenario: Scenario, period: Ints, lane: Ints, loads: Ints | Floats) -> Floats:
+    """The highest allowed rate that still brings this many loads, which some allowed rate must."""
+    lanes, today = scenario.lanes, scenario.loads[period, lane]
+    volume = loads / np.where(today > 0, today, 1.0)
+    price = price_for(lanes.curve[lane], lanes.elasticity[lane], lanes.shape[lane], volume)
+    low, high = lanes.limits
+    return np.clip(price * lanes.rate[lane], low[lane], high[lane])
+
+
+def best_dispatch(network: SpaceTime, rates: Floats) -> Dispatch:
+    """The best plan for the loads that these rates bring."""
+    scenario = network.scenario
+    offers = Offers.of(known_loads(scenario, rates), scenario.margins(rates))
+    return network.dispatch(offers, scenario.locations.vehicles[None])

@@ -1,0 +1,133 @@
+"""The heuristic of King and Topaloglu (2006): dispatch, then move each rate as the duals advise."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fleetsim.arrays import Bools, Floats
+from fleetsim.demand import Curve
+from fleetsim.errors import InputError
+from fleetsim.prices import Prices, Vary, block_starts, price_blocks
+from fleetsim.progress import Update
+from policies.fluid import block_sums
+from policies.space_time import Dispatch, SpaceTime
+from pricing.deterministic.known_loads import best_dispatch, highest_rates, known_loads
+from pricing.status import Clock, Status
+
+
+@dataclass(frozen=True, kw_only=True)
+class KingTopalogluSettings:
+    """The published heuristic's parameters.
+
+    A rate moves by `1 / (step_offset + reversals)` of itself, where `reversals` counts the times
+    that its direction has changed. The paper reports the last iteration, and `keep_best` the best.
+    """
+
+    iterations: int = 100
+    step_offset: float = 2.0
+    keep_best: bool = True
+
+    def __post_init__(self) -> None:
+        if self.iterations < 1:
+            raise InputError(f"iterations is {self.iterations}; give 1 or more")
+        if not 1 < self.step_offset < np.inf:
+            raise InputError(f"step_offset is {self.step_offset}; give a number above 1")
+
+
+class PrimalDual:
+    """The algorithm of sections 3 and 4, an iteration at a time.
+
+    `free[block, lane]` says which rates may move, by default all.
+    """
+
+    def __init__(
+        self,
+        network: SpaceTime,
+        start: Prices,
+        vary: Vary,
+        settings: KingTopalogluSettings,
+        free: Bools | None = None,
+    ) -> None:
+        self.network, self.scenario, self.settings = network, network.scenario, settings
+        self.blocks = price_blocks(self.scenario, vary)
+        self._firsts = block_starts(self.blocks)
+        rates = start.rates[self._firsts]
+        self._free = np.ones(rates.shape, dtype=bool) if free is None else free
+        self.rates = self.kept = np.where(self._free, self._rounded_up(rates), rates)
+        self.direction, self.reversals = np.zeros(rates.shape), np.zeros(rates.shape)
+        self._trace: list[list[float]] = []
+        self._clock, self._earlier_seconds = Clock(), 0.0
+
+    def step(self) -> Status | None:
+        dispatch = best_dispatch(self.network, self.rates[self.blocks])
+        self._record(dispatch.profit)
+        direction = self._direction(dispatch)
+        self.reversals += direction * self.direction < 0
+        self.direction = direction
+        change = np.where(direction >= 0, 1, -1) / (self.settings.step_offset + self.reversals)
+        rates = np.where(self._free, self._rounded_up(self.rates * (1 + change)), self.rates)
+        if np.array_equal(rates, self.rates):
+            return Status.CONVERGED
+        self.rates = rates
+        return Status.ITERATION_LIMIT if len(self._trace) >= self.settings.iterations else None
+
+    def prices(self) -> Prices:
+        return Prices(self.kept[self.blocks])
+
+    def trace(self) -> pd.DataFrame:
+        return iteration_table(self._trace)
+
+    def update(self) -> Update:
+        note = f"profit {self._trace[-1][2]:,.0f}"
+        return Update("Searching for prices", len(self._trace), self.settings.iterations, note)
+
+    def state(self) -> dict[str, Any]:
+        arrays = {name: getattr(self, name) for name in _SAVED}
+        return arrays | {"trace": np.array(self._trace)}
+
+    def restore(self, state: Mapping[str, Any]) -> None:
+        for name in _SAVED:
+            setattr(self, name, state[name])
+        self._trace = state["trace"].tolist()
+        self._earlier_seconds = self._trace[-1][1]
+
+    def _record(self, profit: float) -> None:
+        is_best = all(profit > row[2] for row in self._trace)
+        if is_best or not self.settings.keep_best:
+            self.kept = self.rates
+        seconds = self._earlier_seconds + self._clock.seconds
+        self._trace.append([len(self._trace) + 1, seconds, profit, is_best])
+
+    def _direction(self, dispatch: Dispatch) -> Floats:
+        """Equations (14) and (15)."""
+        scenario, rates = self.scenario, self.rates[self.blocks]
+        load_duals = np.maximum(0.0, scenario.margins(rates) - dispatch.hurdles())
+        slope = scenario.loads * scenario.lanes.response(rates)[1]
+        return block_sums(dispatch.taken() * scenario.lanes.miles + load_duals * slope, self.blocks)
+
+    def _rounded_up(self, rates: Floats) -> Floats:
+        """Step 5: raise each rate until one of its periods is about to lose a load.
+
+        With no load to lose it goes to where demand ends, or stays put on a curve without end.
+        """
+        scenario, lanes = self.scenario, self.scenario.lanes
+        rates = np.clip(rates, *lanes.limits)
+        loads = known_loads(scenario, rates[self.blocks])
+        period, lane = np.indices(loads.shape)
+        each = np.where(loads > 0, highest_rates(scenario, period, lane, loads), np.inf)
+        next_loss = np.minimum.reduceat(each, self._firsts, axis=0)
+        has_end = np.isin(lanes.curve, [Curve.POWER, Curve.KINKED])
+        has_end = has_end & (block_sums(scenario.loads, self.blocks) > 0)
+        return np.where(next_loss < np.inf, next_loss, np.where(has_end, lanes.limits[1], rates))
+
+
+_SAVED = ("rates", "kept", "direction", "reversals")
+
+
+def iteration_table(rows: list[list[float]]) -> pd.DataFrame:
+    """A trace from rows of iteration, seconds, profit and whether that was the best so far."""
+    kinds = {"iteration": int, "seconds": float, "profit": float, "accepted": bool}
+    return pd.DataFrame(rows, columns=list(kinds)).astype(kinds)

@@ -1,0 +1,141 @@
+"""Topaloglu and Powell's Algorithm 1: better prices for a fixed policy."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from fleetsim.arrays import Floats
+from fleetsim.policy import Policy
+from fleetsim.prices import Prices, Vary, block_starts, price_blocks
+from fleetsim.progress import Progress, Update, silent
+from fleetsim.scenario import Scenario
+from fleetsim.streams import Purpose, Stream
+from policies.fluid import block_sums
+from pricing.stochastic.derivatives import Derivatives, mean_derivatives
+from pricing.stochastic.published_settings import TopalogluPowellSettings
+from pricing.stochastic.stopping import Incumbent, Referee
+
+_HARD_LIMIT = 500
+
+
+def improve_prices(
+    scenario: Scenario,
+    prices: Prices,
+    policy: Policy,
+    *,
+    vary: Vary | None = None,
+    settings: TopalogluPowellSettings | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: Progress = silent,
+) -> Prices:
+    """Climb from these prices under a policy that stays as it is, which may be any policy.
+
+    It stops by the t-tests of `settings`, or after their `price_steps`; without settings, 500.
+    """
+    prices.check(scenario)
+    settings = settings or TopalogluPowellSettings(price_steps=_HARD_LIMIT)
+    ascent = PriceAscent(scenario, prices, policy, vary, settings, seed, workers)
+    while not ascent.is_done:
+        progress(Update("Searching for prices", ascent.steps))
+        ascent.step()
+    return ascent.result
+
+
+class PriceAscent:
+    """Algorithm 1, a step at a time. `rates` are by block of periods and lane."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        start: Prices,
+        policy: Policy,
+        vary: Vary | None,
+        settings: TopalogluPowellSettings,
+        seed: int,
+        workers: int | None,
+    ) -> None:
+        self.scenario, self.vary, self.settings, self.workers = scenario, vary, settings, workers
+        self.blocks, self.stream = price_blocks(scenario, vary), Stream(seed, Purpose.SEARCH)
+        self.referee = Referee(scenario, settings, seed, workers)
+        self.rates: Floats = start.within_limits(scenario).rates[block_starts(self.blocks)]
+        self.last_move, self.reversals = np.zeros(self.rates.shape), np.zeros(self.rates.shape)
+        self.incumbent = Incumbent(self._latest(), policy)
+        self.steps = self.paths = 0
+        self._has_demand = block_sums(scenario.loads, self.blocks) > 0
+        # A run too short for tests to stop it is not tested, and hands on its latest prices.
+        self._is_tested = settings.price_steps >= settings.test_every * settings.patience
+
+    @property
+    def is_done(self) -> bool:
+        return self.steps >= self.settings.price_steps or self.referee.has_stalled(self.incumbent)
+
+    @property
+    def result(self) -> Prices:
+        return self.incumbent.prices if self._is_tested else self._latest()
+
+    def step(self) -> None:
+        settings, policy = self.settings, self.incumbent.policy
+        keys = self.stream.keys(settings.paths, first=self.paths)
+        derivatives = mean_derivatives(
+            self.scenario,
+            self._latest(),
+            policy,
+            self.vary,
+            settings.load_value,
+            keys,
+            self.workers,
+        )
+        rates = self._stepped(derivatives, np.random.default_rng(int(keys[0])))
+        move = rates - self.rates
+        self.reversals += move * self.last_move < 0
+        self.rates, self.last_move = rates, move
+        self.steps += 1
+        self.paths += len(keys)
+        if self._is_tested and (self.steps % settings.test_every == 0 or self.is_done):
+            self.referee.challenge(self.incumbent, self._latest(), policy)
+
+    def restart(self, policy: Policy) -> None:
+        """Begin again from the result, for another policy."""
+        self.rates = self.result.rates[block_starts(self.blocks)]
+        self.incumbent, self.steps = Incumbent(self._latest(), policy), 0
+        if self.settings.restart_steps:
+            self.last_move[:] = self.reversals[:] = 0
+
+    def state(self) -> dict[str, Any]:
+        """All but the policy, which `restore` is given again."""
+        return self.referee.state() | {
+            "rates": self.rates,
+            "last_move": self.last_move,
+            "reversals": self.reversals,
+            "ascent_incumbent": self.incumbent.prices.rates,
+            "ascent_counts": [self.steps, self.paths, self.incumbent.failures],
+        }
+
+    def restore(self, state: Mapping[str, Any], policy: Policy) -> None:
+        self.referee.restore(state)
+        self.rates, self.last_move = state["rates"], state["last_move"]
+        self.reversals = state["reversals"]
+        self.steps, self.paths, failures = map(int, state["ascent_counts"])
+        self.incumbent = Incumbent(Prices(state["ascent_incumbent"]), policy, failures)
+
+    def _stepped(self, derivatives: Derivatives, rng: np.random.Generator) -> Floats:
+        """Step 6, with the normalised Kesten steps of section 4.3."""
+        settings, lanes = self.settings, self.scenario.lanes
+        left, right, (low, high) = derivatives.left, derivatives.right, lanes.limits
+        if settings.perturbation:
+            noise = settings.perturbation * rng.random((4, *self.rates.shape))
+            left = left + 2 * noise[0] - settings.perturbation
+            right = right + 2 * noise[1] - settings.perturbation
+            inward = np.minimum(noise[2:], (high - low) / 2)
+            low, high = low + inward[0], high - inward[1]
+        slope = np.select([(left < 0) & (-left > right), right > 0], [left, right], 0.0)
+        size = np.abs(left) + np.abs(right)
+        scale = lanes.rate if settings.rate_scale is None else settings.rate_scale
+        length = settings.step * scale * 2 / (settings.step_offset + self.reversals)
+        moved = np.clip(self.rates + length * slope / np.where(size > 0, size, 1.0), low, high)
+        return np.where(self._has_demand, moved, self.rates)
+
+    def _latest(self) -> Prices:
+        return Prices(self.rates[self.blocks])

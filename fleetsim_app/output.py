@@ -3,6 +3,7 @@
 import os
 import shutil
 import tempfile
+import uuid
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from importlib.metadata import version
@@ -70,6 +71,39 @@ def staged(folder: Path) -> Iterator[Path]:
                 folder.rmdir()
 
 
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A scratch file that becomes `path` in one step, if the block ends without an error."""
+    draft = path.with_name(f"{_STAGING_PREFIX}{uuid.uuid4().hex}")
+    try:
+        yield draft
+        _flush(draft)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def withdraw(folder: Path, to: Path | None = None) -> None:
+    """Remove what a command wrote, or move it to another folder. The user's own files stay."""
+    for name in sorted(_written(folder), key=_FINISHING_FILES.__contains__, reverse=True):
+        if to is None:
+            _remove(folder / name)
+        else:
+            to.mkdir(parents=True, exist_ok=True)
+            (folder / name).replace(to / name)
+
+
+def is_unfinished(path: Path) -> bool:
+    """Whether this is the scratch of a command that was killed, or that is still writing."""
+    return path.name.startswith(_STAGING_PREFIX)
+
+
+def is_half_written(folder: Path) -> bool:
+    """Whether a command was killed here while it moved its results into place."""
+    is_finished = any((folder / name).exists() for name in _FINISHING_FILES)
+    return (folder / _CONTENTS_FILE).exists() and not is_finished
+
+
 def write_result(
     folder: Path, command: str, result: Result, report: str | None = None, **details: Any
 ) -> None:
@@ -87,8 +121,7 @@ def _publish(staging: Path, folder: Path) -> None:
     names = sorted((path.name for path in staging.iterdir()), key=_FINISHING_FILES.__contains__)
     for path in staging.rglob("*"):
         if path.is_file():
-            with path.open("rb+") as file:
-                os.fsync(file.fileno())
+            _flush(path)
     (staging / _CONTENTS_FILE).write_text("\n".join(names) + "\n", encoding="utf-8")
     old = {*names, *_written(folder)}
     for name in sorted(old, key=_FINISHING_FILES.__contains__, reverse=True):
@@ -99,10 +132,15 @@ def _publish(staging: Path, folder: Path) -> None:
         _remove(leftover)
 
 
+def _flush(path: Path) -> None:
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
+
+
 def _contents(folder: Path) -> list[str]:
     """What a folder holds, apart from the scratch folders of commands that were killed."""
-    names = [path.name for path in folder.iterdir()] if folder.is_dir() else []
-    return [name for name in names if not name.startswith(_STAGING_PREFIX)]
+    paths = folder.iterdir() if folder.is_dir() else ()
+    return [path.name for path in paths if not is_unfinished(path)]
 
 
 def _written(folder: Path) -> set[str]:

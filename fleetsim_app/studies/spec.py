@@ -1,0 +1,191 @@
+"""A study file: its keys, and what is wrong with them."""
+
+import math
+import os
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from fleetsim import InputError
+from fleetsim.scenario import MAX_VEHICLES
+from scenarios.tables import read_text, suggestion
+
+FORMAT = 1
+MAX_CELLS = 100_000
+EXAMPLES = Path(__file__).parent / "examples"
+SETTINGS = (
+    "vehicles",
+    "fleet_scale",
+    "cost_per_mile",
+    "elasticity",
+    "elasticity_scale",
+    "demand_scale",
+)
+
+Level = TypeVar("Level")
+# One value may stand for a list of one.
+Levels = Annotated[
+    list[Level],
+    BeforeValidator(lambda given: given if isinstance(given, list) else [given]),
+    Field(min_length=1),
+]
+Amount = Annotated[float, Field(ge=0, le=1e9)]
+Positive = Annotated[float, Field(gt=0, le=1e6)]
+Word = Annotated[str, Field(pattern=r"^[^\x00]+$")]
+
+_STRICT = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False)
+
+
+class MethodChoice(BaseModel):
+    """A pricing method as `optimize` takes it, and the `name` under which it is reported."""
+
+    model_config = _STRICT
+
+    method: Word
+    name: Word | None = None
+    vary: str | int | None = None
+    settings: dict[str, Any] = Field(default_factory=dict)
+
+    @property
+    def label(self) -> str:
+        changed = ({} if self.vary is None else {"vary": self.vary}) | self.settings
+        words = (f"{name}={value}" for name, value in changed.items())
+        return self.name or " ".join([self.method, *words])
+
+
+def _as_table(given: object) -> object:
+    return {"method": given} if isinstance(given, str) else given
+
+
+def _optional(remedy: str) -> Any:
+    return Field(default_factory=list, description=remedy)
+
+
+class Spec(BaseModel):
+    """The keys of the file. Each description is the remedy for a wrong value."""
+
+    model_config = _STRICT
+
+    format: int = Field(FORMAT, ge=1, le=FORMAT, description=str(FORMAT))
+    title: str = Field("", description="text in quotation marks")
+    scenarios: Levels[Word] = Field(description='scenario folders, as in ["north", "example"]')
+    vehicles: Levels[Annotated[int, Field(ge=0, le=MAX_VEHICLES)]] = _optional(
+        "whole numbers of vehicles, as in [100, 150]"
+    )
+    fleet_scale: Levels[Positive] = _optional("multiples above 0, as in [1, 1.2]")
+    cost_per_mile: Levels[Amount] = _optional("costs of 0 or more, as in [1.2, 1.5]")
+    elasticity: Levels[Positive] = _optional("elasticities above 0, as in [2, 3]")
+    elasticity_scale: Levels[Positive] = _optional("multiples above 0, as in [1, 1.5]")
+    demand_scale: Levels[Positive] = _optional("multiples above 0, as in [1, 0.8]")
+    vehicle_cost: Amount = Field(0.0, description="one cost of 0 or more, per vehicle and period")
+    prices: Levels[Word] = _optional('"today", price files or run folders, in a list')
+    methods: Levels[Annotated[MethodChoice, BeforeValidator(_as_table)]] = _optional(
+        'names or tables, as in ["fluid", { method = "auto", vary = "lane" }]'
+    )
+    policies: Levels[Word] = Field(["adp"], description='policies, as in ["adp", "mine.py:name"]')
+    seeds: Levels[Annotated[int, Field(ge=0)]] = Field(
+        [0], description="whole numbers from 0, as in [0, 1, 2]"
+    )
+    replications: int = Field(200, ge=2, le=1_000_000, description="from 2 to 1,000,000 paths")
+
+    @property
+    def price_words(self) -> list[str]:
+        return self.prices or ([] if self.methods else ["today"])
+
+    @property
+    def settings(self) -> dict[str, list[float]]:
+        """The scenario's settings that the study changes, with the values of each."""
+        return {name: getattr(self, name) for name in SETTINGS if getattr(self, name)}
+
+    @property
+    def axes(self) -> dict[str, list[Any]]:
+        """The columns that tell cells apart, with the levels of each."""
+        return {
+            "scenario": self.scenarios,
+            **self.settings,
+            "prices": [*self.price_words, *(choice.label for choice in self.methods)],
+            "policy": self.policies,
+            "seed": self.seeds,
+        }
+
+
+@dataclass(frozen=True)
+class StudyFile:
+    """A checked study. The paths in it count from the file's folder."""
+
+    path: Path
+    text: str
+    spec: Spec
+
+
+def read_study(file: str | os.PathLike[str]) -> StudyFile:
+    """Read a file, or else the bundled example of that name."""
+    path = _locate(Path(file))
+    text = read_text(path)
+    try:
+        given = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"this is not valid TOML: {error}; write each line as key = value, with lists in "
+            "square brackets and quotation marks round text",
+            path,
+        ) from None
+    check_format(given.get("format"), path)
+    try:
+        spec = Spec.model_validate(given)
+    except ValidationError as error:
+        raise InputError(_explain(error), path) from None
+    _check_grid(spec, path)
+    return StudyFile(path, text, spec)
+
+
+def check_format(found: object, path: Path) -> None:
+    if isinstance(found, int) and found > FORMAT:
+        raise InputError(
+            f"this study is in format {found}, and this fleetsim reads up to format {FORMAT}; "
+            "upgrade fleetsim",
+            path,
+        )
+
+
+def _locate(path: Path) -> Path:
+    if os.path.isfile(path):  # noqa: PTH113 (unlike Path, this never raises)
+        return path
+    examples = {example.stem: example for example in sorted(EXAMPLES.glob("*.toml"))}
+    if str(path) not in examples:
+        raise InputError(
+            f"there is no such file; give a study's TOML file, or {' or '.join(examples)}", path
+        )
+    return examples[str(path)]
+
+
+def _explain(error: ValidationError) -> str:
+    # A misspelt key also leaves the right one missing, and is the better thing to report.
+    fault = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
+    place = fault["loc"]
+    if fault["type"] == "extra_forbidden":
+        owner, model = ("a study", Spec) if len(place) == 1 else ("a method", MethodChoice)
+        key, known = str(place[-1]), list(model.model_fields)
+        return f"'{key}' is not a key of {owner}{suggestion(key, known)}; use {', '.join(known)}"
+    remedy = Spec.model_fields[str(place[0])].description
+    if fault["type"] == "missing" and len(place) == 1:
+        return f"'{place[0]}' is missing; add a line that sets it to {remedy}"
+    return f"{place[0]} has {fault['input']!r}; give {remedy}"
+
+
+def _check_grid(spec: Spec, path: Path) -> None:
+    for absolute, relative in (("vehicles", "fleet_scale"), ("elasticity", "elasticity_scale")):
+        if {absolute, relative} <= spec.settings.keys():
+            raise InputError(f"{absolute} and {relative} set the same thing; keep one", path)
+    cells = math.prod(map(len, spec.axes.values()))
+    if cells > MAX_CELLS:
+        raise InputError(f"the grid has {cells:,} cells; keep it to {MAX_CELLS:,}", path)
+    for axis, levels in spec.axes.items():
+        seen = set()
+        for level in levels:
+            if level in seen:
+                raise InputError(f"{level!r} is given twice as the {axis}; give it once", path)
+            seen.add(level)

@@ -2,12 +2,15 @@
 
 import numpy as np
 
+from fleetsim.arrays import Floats
+from pricing.routing.commitments import committed_flow
 from pricing.routing.convex_master import solve_convex_master
-from pricing.routing.feasibility import committed_flow, rerouted, trimmed
+from pricing.routing.feasibility import rerouted, trimmed
 from pricing.routing.linear_master import LinearMaster
 from pricing.routing.paths import PathPool, cheapest_paths
 from pricing.routing.plan import RoutingPlan
 from pricing.routing.problem import RoutingProblem
+from pricing.routing.warm_start import WarmStart
 from pricing.status import Clock
 
 PRICING_ONLY = "pricing only"
@@ -24,13 +27,19 @@ def solve_baselines(problem: RoutingProblem, clock: Clock) -> dict[str, RoutingP
     flow = solve_convex_master(pool, clock).flow
     priced = RoutingPlan(pool, rerouted(pool, flow, np.ones(len(pool), bool), clock))
 
+    return {PRICING_ONLY: priced, PRICING_THEN_ROUTING: _best_routing(pool, priced.volumes, clock)}
+
+
+def _best_routing(pool: PathPool, volumes: Floats, clock: Clock) -> RoutingPlan:
+    """The cheapest way to carry volumes that the paths in `pool` are known to have room for."""
+    known = len(pool)
+    rough = WarmStart(pool, volumes)
+    rough.settle(clock)
+    pool = pool.subset(rough.promising() | (np.arange(len(pool)) < known))
     master = LinearMaster(pool)
-    master.set_volumes(priced.volumes, priced.volumes)
+    master.set_volumes(volumes, volumes)
     answer, _ = master.generate(clock)
-    return {
-        PRICING_ONLY: priced,
-        PRICING_THEN_ROUTING: RoutingPlan(pool, trimmed(pool, answer.flow)),
-    }
+    return RoutingPlan(pool, trimmed(pool, answer.flow))
 
 
 def _fixed_paths(problem: RoutingProblem) -> PathPool:

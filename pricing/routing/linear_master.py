@@ -17,7 +17,14 @@ from pricing.routing.paths import PathPool
 from pricing.solvers import LinearProgram, Outcome
 from pricing.status import Clock
 
-_OPTIONS = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
+_OPTIONS = {
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+    # Let HiGHS choose: primal simplex after new paths or values, dual after new volumes.
+    "simplex_strategy": 0,
+    # Every entry of the matrix is 1 or −1.
+    "simplex_scale_strategy": 0,
+}
 _WORTH_ADDING = 1e-9
 """The least saving, in typical prices, for which a path is added."""
 
@@ -30,7 +37,7 @@ class LinearMaster:
     """Carry volumes, each worth so much a unit, at the least cost within the capacities.
 
     The LP and its basis live as long as this object, and grow with `pool`. With `free_carriage`
-    costs are ignored, which asks only how much can be carried.
+    `solve` ignores costs, and so finds only how much can be carried.
     """
 
     def __init__(self, pool: PathPool, *, free_carriage: bool = False) -> None:
@@ -79,7 +86,7 @@ class LinearMaster:
         problem = self.pool.problem
         while True:
             answer = self.solve(clock)
-            routes = problem.routes(self._cost_weight * problem.arcs.cost + answer.charge)
+            routes = problem.routes(problem.arcs.cost + answer.charge)
             if not self.pool.add_cheaper(routes, answer.worth - _WORTH_ADDING * self._units.price):
                 return answer, routes
 

@@ -56,6 +56,13 @@ class PathPool:
         """A new pool of some of these paths, in the same order."""
         return PathPool(self.problem, compress(self.index, keep))
 
+    def adopt(self, other: "PathPool", flow: Floats) -> Floats:
+        """Take in another pool's paths, and return its flows in this pool's order."""
+        self.add(other.index)
+        adopted = np.zeros(len(self))
+        adopted[[self.index[path] for path in other.index]] = flow
+        return adopted
+
     def incidence(self) -> csc_array:
         """A row for each arc and a column for each path, with 1 where the path uses the arc."""
         entries = (np.ones(len(self.arcs)), self.arcs.copy(), self.first)

@@ -5,7 +5,8 @@ import numpy as np
 from fleetsim.arrays import Floats
 from fleetsim.progress import Progress, Update, silent
 from pricing.routing.bound import Bound, relative_gap
-from pricing.routing.feasibility import committed_flow, meets_price_limits, trimmed
+from pricing.routing.commitments import committed_flow
+from pricing.routing.feasibility import meets_price_limits, trimmed
 from pricing.routing.paths import cheapest_paths
 from pricing.routing.problem import RoutingProblem
 from pricing.routing.settings import RoutingSettings

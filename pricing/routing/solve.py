@@ -20,6 +20,7 @@ from pricing.routing.result import RoutingResult
 from pricing.routing.search import Search
 from pricing.routing.settings import RoutingSettings
 from pricing.routing.shadow_prices import shadow_prices
+from pricing.routing.warm_start import compile_loops
 from pricing.status import Clock, Status
 
 _PUBLISHED = {"frank-wolfe": frank_wolfe, "primal-dual": primal_dual}
@@ -49,6 +50,7 @@ def route(
         raise InputError(f"there is no routing method '{method}'; use {', '.join(METHODS)}")
     if method == "frank-wolfe":
         require_smooth(network)
+    compile_loops()
     clock = Clock(time_limit)
     search = Search(network, settings, clock, progress)
     baselines, notes = _baselines(search, progress) if settings.baselines else ({}, ())

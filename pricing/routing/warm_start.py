@@ -9,12 +9,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetsim.arrays import Floats, Ints
+from fleetsim.arrays import Bools, Floats, Ints, frozen
 from fleetsim.compiled import compiled
-from pricing.routing.arcs import Tiers
-from pricing.routing.demands import Curves
-from pricing.routing.paths import PathPool
+from pricing.routing.arcs import Arcs, Tiers
+from pricing.routing.demands import Curves, Demands
+from pricing.routing.graph import Routes
+from pricing.routing.paths import PathPool, cheapest_paths
+from pricing.routing.problem import RoutingProblem
+from pricing.status import Clock
 
+ROUNDS = 60
+_SWEEPS = 20
+_NEARLY_CHEAPEST = 1e-2
 _STIFFNESS = 3.0
 """Anything from 1 to 10 does about as well."""
 
@@ -35,15 +41,22 @@ class _Arcs(NamedTuple):
 
 
 class WarmStart:
-    """Flows and charges that approach the optimum as `improve` is called."""
+    """Flows and charges that approach the optimum, and the paths that they call for.
 
-    def __init__(self, pool: PathPool) -> None:
+    With `volumes`, prices are left out of it: the question is only how to route those.
+    """
+
+    def __init__(self, pool: PathPool, volumes: Floats | None = None) -> None:
+        curves = pool.problem.demands.curves
         self._pool = pool
+        self._curves = curves
+        if volumes is not None:
+            self._curves = curves._replace(least=frozen(volumes), most=frozen(volumes))
         self.flow = np.zeros(len(pool))
         self.charge = np.zeros(len(pool.problem.arcs))
 
-    def improve(self, sweeps: int) -> None:
-        """Sweep over all pairs so many times, on the paths now in the pool."""
+    def improve(self) -> None:
+        """Sweep over all pairs a few times, on the paths now in the pool."""
         pool, problem = self._pool, self._pool.problem
         self.flow = pool.padded(self.flow)
         stiffness = self._stiffness()
@@ -51,18 +64,50 @@ class WarmStart:
         arcs = _Arcs(pool.load(self.flow), self.charge.copy(), self.charge, stiffness)
         by_pair = np.argsort(pool.pair, kind="stable")
         first = np.searchsorted(pool.pair[by_pair], np.arange(len(problem.demands) + 1))
-        _sweep(sweeps, problem.demands.curves, problem.tiers, paths, arcs, by_pair, first)
+        _sweep(self._curves, problem.tiers, paths, arcs, by_pair, first)
+
+    def add_paths(self, routes: Routes) -> int:
+        """Add the `routes` that are worth using at the present charges, and return how many."""
+        return self._pool.add_cheaper(routes, self._cost_to_beat() * (1 - 1e-9))
+
+    def settle(self, clock: Clock) -> None:
+        """Improve and add paths for as long as there are any to add, within reason."""
+        problem = self._pool.problem
+        for _ in range(ROUNDS):
+            self.improve()
+            if clock.expired or not self.add_paths(problem.routes(problem.arcs.cost + self.charge)):
+                return
+
+    def promising(self) -> Bools:
+        """The paths that are in use, or nearly as cheap as those that are."""
+        pool = self._pool
+        close = self._unit_costs() <= self._cost_to_beat()[pool.pair] * (1 + _NEARLY_CHEAPEST)
+        return close | (pool.padded(self.flow) > 0)
+
+    def _unit_costs(self) -> Floats:
+        return self._pool.cost + self._pool.along(np.add, self.charge)
+
+    def _cost_to_beat(self) -> Floats:
+        """Each pair's cheapest path so far or, if it may ship nothing, what a unit can earn."""
+        cost = np.where(self._curves.least > 0, np.inf, self._curves.intercept)
+        np.minimum.at(cost, self._pool.pair, self._unit_costs())
+        return cost
 
     def _stiffness(self) -> Floats:
         """The rise in an arc's charge for a unit of overload: about what would drive it away."""
-        pool = self._pool
-        give = pool.load(1 / (2 * pool.problem.demands.slope[pool.pair]))
+        give = self._pool.load(1 / (2 * self._curves.slope[self._pool.pair]))
         return _STIFFNESS / np.where(give > 0, give, np.inf)
+
+
+def compile_loops() -> None:
+    """Run the compiled loops once on one arc, so that a first run's pause is not on the clock."""
+    start, end, one = np.array([0]), np.array([1]), np.ones(1)
+    problem = RoutingProblem(("from", "to"), Arcs(start, end, one), Demands(start, end, one, one))
+    WarmStart(cheapest_paths(problem)).improve()
 
 
 @compiled
 def _sweep(
-    sweeps: int,
     curves: Curves,
     tiers: Tiers,
     paths: _Paths,
@@ -100,7 +145,7 @@ def _sweep(
         best = min(early, max(curves.kink[pair], late), curves.most[pair])
         return float(max(best, curves.least[pair]))
 
-    for _ in range(sweeps):
+    for _ in range(_SWEEPS):
         for arc in range(len(arcs.load)):
             recharge(arc)
         for pair in range(len(first) - 1):

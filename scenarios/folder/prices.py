@@ -1,22 +1,35 @@
 """A price file or a rate sheet into `Prices`."""
 
+import re
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from fleetsim import InputError, Prices, Scenario
-from fleetsim.arrays import Floats
+from fleetsim.arrays import Bools, Floats
 from scenarios.folder.matching import find_lanes, find_periods
-from scenarios.folder.schema import PRICES
+from scenarios.folder.schema import MAX_RATE, PRICES
 from scenarios.geography import KM_PER_MILE
-from scenarios.tables import Notify, Source, find_table, read_table
+from scenarios.tables import (
+    Column,
+    Notify,
+    Sheet,
+    Source,
+    find_table,
+    header_key,
+    parse_table,
+    read_table,
+)
+
+_FACTOR = re.compile(r"period(\d{1,9})factor")
 
 
 def load_prices(source: Source, scenario: Scenario, *, notify: Notify | None = None) -> Prices:
     """Read `prices.csv`, a folder that holds one, or the proposed rates of a rate sheet.
 
     Every lane needs a rate. A row without a period holds in each period that has no row of its own.
+    A rate sheet's columns "Period N factor" multiply the row's rate in that period.
     """
     if not isinstance(source, pd.DataFrame) and Path(source).is_dir():
         source = find_table(source, "prices")
@@ -28,10 +41,26 @@ def load_prices(source: Source, scenario: Scenario, *, notify: Notify | None = N
         given = given * KM_PER_MILE if unit == "km" else given / KM_PER_MILE
     rates = np.full(scenario.loads.shape, np.nan)
     throughout = period < 0
-    rates[:, lane[throughout]] = given[throughout]
+    factors = _period_factors(table.sheet, throughout, scenario.periods)
+    rates[:, lane[throughout]] = given[throughout] * factors
     rates[period[~throughout], lane[~throughout]] = given[~throughout]
     _require_all(rates, scenario, table.file)
     return Prices(rates)
+
+
+def _period_factors(sheet: Sheet, rows: Bools, periods: int) -> Floats:
+    """By period, for these rows; 1 where the sheet has no factor."""
+    factors = np.ones((periods, rows.sum()))
+    for at, header in enumerate(sheet.headers):
+        if found := _FACTOR.fullmatch(header_key(header)):
+            if not 1 <= int(found[1]) <= periods:
+                problem = f"the scenario has periods 1 to {periods} only; remove this column"
+                raise InputError(problem, sheet.file, column=header)
+            column = Column("factor", default=1.0, minimum=0, maximum=MAX_RATE)
+            factors[int(found[1]) - 1] = parse_table(sheet, [column], {"factor": at})["factor"][
+                rows
+            ]
+    return factors
 
 
 def _require_all(rates: Floats, scenario: Scenario, file: str) -> None:

@@ -14,7 +14,7 @@ from scenarios.shipments.ends import place_names
 from scenarios.shipments.roles import COLUMNS, find_roles
 from scenarios.shipments.survey import Survey
 from scenarios.shipments.vocabulary import SIDES, is_freight_header
-from scenarios.tables import ReadOptions, Source, Table, parse_table, place_key, read_sheet
+from scenarios.tables import ReadOptions, Sheet, Source, Table, parse_table, place_key, read_sheet
 from scenarios.tables.columns import Unit
 from scenarios.tables.names import Texts, listing, parse_texts
 from scenarios.tables.options import DETECT
@@ -73,12 +73,24 @@ def read_shipments(
     the origin, the one that best matches `places` is taken, and with `finest` a town over an area.
     """
     chosen = columns or {}
+    return find_shipments(read_load_sheet(source, chosen, options), chosen, places, finest=finest)
+
+
+def read_load_sheet(source: Source, chosen: Mapping[str, str], options: ReadOptions) -> Sheet:
+    """The table in a file of loads, before any column has a role."""
     named = {place_key(header) for header in chosen.values()}
     sheet = read_sheet(
         source, lambda text: is_freight_header(text) or place_key(text) in named, options=options
     )
     if not len(sheet):
         raise InputError("there are no rows under the header; add at least one", sheet.file)
+    return sheet
+
+
+def find_shipments(
+    sheet: Sheet, chosen: Mapping[str, str], places: Iterable[str], *, finest: bool
+) -> Shipments:
+    """`read_shipments` for a sheet that is already read."""
     survey = find_roles(sheet, chosen, frozenset(map(place_key, places)), finest=finest)
     origin, destination = _split_lanes(survey) or (_ends(survey, side) for side in SIDES)
     table = parse_table(sheet, COLUMNS, survey.roles, lenient=True)

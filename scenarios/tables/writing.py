@@ -18,18 +18,18 @@ _SIGNED_NUMBER = re.compile(r"[-+][$€£]?[0-9.,]*([eE][-+]?[0-9]+)?")
 _NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]|^\s|\s$')
 
 
-def write_csv(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
+def write_csv(frame: pd.DataFrame, path: str | os.PathLike[str], *, separator: str = ",") -> None:
     """Write UTF-8 with Unix line ends and no index, the same bytes on every platform.
 
     Text that a spreadsheet would run as a formula gets an apostrophe, which our reader takes off.
     Floats have the fewest digits that give them back, and NaN is an empty cell.
     """
     with Path(path).open("w", encoding="utf-8", errors="replace", newline="") as stream:
-        stream.write(",".join(_field(str(header)) for header in frame.columns) + "\n")
+        stream.write(separator.join(_field(str(header)) for header in frame.columns) + "\n")
         for start in range(0, len(frame), CHUNK_ROWS):
             chunk = frame.iloc[start : start + CHUNK_ROWS]
             columns = [_fields(cells) for _, cells in chunk.items()]
-            stream.writelines(",".join(row) + "\n" for row in zip(*columns, strict=True))
+            stream.writelines(separator.join(row) + "\n" for row in zip(*columns, strict=True))
 
 
 def _fields(cells: "pd.Series[Any]") -> Texts:

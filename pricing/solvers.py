@@ -148,19 +148,20 @@ class LinearProgram:
         highs.run()
         return self._solution()
 
-    def watch(self, watcher: Callable[[Solution], None]) -> None:
-        """Have a MIP report its best answer and bound as it goes. This also lets Ctrl-C through."""
+    def watch(self, watcher: Callable[[Solution], bool | None]) -> None:
+        """Have a MIP report its best answer and bound as it goes, and stop if the watcher returns
+        true. This also lets Ctrl-C through."""
         best = _nothing(Outcome.STOPPED)
 
         def improved(event: Any) -> None:
             nonlocal best
             values = np.array(event.data_out.mip_solution)
             best = replace(best, objective=event.data_out.objective_function_value, values=values)
-            paused(event)
 
         def paused(event: Any) -> None:
             bound = event.data_out.mip_dual_bound
-            watcher(replace(best, bound=bound if math.isfinite(bound) else math.inf))
+            if watcher(replace(best, bound=bound if math.isfinite(bound) else math.inf)):
+                event.interrupt()
 
         self._highs.cbMipImprovingSolution.subscribe(improved)
         self._highs.cbMipInterrupt.subscribe(paused)

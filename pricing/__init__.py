@@ -4,6 +4,7 @@ from pricing.deterministic import KingTopalogluSettings
 from pricing.fleet import optimize
 from pricing.fleet_result import FleetResult
 from pricing.robust import RobustProblem, RobustResult, RobustSettings, robust_toll
+from pricing.routing import RoutingProblem, RoutingResult, RoutingSettings, route
 from pricing.status import Status
 from pricing.stochastic import SearchSettings, TopalogluPowellSettings
 from pricing.tolls import TollProblem, TollResult, TollSettings, toll
@@ -14,6 +15,9 @@ __all__ = [
     "RobustProblem",
     "RobustResult",
     "RobustSettings",
+    "RoutingProblem",
+    "RoutingResult",
+    "RoutingSettings",
     "SearchSettings",
     "Status",
     "TollProblem",
@@ -22,5 +26,6 @@ __all__ = [
     "TopalogluPowellSettings",
     "optimize",
     "robust_toll",
+    "route",
     "toll",
 ]

@@ -5,6 +5,7 @@ from scenarios.fitting import FitResult, FitSettings, fit
 from scenarios.folder import load, load_prices, save
 from scenarios.generator import generate, generate_known_loads
 from scenarios.robust import generate_robust, load_robust
+from scenarios.routing import generate_routing, load_routing, routing_from_networkx, save_routing
 from scenarios.tables import ReadOptions
 from scenarios.tolls import generate_tolls, load_tolls, save_tolls
 
@@ -17,11 +18,15 @@ __all__ = [
     "generate",
     "generate_known_loads",
     "generate_robust",
+    "generate_routing",
     "generate_tolls",
     "load",
     "load_prices",
     "load_robust",
+    "load_routing",
     "load_tolls",
+    "routing_from_networkx",
     "save",
+    "save_routing",
     "save_tolls",
 ]

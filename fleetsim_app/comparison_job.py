@@ -1,6 +1,7 @@
 """One run of `evaluate` from the command line: each price set crossed with each policy."""
 
 from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ import pandas as pd
 from fleetsim import Comparison, Estimate, Evaluation, Policy, Prices, Progress, Scenario, compare
 from fleetsim_app import console
 from fleetsim_app.choices import choose_policy, choose_prices
+from fleetsim_app.executors.choice import comparison_executor
 from fleetsim_app.fleet_summary import profit_label
 from policies import hindsight_bound
 from policies.value_policy import Solver
@@ -66,6 +68,7 @@ class Job:
     seed: int
     workers: int | None
     progress: Progress
+    cluster: Executor | None = None
 
     def run(
         self, price_words: Sequence[str], policy_words: Sequence[str], *, hindsight: bool = False
@@ -87,7 +90,9 @@ class Job:
             name = f"{prices} with {policy}"
             name += f" ({number})" if name in candidates else ""
             candidates[name] = price_sets[prices], makers[policy](price_sets[prices])
-        comparison = compare(scenario, candidates, self.replications, **how)
+        work = (scenario, candidates, self.replications)
+        with comparison_executor(*work, self.workers, self.cluster) as executor:
+            comparison = compare(*work, executor=executor, **how)
         bounds = {word: self._bound(prices) for word, prices in price_sets.items() if hindsight}
         return Crossing(scenario, comparison, words, bounds)
 

@@ -1,5 +1,6 @@
 """`fleetsim evaluate`: price sets and policies compared on the same random loads."""
 
+from contextlib import nullcontext
 from typing import Annotated
 
 import typer
@@ -27,20 +28,23 @@ def evaluate(
     solver: options.Solver = "compiled",
     seed: options.Seed = 0,
     workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
     out: options.Out = None,
     overwrite: options.Overwrite = False,
     as_json: options.Json = False,
 ) -> None:
     """Cross each price set with each policy, and compare each result with the first."""
     from fleetsim_app import choices, comparison_job, console, output
+    from fleetsim_app.executors.cluster import cluster
     from scenarios import load
 
     problem = load(scenario, notify=console.note)
     price_words, policy_words = prices or ["today"], policy or ["adp"]
     inputs = [scenario, *choices.files_named([*price_words, *policy_words])]
     folder = output.choose_folder(out, "comparison", overwrite=overwrite, inputs=inputs)
-    with console.progress_display() as progress:
-        job = comparison_job.Job(problem, replications, solver, seed, workers, progress)
+    connection = nullcontext() if scheduler is None else cluster(scheduler, console.note)
+    with connection as remote, console.progress_display() as progress:
+        job = comparison_job.Job(problem, replications, solver, seed, workers, progress, remote)
         result = job.run(price_words, policy_words, hindsight=hindsight)
     with output.staged(folder) as staging:
         output.write_result(staging, "evaluate", result, seed=seed)

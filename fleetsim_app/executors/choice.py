@@ -2,19 +2,22 @@
 
 import copy
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Mapping
 from concurrent.futures import BrokenExecutor, Executor
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import contextmanager
+from itertools import accumulate
 
 from fleetsim import FleetsimError, Policy, Prices, Scenario, simulate
 from fleetsim.policy import CompiledPolicy
 from fleetsim.workers import worker_count
 from fleetsim_app.executors.processes import Processes
 
+Candidates = Mapping[str, tuple[Prices, Policy]]
+
 # A process takes a few seconds to load the library, so less work than this is not worth one.
 WORTH_PROCESSES_SECONDS = 8.0
 WORKER_LOST = (
-    "the worker process died, and so did the next to try; "
+    "every worker process that took this on died; "
     "look for a lack of memory, or for a crash in your policy"
 )
 
@@ -25,29 +28,34 @@ def is_worker_lost(error: BaseException) -> bool:
 
 
 @contextmanager
-def lost_workers_explained() -> Iterator[None]:
+def comparison_executor(
+    scenario: Scenario,
+    candidates: Candidates,
+    replications: int,
+    workers: int | None,
+    cluster: Executor | None,
+) -> Iterator[Executor | None]:
+    """The cluster if there is one; else processes for long work that threads cannot share."""
+    count = worker_count(workers)
     try:
-        yield
+        if cluster is None and count > 1 and _is_long(scenario, candidates, replications):
+            with Processes(count) as processes:
+                yield processes
+        else:
+            yield cluster
     except Exception as error:
         if is_worker_lost(error):
             raise FleetsimError(WORKER_LOST) from error
         raise
 
 
-def processes_if_worthwhile(
-    scenario: Scenario,
-    candidates: Iterable[tuple[Prices, Policy]],
-    replications: int,
-    workers: int | None,
-) -> AbstractContextManager[Executor | None]:
-    """Processes for long work in the event engine, which threads cannot share; else nothing."""
-    count, seconds = worker_count(workers), 0.0
-    for prices, policy in candidates if count > 1 else ():
-        if not isinstance(policy, CompiledPolicy) or policy.compile(scenario, prices) is None:
-            seconds += replications * _seconds_a_path(scenario, prices, policy)
-        if seconds >= WORTH_PROCESSES_SECONDS:
-            return Processes(count)
-    return nullcontext()
+def _is_long(scenario: Scenario, candidates: Candidates, replications: int) -> bool:
+    seconds = (
+        replications * _seconds_a_path(scenario, prices, policy)
+        for prices, policy in candidates.values()
+        if not isinstance(policy, CompiledPolicy) or policy.compile(scenario, prices) is None
+    )
+    return any(total >= WORTH_PROCESSES_SECONDS for total in accumulate(seconds))
 
 
 def _seconds_a_path(scenario: Scenario, prices: Prices, policy: Policy) -> float:

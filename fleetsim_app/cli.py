@@ -12,6 +12,7 @@ from fleetsim_app.commands import (
     generate,
     generate_history,
     optimize,
+    quote,
     robust_toll,
     route,
     simulate,
@@ -30,6 +31,7 @@ app.command()(optimize.demo)
 app.command()(fit.fit)
 app.command()(optimize.optimize)
 app.command()(evaluate.evaluate)
+app.command()(quote.quote)
 app.command()(simulate.simulate)
 app.command()(study.study)
 app.command("route")(route.route)

@@ -21,12 +21,13 @@ from policies.value_policy import Solver
 class Crossing:
     """A comparison, and for each of its results the words that named its prices and policy.
 
-    `hindsight` has the bound of each price set, if that was asked for.
+    `prices` has each price set by its word, and `hindsight` the bound of each, if that was asked for.
     """
 
     scenario: Scenario
     comparison: Comparison
     words: Sequence[tuple[str, str]]
+    prices: Mapping[str, Prices]
     hindsight: Mapping[str, Evaluation] = field(default_factory=dict)
 
     def against_hindsight(self) -> list[dict[str, Estimate]]:
@@ -94,7 +95,7 @@ class Job:
         with comparison_executor(*work, self.workers, self.cluster) as executor:
             comparison = compare(*work, executor=executor, **how)
         bounds = {word: self._bound(prices) for word, prices in price_sets.items() if hindsight}
-        return Crossing(scenario, comparison, words, bounds)
+        return Crossing(scenario, comparison, words, price_sets, bounds)
 
     def _bound(self, prices: Prices) -> Evaluation:
         return hindsight_bound(
@@ -116,6 +117,7 @@ def say_comparison(crossing: Crossing, folder: Path) -> None:
     if crossing.hindsight:
         _say_hindsight(crossing)
     console.say(f"\n95% intervals, from the same {comparison.replications:,} paths for each.")
+    console.say(f"Report:  {folder / 'report.html'}")
     console.say(f"Results: {folder / 'results.csv'}")
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from fleetsim import Estimate, Scenario
 from fleetsim_app.console import say, say_table
-from pricing import FleetResult
+from pricing import Explanation
 
 _LANES_SHOWN = 5
 # Each figure's name in plain words, and its format.
@@ -41,9 +41,9 @@ def figure_rows(*columns: Mapping[str, float]) -> list[list[str]]:
     ]
 
 
-def say_result(result: FleetResult, name: str, folder: Path) -> None:
+def say_result(explanation: Explanation, name: str, folder: Path) -> None:
     """What `optimize` found, how sure that is, and where it went."""
-    scenario = result.scenario
+    result, scenario = explanation.result, explanation.result.scenario
     say(f"{name}: {describe(scenario)}")
     if scenario.description:
         say(scenario.description)
@@ -58,6 +58,9 @@ def say_result(result: FleetResult, name: str, folder: Path) -> None:
     share = f" ({result.gain.mean / result.baseline.mean:+.1%})" if result.baseline.mean > 0 else ""
     assumed = ", at an assumed elasticity" if scenario.elasticity_source == "assumed" else ""
     say(f"Gain   {result.gain}{share}{assumed}")
+    what_if = explanation.what_if
+    half, twice = what_if.gain_at_half_elasticity, what_if.gain_at_twice_elasticity
+    say(f"       {half} if customers are half as price-sensitive, {twice} if twice")
     bound = Estimate.exact(result.bound)
     say(f"Bound  {bound}: no allowed rates can earn more; these reach {1 - result.gap:.1%} of it")
     paths = f"95% intervals, from {result.replications:,} paths that the search never saw"
@@ -66,15 +69,15 @@ def say_result(result: FleetResult, name: str, folder: Path) -> None:
     if result.kept_today:
         say("The search found nothing better, so these are today's rates, within their limits.")
     else:
-        _say_largest_changes(result)
-    say(f"\nPrices: {folder / 'prices.csv'}")
+        _say_largest_changes(explanation)
+    say(f"\nReport: {folder / 'report.html'}")
+    say(f"Rates:  {folder / 'rate-sheet.xlsx'} and {folder / 'prices.csv'}")
 
 
-def _say_largest_changes(result: FleetResult) -> None:
-    scenario, lanes = result.scenario, result.scenario.lanes
-    loads = scenario.loads.sum(axis=0)
-    new = (result.prices.rates * scenario.loads).sum(axis=0) / np.where(loads > 0, loads, 1)
-    weight = np.abs(new - lanes.rate) * lanes.miles * loads
+def _say_largest_changes(explanation: Explanation) -> None:
+    scenario, new = explanation.result.scenario, explanation.lanes["proposed"].to_numpy()
+    lanes = scenario.lanes
+    weight = np.abs(new - lanes.rate) * lanes.miles * scenario.loads.sum(axis=0)
     rows = [
         (scenario.lane_label(lane), f"{lanes.rate[lane]:.2f}", f"{new[lane]:.2f}")
         for lane in np.argsort(-weight, kind="stable")[:_LANES_SHOWN].tolist()

@@ -12,7 +12,7 @@ from fleetsim.prices import settled_vary
 from fleetsim_app import console, output
 from fleetsim_app.fleet_summary import say_result
 from fleetsim_app.runs import CHECKPOINT_FILE, read_record, write_run
-from pricing import Status, optimize
+from pricing import Status, explain, optimize
 from pricing.stochastic.search import deferred_interrupt
 
 _INTERRUPTED_EXIT = 130
@@ -20,7 +20,10 @@ _INTERRUPTED_EXIT = 130
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """What decides a run's answer, and the `name` under which it is reported."""
+    """What decides a run's answer, and the `name` under which it is reported.
+
+    `source` is the scenario's folder, if it has one.
+    """
 
     scenario: Scenario
     name: str
@@ -28,6 +31,7 @@ class Job:
     vary: str | None = None
     settings: object = None
     seed: int = 0
+    source: Path | None = None
 
     def folder(
         self,
@@ -71,16 +75,18 @@ class Job:
                 workers=workers,
                 progress=progress,
             )
-        with deferred_interrupt(), output.staged(folder) as staging:
-            write_run(staging, result, settings=self.settings, inputs=self._fingerprint())
+            with deferred_interrupt(), output.staged(folder) as staging:
+                explanation = explain(result, workers=workers, progress=progress)
+                details = {"settings": self.settings, "inputs": self._fingerprint()}
+                write_run(staging, explanation, self.name, self.source, **details)
         if result.status in (Status.TIME_LIMIT, Status.INTERRUPTED) and checkpoint.exists():
             console.note("The search was cut short. To finish it, run this again with --resume.")
         else:
             checkpoint.unlink(missing_ok=True)
         if as_json:
-            console.say_json({**result.summary(), "out": folder})
+            console.say_json({**explanation.summary(), "out": folder})
         else:
-            say_result(result, self.name, folder)
+            say_result(explanation, self.name, folder)
         if result.status is Status.INTERRUPTED:
             raise typer.Exit(_INTERRUPTED_EXIT)
 

@@ -1,6 +1,7 @@
 """Run folders of `optimize`: prices, policy and scenario, kept for later commands."""
 
 import json
+import shutil
 import zipfile
 import zlib
 from dataclasses import dataclass
@@ -12,13 +13,17 @@ import numpy as np
 
 from fleetsim import InputError, Prices, Scenario
 from fleetsim_app.output import RUN_FILE, RUN_FORMAT, write_result
+from fleetsim_app.reports.fleet import fleet_report
+from fleetsim_app.reports.rate_sheet import write_rate_sheet
 from policies import ValuePolicy
-from pricing import FleetResult
+from pricing import Explanation
 from scenarios import load, load_prices, save
+from scenarios.tables import find_optional_table
 
 CHECKPOINT_FILE = "checkpoint.npz"
 _POLICY_FILE = "policy.npz"
 _SCENARIO_FOLDER = "scenario"
+_MARKETS_TABLE = "markets"
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,12 +45,23 @@ def load_run(folder: str | PathLike[str]) -> Run:
     return Run(scenario, prices, load_policy(folder, scenario), record["summary"])
 
 
-def write_run(folder: Path, result: FleetResult, report: str | None = None, **details: Any) -> None:
-    """Fill a staged folder."""
+def markets_file(run: Path) -> Path | None:
+    """The table of each town's market, if the run's scenario came with one."""
+    return find_optional_table(run / _SCENARIO_FOLDER, _MARKETS_TABLE)
+
+
+def write_run(
+    folder: Path, explanation: Explanation, name: str, source: Path | None = None, **details: Any
+) -> None:
+    """Fill a staged folder. `source` is the folder that the scenario was read from."""
+    result = explanation.result
     save(result.scenario, folder / _SCENARIO_FOLDER)
+    if source is not None and (markets := find_optional_table(source, _MARKETS_TABLE)):
+        shutil.copyfile(markets, folder / _SCENARIO_FOLDER / markets.name)
     names = np.array(result.scenario.locations.names, dtype=str)
     np.savez_compressed(folder / _POLICY_FILE, slopes=result.policy.slopes, locations=names)
-    write_result(folder, "optimize", result, report, **details)
+    write_rate_sheet(explanation, name, folder / "rate-sheet.xlsx")
+    write_result(folder, "optimize", explanation, fleet_report(explanation, name), **details)
 
 
 def read_record(folder: Path) -> dict[str, Any]:

@@ -1,8 +1,10 @@
 """What to charge: one sub-package for each pricing problem."""
 
 from pricing.deterministic import KingTopalogluSettings
+from pricing.explanation import Explanation, explain
 from pricing.fleet import optimize
 from pricing.fleet_result import FleetResult
+from pricing.quotes import Bids, QuoteTerms, quote
 from pricing.robust import RobustProblem, RobustResult, RobustSettings, robust_toll
 from pricing.routing import RoutingProblem, RoutingResult, RoutingSettings, route
 from pricing.status import Status
@@ -10,8 +12,11 @@ from pricing.stochastic import SearchSettings, TopalogluPowellSettings
 from pricing.tolls import TollProblem, TollResult, TollSettings, toll
 
 __all__ = [
+    "Bids",
+    "Explanation",
     "FleetResult",
     "KingTopalogluSettings",
+    "QuoteTerms",
     "RobustProblem",
     "RobustResult",
     "RobustSettings",
@@ -24,7 +29,9 @@ __all__ = [
     "TollResult",
     "TollSettings",
     "TopalogluPowellSettings",
+    "explain",
     "optimize",
+    "quote",
     "robust_toll",
     "route",
     "toll",

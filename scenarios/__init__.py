@@ -1,5 +1,6 @@
 """Files and recipes into problems."""
 
+from scenarios.bids import BidFile, load_bids
 from scenarios.example_carrier import example
 from scenarios.fitting import FitResult, FitSettings, fit
 from scenarios.folder import load, load_prices, save
@@ -10,6 +11,7 @@ from scenarios.tables import ReadOptions
 from scenarios.tolls import generate_tolls, load_tolls, save_tolls
 
 __all__ = [
+    "BidFile",
     "FitResult",
     "FitSettings",
     "ReadOptions",
@@ -21,6 +23,7 @@ __all__ = [
     "generate_routing",
     "generate_tolls",
     "load",
+    "load_bids",
     "load_prices",
     "load_robust",
     "load_routing",

@@ -36,6 +36,7 @@ def evaluate(
     """Cross each price set with each policy, and compare each result with the first."""
     from fleetsim_app import choices, comparison_job, console, output
     from fleetsim_app.executors.cluster import cluster
+    from fleetsim_app.reports.comparison import comparison_report
     from scenarios import load
 
     problem = load(scenario, notify=console.note)
@@ -47,7 +48,8 @@ def evaluate(
         job = comparison_job.Job(problem, replications, solver, seed, workers, progress, remote)
         result = job.run(price_words, policy_words, hindsight=hindsight)
     with output.staged(folder) as staging:
-        output.write_result(staging, "evaluate", result, seed=seed)
+        report = comparison_report(result, scenario.resolve().name)
+        output.write_result(staging, "evaluate", result, report, seed=seed)
     if as_json:
         console.say_json({**result.summary(), "out": folder})
     else:

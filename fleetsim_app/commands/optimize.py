@@ -48,7 +48,7 @@ def optimize(
 
     settings = choices.choose_settings(method, choices.parse_assignments(setting or ()))
     problem = load(scenario, notify=console.note)
-    job = pricing_job.Job(problem, scenario.resolve().name, method, vary, settings, seed)
+    job = pricing_job.Job(problem, scenario.resolve().name, method, vary, settings, seed, scenario)
     folder = job.folder(out, overwrite=overwrite, resume=resume, inputs=[scenario])
     job.run(folder, replications, time_limit, workers, as_json)
 

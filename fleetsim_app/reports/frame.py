@@ -38,13 +38,17 @@ class Headline:
 
 @dataclass(frozen=True)
 class Chart:
-    """A Plotly figure, or its dict. Charts that are not `wide` sit two to a row."""
+    """A Plotly figure, or its dict. Charts that are not `wide` sit two to a row.
+
+    One with an `aspect` (width over height) keeps that shape on any screen, whatever `height` says.
+    """
 
     title: str
     figure: Any
     caption: str = ""
     wide: bool = False
     height: int = 340
+    aspect: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +56,8 @@ class Table:
     """A table that sorts, and that searches and pages once it is long.
 
     `formats` gives a number column its style: `"2"` for two decimals, `"1%"` for a share shown as
-    a percentage with one, and a leading `+` to show the sign.
+    a percentage with one, and a leading `+` to show the sign. `"figure"` lines up a column of
+    numbers that are already text, such as estimates with their margins.
     """
 
     rows: pd.DataFrame

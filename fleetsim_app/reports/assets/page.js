@@ -36,8 +36,10 @@ function drawChart(host, { data, layout }) {
 
 function drawTable(host, { columns, rows }) {
   const formats = columns.map(formatter);
+  const alignments = columns.map((c) => (c.numeric || c.format === "figure" ? "numeric" : ""));
   const isLong = rows.length > PAGE_ROWS;
-  const search = isLong && add(host, "input", { type: "search", placeholder: "Search" });
+  const box = { type: "search", placeholder: "Search", ariaLabel: "Search this table" };
+  const search = isLong && add(host, "input", box);
   const table = add(add(host, "div", { className: "scroll" }), "table");
   const heading = add(add(table, "thead"), "tr");
   const body = add(table, "tbody");
@@ -61,7 +63,7 @@ function drawTable(host, { columns, rows }) {
       row.forEach((value, at) => {
         const textContent = formats[at](value);
         const prose = textContent.length > PROSE_LENGTH ? "prose" : "";
-        add(line, "td", { textContent, className: columns[at].numeric ? "numeric" : prose });
+        add(line, "td", { textContent, className: alignments[at] || prose });
       });
     }
     if (isLong) showPager(found.length);
@@ -92,7 +94,7 @@ function drawTable(host, { columns, rows }) {
   }
 
   columns.forEach((column, at) => {
-    const header = add(heading, "th", { className: column.numeric ? "numeric" : "" });
+    const header = add(heading, "th", { className: alignments[at] });
     add(header, "button", { textContent: column.name });
     header.onclick = () => sortBy(at, header);
   });
@@ -102,5 +104,5 @@ function drawTable(host, { columns, rows }) {
 
 for (const host of document.querySelectorAll(".chart, .table")) {
   const draw = host.classList.contains("chart") ? drawChart : drawTable;
-  draw(host, JSON.parse(host.nextElementSibling.textContent));
+  draw(host, JSON.parse(host.closest("figure").querySelector("script").textContent));
 }

@@ -1,0 +1,136 @@
+"""The report of `fleetsim optimize`."""
+
+import numpy as np
+import pandas as pd
+
+from fleetsim_app.fleet_summary import describe
+from fleetsim_app.reports import fleet_evidence
+from fleetsim_app.reports.frame import Headline, Section, Table, render
+from fleetsim_app.reports.maps import maps
+from fleetsim_app.reports.wording import amount, elasticity_notice, interval, percent, span
+from pricing import Explanation, FleetResult, Status
+from pricing.explanation.reasons import UNCHANGED
+
+_MOST_ROWS = 20_000
+_THIN_HISTORY = 5
+
+
+def fleet_report(explanation: Explanation, name: str) -> str:
+    result = explanation.result
+    sections = [
+        fleet_evidence.gain_section(explanation),
+        Section("The network", maps(explanation)),
+        _lanes(explanation),
+        fleet_evidence.operations_section(result),
+        _markets(explanation),
+        fleet_evidence.search_section(result),
+    ]
+    subtitle = f"{describe(result.scenario)}. {result.scenario.description}"
+    title = f"Proposed rates: {name}"
+    return render(title, subtitle, _headlines(explanation), sections, _notices(explanation))
+
+
+def _headlines(explanation: Explanation) -> list[Headline]:
+    result, change = explanation.result, explanation.lanes["change"]
+    gain, baseline, per = result.gain, result.baseline.mean, span(result.scenario)
+    share = f"{percent(gain.mean / baseline, '+')}; " if baseline > 0 else ""
+    assumed = ", at an assumed elasticity" if result.scenario.elasticity_source == "assumed" else ""
+    moves = f"{(change >= UNCHANGED).sum():,} lanes up, {(change <= -UNCHANGED).sum():,} down"
+    return [
+        Headline(f"Gain {per}", amount(gain.mean, "+"), f"{share}{interval(gain)}{assumed}"),
+        Headline(
+            f"Profit {per}", amount(result.profit.mean), f"{amount(baseline)} at today's rates"
+        ),
+        Headline("Average rate", percent(explanation.what_if.level_change, "+"), moves),
+        Headline(
+            "Share of the bound",
+            percent(1 - result.gap),
+            f"no allowed rates can earn over {amount(result.bound)}",
+        ),
+    ]
+
+
+def _notices(explanation: Explanation) -> list[str]:
+    result, lanes = explanation.result, explanation.lanes
+    notices = [elasticity_notice(result.scenario), *_run_notices(result)]
+    revenue = lanes["loads_today"] * lanes["today"] * lanes["miles"]
+    thin = lanes["history"] < _THIN_HISTORY
+    if revenue[thin].sum() > 0.25 * revenue.sum():
+        notices.append(
+            f"{thin.sum():,} of {len(lanes):,} lanes, with {revenue[thin].sum() / revenue.sum():.0%} "
+            f"of today's revenue, have under {_THIN_HISTORY} loads of history. Their rates and "
+            "volumes lean on their markets, so check them before you quote."
+        )
+    return notices
+
+
+def _run_notices(result: FleetResult) -> list[str]:
+    notices = []
+    if result.kept_today:
+        notices.append(
+            "The search found nothing better, so these are today's rates, within limits."
+        )
+    elif result.gain.high < 0:
+        notices.append("These rates earn less than today's.")
+    elif result.gain.low <= 0 < result.gain.margin:
+        notices.append(
+            "The gain's interval includes zero: these rates may earn no more than today's."
+        )
+    if result.status in (Status.TIME_LIMIT, Status.INTERRUPTED):
+        notices.append(f"The search was cut short ({result.status}), so better rates may exist.")
+    if not result.replications:
+        notices.append(
+            "Profits here are exact for loads that are known in advance, and random loads will "
+            "earn less. Break-even rates and truck values do allow for chance."
+        )
+    return notices
+
+
+def _lanes(explanation: Explanation) -> Section:
+    result, lanes = explanation.result, explanation.lanes
+    scenario, rates = result.scenario, result.prices.rates
+    headers = {
+        "origin": "Origin",
+        "destination": "Destination",
+        "lane": "Lane",
+        "today": "Today",
+        "proposed": "Proposed",
+        "change": "Change",
+        "break_even": "Break-even",
+        "loads_hauled": "Loads",
+        "margin": "Margin",
+        "history": "History",
+        "reason": "Why",
+    }
+    stake = lanes["change"].abs() * lanes["today"] * lanes["miles"] * lanes["loads_today"]
+    rows = lanes.iloc[np.argsort(-stake.to_numpy(), kind="stable")[:_MOST_ROWS]]
+    rows = rows.filter(headers).dropna(axis="columns", how="all").rename(columns=headers)
+    formats = {"Change": "+1%", "Loads": "1", "Margin": _decimals(lanes["margin"]), "History": "0"}
+    text = (
+        f"Rates are per {scenario.unit}, and the changes that move most money come first. "
+        "Break-even is the running cost, plus what the truck is worth at the origin, less what it "
+        "is worth on arrival."
+    )
+    if not (rates == rates[0]).all():
+        text += " Rates vary by period: these are averages, and the rate sheet has each period."
+    caption = f"Loads hauled and their margin over loaded running costs are {span(scenario)}."
+    if "History" in rows:
+        caption += " History is the number of past loads behind the lane."
+    if len(rows) < len(lanes):
+        caption += f" These are {len(rows):,} of {len(lanes):,} lanes; the rate sheet has all."
+    return Section("Lane by lane", [text, Table(rows, formats, caption)])
+
+
+def _markets(explanation: Explanation) -> Section:
+    markets = explanation.markets.sort_values("truck_value", ascending=False, kind="stable")
+    rows = markets.set_axis(["Market", "Truck value", "Loads out", "Loads in"], axis="columns")
+    formats = {"Truck value": f"+{_decimals(markets['truck_value'])}", "Loads out": "1"}
+    text = (
+        "A truck's value is how much more it will go on to earn from this market than from an "
+        "average one. A load into a market of low value has to pay for getting the truck out again."
+    )
+    return Section("Market by market", [text, Table(rows, formats | {"Loads in": "1"})])
+
+
+def _decimals(money: "pd.Series[float]") -> str:
+    return "0" if money.abs().max() >= 100 else "2"

@@ -1,0 +1,105 @@
+"""`rate-sheet.xlsx`: a row per lane, which `evaluate --prices` reads back."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from fleetsim import Scenario
+from fleetsim_app.reports import wording
+from fleetsim_app.reports.workbook import MAX_COLUMNS, MAX_ROWS, Tab, write_workbook
+from pricing import Explanation
+
+_TEXT, _RATE, _MONEY, _LOADS = "@", "#,##0.00", "#,##0", "#,##0.0"
+# Past this many cells of factors the sheet is slow to write and to open.
+_MOST_FACTORS = 1_000_000
+
+
+def write_rate_sheet(explanation: Explanation, name: str, path: Path) -> None:
+    """The rates, what a truck is worth in each market, and a page that explains both."""
+    scenario, lanes = explanation.result.scenario, explanation.lanes
+    factors = _period_factors(explanation)
+    fits = factors.size <= _MOST_FACTORS and factors.shape[1] < MAX_COLUMNS - 50
+    columns = _lane_columns(lanes, scenario)
+    rows = pd.DataFrame({header: cells for header, (cells, _) in columns.items()})
+    formats = {header: style for header, (_, style) in columns.items()}
+    if fits:
+        rows, formats = rows.join(factors), formats | dict.fromkeys(factors.columns, "0.000")
+    busiest = rows.iloc[np.argsort(-lanes["loads_today"].to_numpy(), kind="stable")[:MAX_ROWS]]
+    rates = Tab("Rates", busiest, formats, [f"Proposed rate per {scenario.unit}"], frozen=2)
+    notes = _notes(explanation, name) | _period_note(factors, fits)
+    if len(rows) > MAX_ROWS:
+        notes["Lanes left out"] = "Excel holds only the busiest lanes. prices.csv has them all."
+    about = pd.DataFrame({"Item": list(notes), "Meaning": list(notes.values())})
+    write_workbook(path, [rates, _markets(explanation), Tab("About", about, prose=True)])
+
+
+def _lane_columns(lanes: pd.DataFrame, scenario: Scenario) -> dict[str, tuple[object, str]]:
+    """Each header, with its cells and their format."""
+    unit, miles = scenario.unit, lanes["miles"]
+    ends = [name for name in ("origin", "destination", "lane") if name in lanes]
+    return {name.capitalize(): (lanes[name], _TEXT) for name in ends} | {
+        wording.distance(scenario).capitalize(): (miles, _MONEY if miles.min() > 20 else _LOADS),
+        f"Today's rate per {unit}": (lanes["today"], _RATE),
+        f"Proposed rate per {unit}": (lanes["proposed"], _RATE),
+        "Change": (lanes["change"].round(4), "+0.0%;-0.0%;0.0%"),
+        f"Break-even rate per {unit}": (lanes["break_even"].round(4), _RATE),
+        "Today's rate per load": ((lanes["today"] * miles).round(2), _RATE),
+        "Proposed rate per load": ((lanes["proposed"] * miles).round(2), _RATE),
+        "Loads offered today": (lanes["loads_today"].round(3), _RATE),
+        "Expected loads offered": (lanes["loads_offered"].round(3), _RATE),
+        "Expected loads hauled": (lanes["loads_hauled"].round(3), _RATE),
+        "Expected margin": (lanes["margin"].round(2), _MONEY),
+        "Loads of history": (lanes["history"], _MONEY),
+        "Reason": (lanes["reason"], "General"),
+    }
+
+
+def _period_factors(explanation: Explanation) -> pd.DataFrame:
+    """Where rates vary by period, each as a multiple of its lane's, so that one edit moves all."""
+    rates, proposed = explanation.result.prices.rates, explanation.lanes["proposed"].to_numpy()
+    if (rates == rates[0]).all():
+        return pd.DataFrame(index=explanation.lanes.index)
+    factors = np.divide(rates, proposed, out=np.ones(rates.shape), where=proposed > 0)
+    return pd.DataFrame(factors.T, columns=[f"Period {n + 1} factor" for n in range(len(rates))])
+
+
+def _period_note(factors: pd.DataFrame, fits: bool) -> dict[str, str]:
+    if factors.empty:
+        return {}
+    varies = "Rates vary by period, and the proposed rate is their average over the lane's loads."
+    if not fits:
+        return {"Periods": f"{varies} There are too many to show here; prices.csv has each."}
+    return {
+        "Period factors": f"{varies} A period's rate is the proposed rate times its factor. "
+        "Clear the factors to hold one rate throughout."
+    }
+
+
+def _markets(explanation: Explanation) -> Tab:
+    markets = explanation.markets.sort_values("truck_value", ascending=False, kind="stable")
+    headers = ["Market", "Truck value", "Loads out", "Loads in"]
+    formats = dict(zip(headers, [_TEXT, "+#,##0.00;-#,##0.00;0", _LOADS, _LOADS], strict=True))
+    return Tab("Markets", markets.round(2).set_axis(headers, axis="columns"), formats, frozen=1)
+
+
+def _notes(explanation: Explanation, name: str) -> dict[str, str]:
+    result, scenario = explanation.result, explanation.result.scenario
+    span, unit = wording.span(scenario), scenario.unit
+    return {
+        "Run": f"{name}. {scenario.description}".strip(),
+        "Gain": f"{wording.amount(result.gain.mean, '+')} {span} over today's rates "
+        f"({wording.interval(result.gain)}). {wording.elasticity_notice(scenario)}",
+        "To try other rates": f"Edit the shaded column, Proposed rate per {unit}, and give the "
+        "file to fleetsim evaluate --prices. The other figures do not follow your edits.",
+        "Break-even rate": f"The running cost of {scenario.cost_per_mile:,.2f} per {unit}, plus "
+        "what the truck is worth at the origin, less what it is worth on arrival. A load below "
+        "this rate costs the fleet more than it brings.",
+        "Loads": f"Averages {span}. Offered loads are those that customers tender at the rate. "
+        "Hauled loads are those that a truck is there for, and that are worth taking.",
+        "Expected margin": f"Revenue less the cost of loaded {wording.distance(scenario)}, {span}. "
+        "Empty moves are not charged to any lane.",
+        "Loads of history": "The past loads behind the lane's figures, if it was fitted. A lane "
+        "with few borrows its rate and volume from its markets.",
+        "Truck value": "How much more a truck will earn from this market than from an average one.",
+    }

@@ -1,0 +1,78 @@
+"""The lane table: each lane's rates, loads, margin and break-even, over all periods."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from fleetsim.arrays import Floats, Ints
+from fleetsim.prices import Prices
+from fleetsim.scenario import Scenario
+from policies.space_time import SpaceTime
+from policies.truck_values import TruckValues
+from pricing.deterministic.known_loads import best_dispatch, known_loads
+from pricing.explanation.markets import market_worth
+from pricing.explanation.reasons import reasons
+from pricing.fleet_result import FleetResult
+
+_DECIMALS = 4
+
+
+class _Loads(NamedTuple):
+    """By period and lane: offered at today's rates, and offered and hauled at the new ones."""
+
+    today: Floats | Ints
+    offered: Floats | Ints
+    hauled: Floats | Ints
+
+
+def period_weights(scenario: Scenario, prices: Prices) -> Floats:
+    """Each period's share of a lane's loads. A lane priced out falls back on today's pattern."""
+    loads = scenario.mean_loads(prices.rates) + 1e-6 * scenario.loads + 1e-12
+    return np.asarray(loads / loads.sum(axis=0))
+
+
+def lane_rates(scenario: Scenario, prices: Prices) -> Floats:
+    """One rate for each lane: its only one, or the average that its loads are offered at."""
+    rates = prices.rates
+    average = (rates * period_weights(scenario, prices)).sum(axis=0).round(_DECIMALS)
+    return np.where((rates == rates[0]).all(axis=0), rates[0], np.maximum(average, 10**-_DECIMALS))
+
+
+def lane_table(result: FleetResult, values: TruckValues) -> pd.DataFrame:
+    """A row per lane.
+
+    `position_cost` is how much less a truck is worth at the destination than at the origin, and
+    `time_cost` what it could have earned while on the way. Both are per load, and with the running
+    cost they make up `break_even`.
+    """
+    scenario, lanes, prices = result.scenario, result.scenario.lanes, result.prices
+    loads = _loads(result, values)
+    by_period = values.break_even(lanes.origin, lanes.destination, lanes.miles)
+    break_even = np.maximum(0.0, (by_period * period_weights(scenario, prices)).sum(axis=0))
+    worth, proposed = market_worth(values), lane_rates(scenario, prices)
+    position_cost = worth[lanes.origin] - worth[lanes.destination]
+    table = scenario.lane_table().assign(
+        miles=lanes.miles,
+        today=lanes.rate,
+        proposed=proposed,
+        change=proposed / lanes.rate - 1,
+        break_even=break_even,
+        position_cost=position_cost,
+        time_cost=(break_even - scenario.cost_per_mile) * lanes.miles - position_cost,
+        loads_today=loads.today.sum(axis=0, dtype=float),
+        loads_offered=loads.offered.sum(axis=0, dtype=float),
+        loads_hauled=loads.hauled.sum(axis=0, dtype=float),
+        margin=(loads.hauled * scenario.margins(prices.rates)).sum(axis=0),
+        history=lanes.history,
+    )
+    return table.assign(reason=reasons(table, scenario))
+
+
+def _loads(result: FleetResult, values: TruckValues) -> _Loads:
+    scenario, rates = result.scenario, result.prices.rates
+    if result.replications:
+        return _Loads(scenario.loads, scenario.mean_loads(rates), values.taken)
+    today = known_loads(scenario, Prices.today(scenario).rates)
+    dispatch = best_dispatch(SpaceTime(scenario, scenario.periods), rates)
+    return _Loads(today, known_loads(scenario, rates), dispatch.taken())

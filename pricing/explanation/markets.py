@@ -1,0 +1,46 @@
+"""What a truck is worth in each market."""
+
+import numpy as np
+import pandas as pd
+
+from fleetsim.arrays import Floats
+from fleetsim.prices import Prices
+from fleetsim.scenario import Scenario
+from policies.truck_values import TruckValues, truck_values
+from policies.value_policy import ValuePolicy
+from pricing.stochastic.evidence import default_replications
+
+
+def settled_values(
+    scenario: Scenario, prices: Prices, policy: ValuePolicy, seed: int, workers: int | None
+) -> TruckValues:
+    """Truck values from a number of paths that the scenario fixes, so sheet and quotes agree."""
+    cycles = max(32, default_replications(scenario) // 8) * (4 if scenario.repeats else 1)
+    return truck_values(scenario, prices, policy, paths=cycles, seed=seed, workers=workers)
+
+
+def market_worth(values: TruckValues) -> Floats:
+    """By location, a truck's worth above that in the market where the average load starts.
+
+    It is halfway between the loss of one truck and the gain of one more, averaged over periods.
+    """
+    scenario = values.scenario
+    worth = (values.leaving + values.arriving[:, 0]).mean(axis=0) / 2
+    demand = np.bincount(scenario.lanes.origin, scenario.loads.sum(axis=0), len(worth)) + 1e-12
+    # No truck passes between regions, so each has a zero of its own.
+    regions = scenario.regions
+    average = np.bincount(regions, demand * worth) / np.bincount(regions, demand)
+    return np.asarray(worth - average[regions])
+
+
+def market_table(values: TruckValues, hauled: Floats) -> pd.DataFrame:
+    """A row per location: a truck's worth there, and of the loads `hauled` by lane, its own."""
+    locations, lanes = values.scenario.locations, values.scenario.lanes
+    return pd.DataFrame(
+        {
+            "location": locations.names,
+            "truck_value": market_worth(values),
+            "loads_out": np.bincount(lanes.origin, hauled, len(locations)),
+            "loads_in": np.bincount(lanes.destination, hauled, len(locations)),
+        }
+    )

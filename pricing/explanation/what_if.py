@@ -1,0 +1,128 @@
+"""What the gain is made of, and what is left of it if customers answer otherwise to price."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fleetsim.arrays import Floats
+from fleetsim.demand import Curve
+from fleetsim.evaluation import path_profits, report_keys
+from fleetsim.prices import Prices
+from fleetsim.progress import Progress, Update
+from fleetsim.scenario import Scenario
+from fleetsim.statistics import Estimate
+from policies.space_time import SpaceTime
+from policies.training import TRAINING_PATHS, train
+from pricing.deterministic.known_loads import best_dispatch
+from pricing.fleet_result import FleetResult
+from pricing.status import Status
+
+Cases = list[tuple[Scenario, Prices]]
+Gains = tuple[Estimate, Estimate, Estimate, Estimate]
+
+_FEWEST_PATHS = 8
+_STAGE = "Testing what the gain rests on"
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    """Gains over today's rates, each from `replications` paths that no search or training saw.
+
+    `level_change` is the share by which the new rates raise the price of today's loads.
+    `level_gain` is what moving every rate by that share would earn, and `mix_gain` is the rest of
+    the gain. The other two keep the new rates, and scale every lane's elasticity.
+    """
+
+    level_change: float
+    level_gain: Estimate
+    mix_gain: Estimate
+    gain_at_half_elasticity: Estimate
+    gain_at_twice_elasticity: Estimate
+    replications: int
+
+
+def what_if(result: FleetResult, workers: int | None, progress: Progress) -> WhatIf:
+    """Split the result's gain, and test it. For known loads the answers are exact."""
+    scenario, today = result.scenario, Prices.today(result.scenario)
+    if np.array_equal(result.prices.rates, today.rates):
+        none = Estimate.exact(0.0)
+        return WhatIf(0.0, none, none, none, none, 0)
+    change = level_change(scenario, result.prices)
+    cases = [
+        (scenario, Prices(today.rates * (1 + change)).within_limits(scenario)),
+        (with_elasticity(scenario, 0.5), result.prices),
+        (with_elasticity(scenario, 2.0), result.prices),
+    ]
+    if not result.replications:
+        return WhatIf(change, *_planned(result, cases, progress), 0)
+    return WhatIf(change, *_simulated(result, cases, workers, progress), _effort(result)[1])
+
+
+def level_change(scenario: Scenario, prices: Prices) -> float:
+    """The share by which these prices raise the bill for today's loads."""
+    miles = scenario.loads * scenario.lanes.miles
+    bill = (miles * scenario.lanes.rate).sum()
+    return float((miles * prices.rates).sum() / bill - 1) if bill else 0.0
+
+
+def with_elasticity(scenario: Scenario, factor: float) -> Scenario:
+    """The scenario with customers `factor` times as sensitive to price."""
+    lanes = scenario.lanes
+    scaled = replace(
+        lanes,
+        elasticity=lanes.elasticity * factor,
+        shape=np.where(lanes.curve == Curve.KINKED, lanes.shape * factor, lanes.shape),
+        # A constant elasticity that falls to 1 needs a ceiling.
+        max_rate=lanes.limits[1],
+    )
+    return replace(scenario, lanes=scaled)
+
+
+def _simulated(result: FleetResult, cases: Cases, workers: int | None, progress: Progress) -> Gains:
+    """Each case on the first of the result's own paths, under a policy trained for it."""
+    training, paths = _effort(result)
+    keys, today = report_keys(result.seed, paths), Prices.today(result.scenario)
+    profits = [path_profits(result.scenario, result.prices, result.policy, keys, workers)]
+    for done, (scenario, prices) in enumerate(cases):
+        progress(Update(_STAGE, done, len(cases)))
+        policy = train(scenario, prices, paths=training, seed=result.seed, workers=workers)
+        profits.append(path_profits(scenario, prices, policy, keys, workers))
+    # Every curve passes through today's rate and volume, so one baseline serves all cases.
+    baseline = path_profits(result.scenario, today, result.baseline_policy, keys, workers)
+    whole, level, half, twice = np.array(profits) - baseline
+    return *_split(result.gain.mean, whole, level), Estimate.of(half), Estimate.of(twice)
+
+
+def _planned(result: FleetResult, cases: Cases, progress: Progress) -> Gains:
+    """Each case exactly, by the best plan for its known loads."""
+    gains = []
+    for done, (scenario, prices) in enumerate(cases):
+        progress(Update(_STAGE, done, len(cases)))
+        plan = best_dispatch(SpaceTime(scenario, scenario.periods), prices.rates)
+        gains.append(Estimate.exact(plan.profit - result.baseline.mean))
+    level, half, twice = gains
+    return level, Estimate.exact(result.gain.mean - level.mean), half, twice
+
+
+def _effort(result: FleetResult) -> tuple[int, int]:
+    """The paths to train each case on and to score it on: a share of those that the run took.
+
+    Counting paths rather than seconds keeps the figures the same from one run to the next.
+    """
+    searched = int(result.trace["paths"].max()) if len(result.trace) else TRAINING_PATHS
+    training, paths = (TRAINING_PATHS + searched) // 16, result.replications // 8
+    if result.status in (Status.TIME_LIMIT, Status.INTERRUPTED):
+        training, paths = training // 2, paths // 2
+    return min(training, TRAINING_PATHS), max(paths, _FEWEST_PATHS)
+
+
+def _split(gain: float, whole: Floats, level: Floats) -> tuple[Estimate, Estimate]:
+    """The gain from the level and from the mix, made to add up to the run's better estimate.
+
+    These few paths miss that estimate by a little. Each part takes its regression share of the
+    miss, which can only narrow its error, so the intervals err on the wide side.
+    """
+    miss, spread = gain - whole.mean(), whole.var(ddof=1)
+    share = np.cov(level, whole)[0, 1] / spread if spread > 0 else 0.5
+    level = level + share * miss
+    return Estimate.of(level), Estimate.of(whole + miss - level)

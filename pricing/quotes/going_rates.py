@@ -1,0 +1,50 @@
+"""Today's rate for a haul that is not a lane, or not of its lane's length."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import lsqr
+
+from fleetsim.arrays import Floats, Ints
+from fleetsim.scenario import Scenario
+
+# A market's own effect gets half the weight once this many average lanes speak for it.
+_MARKET_LANES = 2.0
+# Keeps the taper near zero where all lanes are of about one length.
+_TAPER_PENALTY = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class GoingRates:
+    """The logarithm of the rate per mile, as a line in that of length plus an effect for each end.
+
+    `taper` is the line's slope: long hauls pay less per mile, but never less in all.
+    """
+
+    level: float
+    taper: float
+    leaving: Floats
+    arriving: Floats
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> "GoingRates":
+        """Ridge regression on today's rates. Busy lanes count for more."""
+        lanes, size = scenario.lanes, len(scenario.locations)
+        weight = np.sqrt(scenario.loads.sum(axis=0)) + 1e-9
+        weight /= weight.mean()
+        length, rate = np.log(lanes.miles), np.log(lanes.rate)
+        usual_length, usual_rate = weight @ length / len(lanes), weight @ rate / len(lanes)
+        markets = sparse.eye_array(size, format="csr") / np.sqrt(_MARKET_LANES)
+        lengths = sparse.csr_array((length - usual_length)[:, None] / np.sqrt(_TAPER_PENALTY))
+        design = sparse.hstack([lengths, markets[lanes.origin], markets[lanes.destination]])
+        root = np.sqrt(weight)
+        found = lsqr(sparse.diags_array(root) @ design, root * (rate - usual_rate), damp=1.0)[0]
+        taper = float(np.clip(found[0] / np.sqrt(_TAPER_PENALTY), -1.0, 0.0))
+        leaving, arriving = found[1:].reshape(2, size) / np.sqrt(_MARKET_LANES)
+        return cls(float(usual_rate - taper * usual_length), taper, leaving, arriving)
+
+    def rate(self, origin: Ints, destination: Ints, miles: Floats) -> Floats:
+        """The rate per mile that such hauls would have today."""
+        ends = self.leaving[origin] + self.arriving[destination]
+        return np.asarray(np.exp(self.level + ends) * miles**self.taper)

@@ -1,0 +1,143 @@
+"""The break-even and recommended rate of each bid, and the answer to each offer."""
+
+import numpy as np
+import pandas as pd
+
+from fleetsim.arrays import Floats, Ints
+from fleetsim.errors import InputError
+from fleetsim.prices import Prices
+from fleetsim.scenario import Scenario
+from policies.fluid_dual import Curves, best_prices
+from policies.truck_values import TruckValues
+from policies.value_policy import ValuePolicy
+from pricing.explanation.lanes import lane_rates, period_weights
+from pricing.explanation.markets import market_worth, settled_values
+from pricing.quotes.bids import UNPLACED, Bids, QuoteTerms
+from pricing.quotes.going_rates import GoingRates
+
+NO_TERMS = QuoteTerms()
+_NEW_LANE = -1
+_CHUNK_CELLS = 2_000_000
+
+
+def quote(
+    scenario: Scenario,
+    prices: Prices,
+    policy: ValuePolicy,
+    bids: Bids,
+    *,
+    terms: QuoteTerms = NO_TERMS,
+    seed: int = 0,
+    workers: int | None = None,
+) -> pd.DataFrame:
+    """A row for each bid, with NaN where it cannot be priced.
+
+    `break_even`, `recommended` and `offer` are linehaul per mile, and `all_in` is `recommended`
+    with the fuel surcharge. `decision` is "accept" or "decline" where there is an offer.
+    `raised_to` names what the recommended rate had to be raised to, if anything.
+    """
+    if max(bids.origin.max(initial=0), bids.destination.max(initial=0)) >= len(scenario.locations):
+        raise InputError("a bid starts or ends outside the locations; check its indices")
+    hauls = _hauls(scenario, bids)
+    values = settled_values(scenario, prices, policy, seed, workers)
+    cost = _break_even(values, prices, hauls)
+    best = _best_rates(scenario, prices, hauls, cost)
+    fuel = terms.fuel_in(terms.run_basis)
+    priced = pd.DataFrame(
+        {
+            "miles": hauls["miles"],
+            "new_lane": hauls["lane"] == _NEW_LANE,
+            "break_even": np.maximum(0.0, cost - fuel),
+            "best": best - fuel,
+        }
+    )
+    return _on_terms(priced.reindex(range(len(bids))), bids, terms)
+
+
+def _hauls(scenario: Scenario, bids: Bids) -> pd.DataFrame:
+    """The bids that can be priced, each with its miles and its lane: of several, the busiest."""
+    lanes = scenario.lanes
+    rows = np.flatnonzero((bids.origin != UNPLACED) & (bids.destination != UNPLACED))
+    origin, destination = bids.origin[rows], bids.destination[rows]
+    lane_between = np.full(scenario.empty_miles.shape, _NEW_LANE)
+    by_volume = np.argsort(scenario.loads.sum(axis=0), kind="stable")
+    lane_between[lanes.origin[by_volume], lanes.destination[by_volume]] = by_volume
+    lane = lane_between[origin, destination]
+    usual = np.where(
+        lane == _NEW_LANE, scenario.empty_miles[origin, destination], lanes.miles[lane]
+    )
+    miles = np.where(np.isnan(bids.miles[rows]), usual, bids.miles[rows])
+    ends = {"origin": origin, "destination": destination, "lane": lane, "miles": miles}
+    ends["shortfall"] = 1 - miles / np.fmax(usual, miles + 1e-12)
+    linked = scenario.regions[origin] == scenario.regions[destination]
+    return pd.DataFrame(ends, index=rows)[linked & (miles > 0) & np.isfinite(miles)]
+
+
+def _columns(hauls: pd.DataFrame) -> tuple[Ints, Ints, Floats, Ints]:
+    names = ("origin", "destination", "miles", "lane")
+    origin, destination, miles, lane = (hauls[name].to_numpy() for name in names)
+    return origin, destination, miles, lane
+
+
+def _break_even(values: TruckValues, prices: Prices, hauls: pd.DataFrame) -> Floats:
+    """Averaged over periods as the lane's loads fall, or for a new lane as all loads do."""
+    scenario = values.scenario
+    overall = scenario.loads.sum(axis=1) + 1e-12
+    weights = np.column_stack([period_weights(scenario, prices), overall / overall.sum()])
+    cost, step = np.empty(len(hauls)), max(1, _CHUNK_CELLS // scenario.periods)
+    for first in range(0, len(hauls), step):
+        origin, destination, miles, lane = _columns(hauls.iloc[first : first + step])
+        by_period = values.break_even(origin, destination, miles)
+        cost[first : first + step] = (by_period * weights[:, lane]).sum(axis=0)
+    # Between two towns near a border, a truck goes only part of the way from market to market.
+    worth, (origin, destination, miles, _) = market_worth(values), _columns(hauls)
+    spared = (worth[origin] - worth[destination]) * hauls["shortfall"].to_numpy()
+    return np.asarray(cost - spared / miles)
+
+
+def _best_rates(scenario: Scenario, prices: Prices, hauls: pd.DataFrame, cost: Floats) -> Floats:
+    """A lane's proposed rate, tapered to the haul's length. A new lane's is worked out afresh."""
+    origin, destination, miles, lane = _columns(hauls)
+    going = GoingRates.of(scenario)
+    rates = lane_rates(scenario, prices)[lane] * (miles / scenario.lanes.miles[lane]) ** going.taper
+    new = lane == _NEW_LANE
+    today = going.rate(origin[new], destination[new], miles[new])
+    rates[new] = today * _typical_best_price(scenario, cost[new] / today)
+    return np.asarray(rates)
+
+
+def _typical_best_price(scenario: Scenario, costs: Floats) -> Floats:
+    """The best relative price at each relative cost, on the curve and limits of a typical lane."""
+    by_elasticity = np.lexsort((scenario.loads.sum(axis=0), scenario.lanes.elasticity))
+    typical = by_elasticity[len(by_elasticity) // 2]
+    curve = Curves(*(np.array(field[[typical]]) for field in Curves.of(scenario)))
+    return np.asarray(best_prices(curve, np.ascontiguousarray(costs[:, None]))[:, 0])
+
+
+def _on_terms(priced: pd.DataFrame, bids: Bids, terms: QuoteTerms) -> pd.DataFrame:
+    miles, break_even, best = (priced[name].to_numpy() for name in ("miles", "break_even", "best"))
+    minimum = terms.minimum_charge / miles
+    floor = np.maximum(break_even, minimum)
+    per_mile = np.where(
+        np.isnan(bids.offer_per_load), bids.offer_per_mile, bids.offer_per_load / miles
+    )
+    offer = per_mile - terms.fuel_in(terms.offer_basis)
+    # An offer of exactly the minimum charge must pass, however the division rounded.
+    enough = floor * (1 - 1e-9)
+    recommended = np.maximum(best, floor)
+    return pd.DataFrame(
+        {
+            "miles": miles,
+            "new_lane": priced["new_lane"].eq(True),
+            "break_even": break_even,
+            "recommended": recommended,
+            "all_in": recommended + terms.fuel_surcharge,
+            "raised_to": np.where(
+                best < floor,
+                np.where(minimum > break_even, "minimum charge", "break-even rate"),
+                "",
+            ),
+            "offer": offer,
+            "decision": np.select([offer >= enough, offer < enough], ["accept", "decline"], ""),
+        }
+    )

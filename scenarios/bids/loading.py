@@ -1,0 +1,125 @@
+"""A shipper's file into `Bids`. A row that cannot be priced is kept, with the reason."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from fleetsim import Scenario
+from fleetsim.arrays import Floats
+from pricing.quotes.bids import UNPLACED, Basis, Bids
+from scenarios.bids.placing import Atlas
+from scenarios.fitting.places import read_gazetteer
+from scenarios.geography import ROAD_FACTOR, great_circle
+from scenarios.shipments import Shipments
+from scenarios.shipments.reading import find_shipments, read_load_sheet
+from scenarios.shipments.vocabulary import words_of
+from scenarios.tables import ReadOptions, Sheet, Source, header_key
+from scenarios.tables.columns import Unit
+from scenarios.tables.names import quoted
+from scenarios.tables.options import DETECT
+from scenarios.tables.sheet import blank_cells
+
+_UNUSED_ROLES = dict.fromkeys(("date", "time", "won", "id"), "")
+# A file that was quoted before has columns of answers, which are not offers.
+_ANSWERS = frozenset({"recommended", "breakeven", "even", "priced"})
+
+
+@dataclass(frozen=True, eq=False)
+class BidFile:
+    """The `bids` of a file, in the scenario's unit, beside the user's own `sheet`.
+
+    `remarks` say for each row what was settled or what is wrong, and `notes` the same for the
+    file. `columns` is the header taken for each role, and `unit` the file's unit of distance.
+    `offer_basis` is whether the header of the offers says that they are linehaul or all-in.
+    """
+
+    bids: Bids
+    sheet: Sheet
+    remarks: tuple[str, ...]
+    notes: tuple[str, ...]
+    columns: Mapping[str, str]
+    unit: Unit
+    offer_basis: Basis | None
+
+
+def load_bids(
+    source: Source,
+    scenario: Scenario,
+    *,
+    columns: Mapping[str, str] | None = None,
+    markets: Source | None = None,
+    locations: Source | None = None,
+    options: ReadOptions = DETECT,
+) -> BidFile:
+    """Read a table with an origin and a destination in each row, and perhaps miles and an offer.
+
+    `markets` is the `markets.csv` of a fit that grouped towns. `locations` gives coordinates, by
+    which any other place joins the nearest market. `columns` names the header of a role.
+    """
+    atlas, chosen = Atlas(scenario, markets), dict(columns or {})
+    gazetteer = None if locations is None else read_gazetteer(locations)
+    sheet = read_load_sheet(source, chosen, options)
+    known = [*atlas.names, *(gazetteer.names if gazetteer else ())]
+    rows = find_shipments(_questions(sheet, chosen), _UNUSED_ROLES | chosen, known, finest=True)
+    table = rows.table
+    start = atlas.place(rows.origin, table["origin_lat"], table["origin_lon"], gazetteer)
+    end = atlas.place(
+        rows.destination, table["destination_lat"], table["destination_lon"], gazetteer
+    )
+    miles = rows.distances(scenario.unit)
+    bids = Bids(
+        np.where(sheet.overflowing, UNPLACED, start["market"]),
+        end["market"].to_numpy(),
+        np.where(np.isnan(miles), _town_miles(start, end, scenario), miles),
+        table["revenue"],
+        rows.rates(scenario.unit),
+    )
+    remarks = _remarks(rows, start, end)
+    unit = rows.unit or scenario.unit
+    return BidFile(bids, sheet, remarks, rows.notes, rows.columns, unit, _stated_basis(rows))
+
+
+def _questions(sheet: Sheet, chosen: Mapping[str, str]) -> Sheet:
+    """The sheet without the columns for answers: those left blank, and those that we wrote."""
+    named = {sheet.position(header) for header in chosen.values() if header}
+    headers = tuple(
+        ""
+        if at not in named and (words_of(header) & _ANSWERS or blank_cells(sheet.cells[at]).all())
+        else header
+        for at, header in enumerate(sheet.headers)
+    )
+    return replace(sheet, headers=headers)
+
+
+def _town_miles(start: pd.DataFrame, end: pd.DataFrame, scenario: Scenario) -> Floats:
+    """By road between a row's own ends. Between two markets, the scenario's distance is better."""
+    lat, lon, unit = scenario.locations.lat, scenario.locations.lon, scenario.unit
+    with np.errstate(invalid="ignore", divide="ignore"):
+        detours = scenario.empty_miles / great_circle(lat[:, None], lon[:, None], lat, lon, unit)
+    detours = detours[np.isfinite(detours)]
+    ends = (place[axis].to_numpy(float) for place in (start, end) for axis in ("lat", "lon"))
+    miles = great_circle(*ends, unit=unit) * (np.median(detours) if len(detours) else ROAD_FACTOR)
+    return np.where(
+        (miles >= 0.1) & ~(start["is_market"] & end["is_market"]), miles.round(1), np.nan
+    )
+
+
+def _remarks(rows: Shipments, start: pd.DataFrame, end: pd.DataFrame) -> tuple[str, ...]:
+    table, sheet = rows.table, rows.table.sheet
+    remarks = [list(pair) for pair in zip(start["remark"], end["remark"], strict=True)]
+    for role, what in (("miles", "a distance"), ("revenue", "an offer"), ("rate", "an offer")):
+        for at in np.flatnonzero(table.cells[role].bad & (role in table)).tolist():
+            cell = quoted(sheet.cells[table.positions[role]].iloc[at])
+            remarks[at].append(f"Ignored {cell}, which is not {what}.")
+    for at in np.flatnonzero(sheet.overflowing).tolist():
+        remarks[at] = ["This row has more cells than the header; check its quotation marks."]
+    return tuple(" ".join(dict.fromkeys(filter(None, row))) for row in remarks)
+
+
+def _stated_basis(rows: Shipments) -> Basis | None:
+    header = rows.columns.get("revenue") or rows.columns.get("rate", "")
+    if "allin" in header_key(header):
+        return "all-in"
+    return "linehaul" if "linehaul" in header_key(header) or "lh" in words_of(header) else None

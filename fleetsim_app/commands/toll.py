@@ -14,8 +14,10 @@ if TYPE_CHECKING:
 _LISTED_ARCS = 10
 # Starting Python, writing the report and closing down are not seen by the solver's clock. They
 # take about this share of the time that importing and reading did, on a fast or a slow machine.
-_OVERHEAD_SHARE = 0.6
+_OVERHEAD_SHARE = 0.35
 _OVERHEAD_SECONDS = 0.3
+# Enough for a first answer, when starting up has already used the whole limit.
+_LEAST_SECONDS = 0.3
 
 
 def toll(
@@ -68,7 +70,8 @@ def toll(
 def _time_to_solve(time_limit: float | None, spent: float) -> float | None:
     if time_limit is None:
         return None
-    return max(time_limit - spent * (1 + _OVERHEAD_SHARE) - _OVERHEAD_SECONDS, 0.0)
+    left = time_limit - spent * (1 + _OVERHEAD_SHARE) - _OVERHEAD_SECONDS
+    return max(left, min(time_limit, _LEAST_SECONDS))
 
 
 def _say(result: "TollResult", folder: Path) -> None:

@@ -22,7 +22,12 @@ from pricing.status import Status
 from pricing.tolls import TollResult
 
 _MOST_BARS = 12
-_STAGES = {"heuristic": "the penalty heuristic", "search": "local search", "mip": "the MIP"}
+_STAGES = {
+    "start": "the routes at zero tolls",
+    "heuristic": "the penalty heuristic",
+    "search": "local search",
+    "mip": "the MIP",
+}
 
 
 def toll_report(result: TollResult, name: str, notes: Sequence[str] = ()) -> str:
@@ -58,12 +63,11 @@ def headlines(result: TollResult) -> list[Headline]:
         fixed, operating = amount(summary["fixed_cost"]), amount(summary["operating_cost"])
         costs = f"before {fixed} fixed and {operating} operating cost"
         figures.append(Headline("Revenue", amount(summary["revenue"]), costs))
+    used, tolled = summary["used_arcs"], summary["tolled_arcs"]
     share = summary["tolled_volume"] / (summary["volume"] or 1)
     return [
         *figures,
-        Headline(
-            "Arcs in use", f"{summary['used_arcs']:,}", f"of {summary['tolled_arcs']:,} tolled"
-        ),
+        Headline("Arcs in use", f"{used:,}", f"of {tolled:,} tolled"),
         Headline("Volume won", f"{share:.0%}", f"of {amount(summary['volume'])} uses your arcs"),
     ]
 

@@ -58,8 +58,7 @@ def reroute(market: Market, tolls: Floats, built: Ints, clock: Clock) -> Plan | 
     if trips is None:
         return None
     loads = loads_of(market, trips)
-    profit = loads @ (tolls - market.operating_cost) - market.level_cost[built].sum()
-    return Plan(tolls, built, trips, loads, float(profit))
+    return Plan(tolls, built, trips, loads, market.profit(tolls, loads, built))
 
 
 def _scarcity(market: Market, tolls: Floats, capacity: Floats, clock: Clock) -> Floats | None:

@@ -9,21 +9,36 @@ import numpy as np
 
 from fleetsim.arrays import Floats
 from pricing.status import Clock, Status
-from pricing.tolls.customers import loads_of
+from pricing.tolls.customers import Plan, loads_of
 from pricing.tolls.incumbent import NOISE, Incumbent
 from pricing.tolls.loading import Loading, load_penalised
 from pricing.tolls.market import Market, Route
 from pricing.tolls.settings import TollSettings
 
 
-def penalty_heuristic(incumbent: Incumbent, settings: TollSettings, clock: Clock) -> Status:
-    """Run until the flows are the customers' own choice and a round gains nothing."""
-    incumbent.begin("heuristic")
+def start_at_zero_tolls(incumbent: Incumbent, clock: Clock) -> Plan | None:
+    """The customers' answer to zero tolls and the largest capacities, where the paper starts.
+
+    Pricing those routes also gives the incumbent a first profit within moments.
+    """
     market = incumbent.market
     largest = market.levels_for(np.full(len(market.owned), market.volume.sum() + 1))
     start = incumbent.try_tolls(np.zeros(len(market.owned)), largest, clock)
-    if start is None:
-        return Status.TIME_LIMIT
+    if start is not None:
+        routes = incumbent.routes_of(start.trips)
+        incumbent.try_routes(routes, market.levels_for(start.loads), clock)
+    return start
+
+
+def penalty_heuristic(
+    incumbent: Incumbent, start: Plan, settings: TollSettings, clock: Clock, *, quick: bool = False
+) -> Status:
+    """Run until the flows are the customers' own choice and a round gains nothing.
+
+    `quick` solves each loading problem as an LP and rounds its levels, for a search to mend.
+    """
+    incumbent.begin("heuristic")
+    market = incumbent.market
     loading: Loading | None = (market.levels_for(start.loads), start.trips)
     tolls: Floats | None = start.tolls
     penalty, last = settings.penalty, -np.inf
@@ -42,7 +57,8 @@ def penalty_heuristic(incumbent: Incumbent, settings: TollSettings, clock: Clock
             penalty *= settings.penalty_growth
         last = profit - penalty * overpaid
         tolls = incumbent.setter.penalised(loads_of(market, loading[1]), penalty, clock)
-        loading = None if tolls is None else load_penalised(market, tolls, penalty, clock)
+        if tolls is not None:
+            loading = load_penalised(market, tolls, penalty, clock, relaxed=quick)
     return Status.ITERATION_LIMIT
 
 
@@ -51,6 +67,5 @@ def _assess(market: Market, tolls: Floats, loading: Loading) -> tuple[float, flo
     built, trips = loading
     weights = market.weights(tolls)
     paid = sum(trip.share * market.volume[trip.pair] * weights[trip.arcs].sum() for trip in trips)
-    margin = loads_of(market, trips) @ (tolls - market.operating_cost)
     least = market.volume @ market.cheapest(weights)
-    return float(margin - market.level_cost[built].sum()), float(paid - least)
+    return market.profit(tolls, loads_of(market, trips), built), float(paid - least)

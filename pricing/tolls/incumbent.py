@@ -84,16 +84,20 @@ class Incumbent:
         tolls = self.setter.supporting(routes, clock)
         return None if tolls is None else self.try_tolls(tolls, built, clock)
 
-    def polish(self, plan: Plan, clock: Clock) -> Plan:
-        """Take turns at the best tolls for the routes and the best loading for the tolls."""
+    def polish(self, plan: Plan, clock: Clock, *, reload_above: float = -np.inf) -> Plan:
+        """Take turns at the best tolls for the routes and the best routes for the tolls.
+
+        Choosing the levels anew takes a MIP, so it is done only for a profit over `reload_above`.
+        """
+        market = self.market
         while True:
             tolls = self.setter.supporting(self.routes_of(plan.trips), clock, plan.tolls)
             if tolls is None:
                 return plan
-            built = np.empty(0, np.int64)
-            if self.market.capacitated:
-                loading = load_cheapest_routes(self.market, tolls, clock)
-                built = plan.built if loading is None else loading[0]
+            built = market.levels_for(plan.loads)
+            if market.capacitated and market.profit(tolls, plan.loads, built) > reload_above:
+                loading = load_cheapest_routes(market, tolls, clock)
+                built = built if loading is None else loading[0]
             better = self.try_tolls(tolls, built, clock)
             if better is None or better.profit <= plan.profit + NOISE:
                 return plan

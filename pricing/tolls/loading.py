@@ -1,9 +1,9 @@
 """Network loading: the owner's choice of capacities and flows once the tolls are fixed."""
 
-import numpy as np
 
 from fleetsim.arrays import Bools, Floats, Ints
 from pricing.status import Clock
+from pricing.tolls.customers import loads_of
 from pricing.tolls.flows import Flows, Trip, choose_levels
 from pricing.tolls.market import Market
 from pricing.tolls.model import Model
@@ -25,21 +25,26 @@ def load_cheapest_routes(market: Market, tolls: Floats, clock: Clock) -> Loading
     return _load(market, market.cheapest_arcs(market.weights(tolls)), market.margins(tolls), clock)
 
 
-def load_penalised(market: Market, tolls: Floats, penalty: float, clock: Clock) -> Loading | None:
+def load_penalised(
+    market: Market, tolls: Floats, penalty: float, clock: Clock, *, relaxed: bool
+) -> Loading | None:
     """The loading with the most profit, less `penalty` times what its customers pay: the part of
     problem (17) of Brotcorne et al. that does not hold the potentials."""
     weights = market.weights(tolls - (tolls - market.operating_cost) / penalty)
     # The toll-free route is always open, so no dearer one is taken.
     budget = market.free_cost if market.capacitated else market.cheapest(weights)
-    return _load(market, market.arcs_within(weights, budget), -penalty * weights, clock)
+    return _load(market, market.arcs_within(weights, budget), -penalty * weights, clock, relaxed)
 
 
-def _load(market: Market, usable: Bools, earn: Floats, clock: Clock) -> Loading | None:
+def _load(
+    market: Market, usable: Bools, earn: Floats, clock: Clock, relaxed: bool = False
+) -> Loading | None:
     model = Model()
     flows = Flows(model, market, usable, earn)
     on = flows.tolled
-    built = choose_levels(model, market, flows.pair[on], flows.toll[on], flows.columns[on])
-    solution = model.build(_OPTIONS).solve(clock.remaining)
+    choose_levels(model, market, flows.pair[on], flows.toll[on], flows.columns[on])
+    solution = model.build(_OPTIONS, relaxed=relaxed).solve(clock.remaining)
     if not solution.found:
         return None
-    return np.flatnonzero(solution.values[built] > 0.5), flows.trips(solution.values)
+    trips = flows.trips(solution.values)
+    return market.levels_for(loads_of(market, trips)), trips

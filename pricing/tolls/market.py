@@ -126,6 +126,10 @@ class Market:
         margins[self.owned] = tolls - self.operating_cost
         return margins
 
+    def profit(self, tolls: Floats, loads: Floats, built: Ints) -> float:
+        """What the owner makes if the tolled arcs carry these loads."""
+        return float(loads @ (tolls - self.operating_cost) - self.level_cost[built].sum())
+
     @cached_property
     def cheapest_untolled(self) -> Floats:
         """The cost of each pair's cheapest route with every toll at zero."""

@@ -56,7 +56,7 @@ class ExactModel:
         self._blocks: list[Block] = []
         self._built = np.empty(0, np.int64)
         self._latest: Solution | None = None
-        self._traced = 0.0
+        self._traced = self._paused = self._longest_step = 0.0
 
     def solve(self, clock: Clock, *, proof_only: bool = False) -> Status:
         """Improve the incumbent's plan and bound, starting from its plan."""
@@ -68,7 +68,9 @@ class ExactModel:
         options: dict[str, Any] = {**_OPTIONS, "mip_rel_gap": incumbent.tolerance / 2}
         program = self._model.build(options | (_PROOF_ONLY if proof_only else {}))
         program.watch(lambda solution: self._follow(solution, clock))
-        seconds = max(clock.remaining * (1 - _CHECKING_TIME), clock.remaining - 1)
+        self._paused = clock.seconds
+        seconds = clock.remaining - min(_CHECKING_TIME * clock.remaining, 1)
+        seconds -= self._model.entries / _ENTRIES_PER_SECOND / 2
         try:
             self._latest = solution = program.solve(seconds, self._start(incumbent.plan))
         finally:
@@ -121,11 +123,16 @@ class ExactModel:
             block.start(start, trips[block.pair])
         return start
 
-    def _follow(self, solution: Solution, clock: Clock) -> None:
+    def _follow(self, solution: Solution, clock: Clock) -> bool:
+        """Keep the solver's progress, and stop it if another long step would overrun: a round of
+        cuts can take seconds, and does not look at the clock."""
         self._latest = solution
+        self._longest_step = max(self._longest_step, clock.seconds - self._paused)
+        self._paused = clock.seconds
         if clock.seconds > self._traced + _TRACE_SECONDS:
             self._traced = clock.seconds
             self._incumbent.record(self._trusted_bound(solution))
+        return clock.remaining < self._longest_step
 
     def _adopt(self, solution: Solution, clock: Clock) -> None:
         """The solver's tolls hold only to its tolerance times the big-Ms, so only its routes and

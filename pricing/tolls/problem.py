@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import DTypeLike
 
-from fleetsim.arrays import Bools, Floats, Ints, frozen
+from fleetsim.arrays import Bools, Floats, Ints, Rebuilt, frozen
 from fleetsim.errors import InputError
 from pricing.tolls.graph import Graph
 
@@ -27,7 +27,7 @@ class EntryError(InputError):
 
 
 @dataclass(frozen=True, eq=False)
-class TollArcs:
+class TollArcs(Rebuilt):
     """One-way links between nodes, which `origin` and `destination` index.
 
     A customer pays `cost` per unit on every arc, and the toll on top where `tolled`. The owner
@@ -56,7 +56,7 @@ class TollArcs:
 
 
 @dataclass(frozen=True, eq=False)
-class TollDemands:
+class TollDemands(Rebuilt):
     """The volume that travels between pairs of nodes, whatever the tolls."""
 
     origin: Ints
@@ -75,7 +75,7 @@ class TollDemands:
 
 
 @dataclass(frozen=True, eq=False)
-class CapacityLevels:
+class CapacityLevels(Rebuilt):
     """What can be built on tolled arcs, which `arc` indexes.
 
     An arc with levels gets one of them or stays closed. One without is open and unlimited.
@@ -100,7 +100,7 @@ def _no_levels() -> CapacityLevels:
 
 
 @dataclass(frozen=True, eq=False)
-class TollProblem:
+class TollProblem(Rebuilt):
     """An owner's tolled arcs among toll-free ones, and customers who take the cheapest route."""
 
     nodes: tuple[str, ...]

@@ -104,14 +104,14 @@ class LocalSearch:
         best = incumbent.setter.supporting(routes, clock, tolls)
         point = None
         if best is not None and (loads <= market.capacities(built) + TIE).all():
-            margin = loads @ (best - market.operating_cost)
-            point = _Point(best, margin - market.level_cost[built].sum())
+            point = _Point(best, market.profit(best, loads, built))
         # Routing the customers again is the slow part, so it is kept for promising tolls.
         doubt = _TOLERATED_LOSS * self._unit if market.capacitated else -NOISE
-        if point is None or point.profit > incumbent.plan.profit - doubt:
+        promising = incumbent.plan.profit - doubt
+        if point is None or point.profit > promising:
             plan = incumbent.try_tolls(tolls if best is None else best, built, clock)
             if plan is not None:
-                plan = incumbent.polish(plan, clock)
+                plan = incumbent.polish(plan, clock, reload_above=promising)
                 point = _Point(plan.tolls, plan.profit)
         self._priced[key] = point
         return point

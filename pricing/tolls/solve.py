@@ -5,7 +5,7 @@ import math
 from fleetsim.errors import InputError
 from fleetsim.progress import Progress, silent
 from pricing.status import Clock, Status
-from pricing.tolls.heuristic import penalty_heuristic
+from pricing.tolls.heuristic import penalty_heuristic, start_at_zero_tolls
 from pricing.tolls.incumbent import Incumbent
 from pricing.tolls.market import Market
 from pricing.tolls.mip import ExactModel
@@ -51,23 +51,33 @@ def toll(
     market = Market(network, settings.negative_tolls)
     incumbent = Incumbent(market, settings.tolerance, clock, progress)
     try:
-        if incumbent.settled:
-            status = Status.CONVERGED
-        elif method == "heuristic":
-            status = penalty_heuristic(incumbent, settings, clock)
-        elif method == "mip":
-            listing = _listing(market, settings.max_routes, clock)
-            status = ExactModel(incumbent, listing, settings.max_routes).solve(clock)
-        else:
-            status = _auto(incumbent, settings, seed, clock)
+        status = _run(incumbent, method, settings, seed, clock)
     except KeyboardInterrupt:
         status = Status.INTERRUPTED
     return gather(incumbent, method, Status.OPTIMAL if incumbent.proven else status, clock)
 
 
-def _auto(incumbent: Incumbent, settings: TollSettings, seed: int, clock: Clock) -> Status:
+def _run(
+    incumbent: Incumbent, method: str, settings: TollSettings, seed: int, clock: Clock
+) -> Status:
+    start = None if incumbent.settled else start_at_zero_tolls(incumbent, clock)
+    if incumbent.settled:
+        return Status.CONVERGED
+    if start is None:
+        return Status.TIME_LIMIT
+    if method == "heuristic":
+        return penalty_heuristic(incumbent, start, settings, clock)
+    if method == "mip":
+        listing = _listing(incumbent.market, settings.max_routes, clock)
+        return ExactModel(incumbent, listing, settings.max_routes).solve(clock)
+    penalty_heuristic(incumbent, start, settings, _share(clock, _HEURISTIC_TIME), quick=True)
+    return _improve_and_prove(incumbent, settings, seed, clock)
+
+
+def _improve_and_prove(
+    incumbent: Incumbent, settings: TollSettings, seed: int, clock: Clock
+) -> Status:
     market = incumbent.market
-    penalty_heuristic(incumbent, settings, _share(clock, _HEURISTIC_TIME))
     if incumbent.settled:
         return Status.CONVERGED
     if clock.expired:

@@ -166,7 +166,7 @@ def _settle_values(
     rounding: float,
     values: Floats,
 ) -> None:
-    """Bellman and Ford's sweeps, late arcs first, for each node's best residual path to the sink."""
+    """Each node's best residual path to the sink, by Bellman and Ford's sweeps, late arcs first."""
     for _ in range(len(values)):
         changed = False
         for arc in range(len(tail) - 1, -1, -1):

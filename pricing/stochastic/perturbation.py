@@ -15,7 +15,7 @@ import numpy as np
 
 from fleetsim.arrays import Floats, Ints
 from fleetsim.compiled import compiled, compiled_in_place
-from policies.flow_graph import Arcs, Moves, Nodes, new_graph, pose
+from policies.flow_graph import Moves, new_graph, pose
 from policies.flow_solver import solve
 from policies.paths import advance, read_loads_taken
 from policies.segments import segment_of
@@ -25,14 +25,20 @@ from policies.segments import segment_of
 _TIE = 1e-7
 
 
+class _Flows(NamedTuple):
+    """The moves that a period's solution makes."""
+
+    tail: Ints
+    head: Ints
+    profit: Floats
+
+
 class _Residual(NamedTuple):
     """The moves that could carry one more vehicle, and those that could carry one fewer."""
 
     forward: Floats
     """By origin and arrival node, the profit of the best move with room."""
-    tail: Ints
-    head: Ints
-    profit: Floats
+    flows: _Flows
     handover: Floats
 
 
@@ -50,26 +56,30 @@ def perturb_path(
 ) -> None:
     """Fill zeroed `values` with the loads taken, the worth of one more, and that of the last."""
     arcs, nodes, search = new_graph(moves)
-    supply, taken = np.empty((len(loads), len(start)), np.int64), np.empty(loads.shape[1], np.int64)
-    supply[0] = start
-    for period in range(len(loads) - 1):
-        pose(moves, arcs, nodes, slopes[period], supply[period], loads[period], margins[period])
+    supply, taken = start.copy(), np.empty(loads.shape, np.int64)
+    solved = []
+    for period in range(len(loads)):
+        pose(moves, arcs, nodes, slopes[period], supply, loads[period], margins[period])
         solve(moves, arcs, nodes, search, slopes[period])
-        advance(arcs, nodes, supply[period + 1])
+        read_loads_taken(arcs, taken[period])
+        used = np.flatnonzero(arcs.flow[: arcs.used[0]])
+        flows = _Flows(arcs.tail[used], arcs.head[used], arcs.profit[used])
+        solved.append((flows, nodes.vehicles.copy()))
+        advance(arcs, nodes, supply)
     added = removed = _Change(np.zeros(len(start)), np.zeros(len(start)))
     for period in range(len(loads) - 1, -1, -1):
-        offered, margin = loads[period], margins[period]
-        pose(moves, arcs, nodes, slopes[period], supply[period], offered, margin)
-        solve(moves, arcs, nodes, search, slopes[period])
-        read_loads_taken(arcs, taken)
-        residual = _residual(moves, arcs, offered, taken, margin)
-        added = _vehicle_added(residual, nodes, slopes[period], added.profit)
-        removed = _vehicle_removed(residual, nodes, slopes[period], removed.profit)
-        _value_loads(moves, residual, added, removed, offered, taken, margin, values[:, period])
+        flows, vehicles = solved[period]
+        offered, hauled, margin = loads[period], taken[period], margins[period]
+        residual = _residual(moves, flows, offered, hauled, margin)
+        added = _vehicle_added(residual, vehicles, slopes[period], added.profit)
+        removed = _vehicle_removed(residual, vehicles, slopes[period], removed.profit)
+        _value_loads(moves, residual, added, removed, offered, hauled, margin, values[:, period])
 
 
 @compiled
-def _residual(moves: Moves, arcs: Arcs, offered: Ints, taken: Ints, margins: Floats) -> _Residual:
+def _residual(
+    moves: Moves, flows: _Flows, offered: Ints, taken: Ints, margins: Floats
+) -> _Residual:
     size = len(moves.empty_cost)
     forward = np.full((size, (moves.leads + 1) * size), -np.inf)
     for origin in range(size):
@@ -79,9 +89,7 @@ def _residual(moves: Moves, arcs: Arcs, offered: Ints, taken: Ints, margins: Flo
         if taken[lane] < offered[lane]:
             origin, node = moves.lane_origin[lane], moves.lane_node[lane]
             forward[origin, node] = max(forward[origin, node], margins[lane])
-    used = np.flatnonzero(arcs.flow[: arcs.used[0]])
-    handover = np.full((size, size), -np.inf)
-    residual = _Residual(forward, arcs.tail[used], arcs.head[used], arcs.profit[used], handover)
+    residual = _Residual(forward, flows, np.full((size, size), -np.inf))
     _find_handovers(residual)
     return residual
 
@@ -89,11 +97,11 @@ def _residual(moves: Moves, arcs: Arcs, offered: Ints, taken: Ints, margins: Flo
 @compiled_in_place
 def _find_handovers(residual: _Residual) -> None:
     """One origin takes over another's arrival; Floyd and Warshall's method chains such steps."""
-    handover, size = residual.handover, len(residual.handover)
+    flows, handover, size = residual.flows, residual.handover, len(residual.handover)
     for origin in range(size):
-        for arc in range(len(residual.tail)):
-            step = residual.forward[origin, residual.head[arc]] - residual.profit[arc]
-            handover[origin, residual.tail[arc]] = max(handover[origin, residual.tail[arc]], step)
+        for arc in range(len(flows.tail)):
+            step = residual.forward[origin, flows.head[arc]] - flows.profit[arc]
+            handover[origin, flows.tail[arc]] = max(handover[origin, flows.tail[arc]], step)
         handover[origin, origin] = 0.0
     for middle in range(size):
         for origin in range(size):
@@ -105,12 +113,12 @@ def _find_handovers(residual: _Residual) -> None:
 
 
 @compiled
-def _vehicle_added(residual: _Residual, nodes: Nodes, slopes: Floats, later: Floats) -> _Change:
+def _vehicle_added(residual: _Residual, vehicles: Ints, slopes: Floats, later: Floats) -> _Change:
     """The best path from each node to the sink. `later` is by next period's nodes."""
-    size, count = residual.forward.shape
+    flows, (size, count) = residual.flows, residual.forward.shape
     change = _Change(np.full(count, -np.inf), np.zeros(count))
     for node in range(size, count):
-        segment = segment_of(nodes.vehicles[node], slopes.shape[1])
+        segment = segment_of(vehicles[node], slopes.shape[1])
         change.objective[node] = slopes[node - size, segment]
         change.profit[node] = later[node - size]
     for origin in range(size):
@@ -119,23 +127,23 @@ def _vehicle_added(residual: _Residual, nodes: Nodes, slopes: Floats, later: Flo
     for origin in range(size):
         for other in range(size):
             _extend(change, origin, other, residual.handover[origin, other])
-    for arc in range(len(residual.tail)):
-        _extend(change, residual.head[arc], residual.tail[arc], -residual.profit[arc])
+    for arc in range(len(flows.tail)):
+        _extend(change, flows.head[arc], flows.tail[arc], -flows.profit[arc])
     return change
 
 
 @compiled
-def _vehicle_removed(residual: _Residual, nodes: Nodes, slopes: Floats, later: Floats) -> _Change:
+def _vehicle_removed(residual: _Residual, vehicles: Ints, slopes: Floats, later: Floats) -> _Change:
     """The best path from the sink to each node."""
-    size, count = residual.forward.shape
+    flows, (size, count) = residual.flows, residual.forward.shape
     change = _Change(np.full(count, -np.inf), np.zeros(count))
     for node in range(size, count):
-        if nodes.vehicles[node]:
-            segment = segment_of(nodes.vehicles[node] - 1, slopes.shape[1])
+        if vehicles[node]:
+            segment = segment_of(vehicles[node] - 1, slopes.shape[1])
             change.objective[node] = -slopes[node - size, segment]
             change.profit[node] = later[node - size]
-    for arc in range(len(residual.tail)):
-        _extend(change, residual.tail[arc], residual.head[arc], -residual.profit[arc])
+    for arc in range(len(flows.tail)):
+        _extend(change, flows.tail[arc], flows.head[arc], -flows.profit[arc])
     for origin in range(size):
         for other in range(size):
             _extend(change, other, origin, residual.handover[origin, other])
@@ -165,13 +173,13 @@ def _value_loads(
     values: Floats,
 ) -> None:
     """Close each lane's arc into its best cycle, through the sink or not."""
-    size, count = residual.forward.shape
+    flows, (size, count) = residual.flows, residual.forward.shape
     # By arrival node and origin: one more arrives there, and the origin sends one fewer.
     relief = np.full((count, size), -np.inf)
-    for arc in range(len(residual.tail)):
+    for arc in range(len(flows.tail)):
         for origin in range(size):
-            freed = residual.handover[residual.tail[arc], origin] - residual.profit[arc]
-            relief[residual.head[arc], origin] = max(relief[residual.head[arc], origin], freed)
+            freed = residual.handover[flows.tail[arc], origin] - flows.profit[arc]
+            relief[flows.head[arc], origin] = max(relief[flows.head[arc], origin], freed)
     for lane in range(len(offered)):
         values[0, lane] = taken[lane]
         if taken[lane] < offered[lane]:

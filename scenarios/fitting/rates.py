@@ -8,7 +8,7 @@ count for more as there are more of them, as in Bühlmann's credibility.
 import numpy as np
 import pandas as pd
 
-from fleetsim.arrays import Bools, Floats
+from fleetsim.arrays import Bools, Floats, Ints
 from scenarios.fitting.lanes import LaneIndex, group_total
 
 BAND_WIDTH = np.log(1.5)
@@ -18,6 +18,7 @@ OUTLIER_FACTOR = 4.0
 OUTLIER_DEVIATIONS = 4.0
 # However alike lanes seem, this many loads give a lane's own prices half the weight.
 MOST_BORROWED_LOADS = 10
+LEAST_VARIANCE = 0.05
 ROUNDS = 60
 
 
@@ -37,35 +38,44 @@ def outliers(revenue: Floats, miles: Floats, lanes: LaneIndex) -> Bools:
 def expected_prices(revenue: Floats, miles: Floats, lanes: LaneIndex) -> Floats:
     """What each load would be priced at today, whether or not its own price is known."""
     going, priced = _going_price(revenue, miles), ~np.isnan(revenue)
-    counts = lanes.total(priced)
-    level = lanes.total(np.where(priced, revenue, 0)) / np.maximum(
-        lanes.total(going * priced), 1e-300
-    )
-    scatter = (revenue / going - level[lanes.of_load])[priced]
+    # Short hauls' prices are skewed and widely scattered, which must not spill on to long ones.
+    going = going * _by_length(revenue / going, miles, "mean")
+    variance = _by_length((revenue / going - 1) ** 2, miles, "mean")
+    variance = (variance + 1e-12) / (variance.mean() + 1e-12) + LEAST_VARIANCE
+    counts, paid = lanes.total(priced), lanes.total(np.nan_to_num(revenue))
+    level = np.divide(paid, lanes.total(going * priced), out=np.zeros(len(lanes)), where=counts > 0)
+    scatter = ((revenue / going - level[lanes.of_load]) ** 2 / variance)[priced]
     spare = priced.sum() - np.count_nonzero(counts)
-    noise = (scatter**2).sum() / spare if spare else level[counts > 0].var() / 2
-    return going * _credible_levels(level, counts, max(noise, 1e-12), lanes)[lanes.of_load]
+    noise = max(scatter.sum() / spare if spare else level[counts > 0].var() / 2, 1e-12)
+    scale = lanes.total(variance) / lanes.total()
+    return going * _credible_levels(level, counts, noise, scale, lanes)[lanes.of_load]
 
 
 def _going_price(revenue: Floats, miles: Floats) -> Floats:
-    """The price by length alone: lines through the median rates of bands of length."""
-    priced = ~np.isnan(revenue)
-    length = np.log(miles)
-    points = pd.DataFrame({"length": length, "rate": np.log(revenue / miles)})[priced]
-    _, band, sizes = np.unique(
-        points["length"] // BAND_WIDTH, return_inverse=True, return_counts=True
-    )
-    knots = points.groupby(_merged(sizes.tolist())[band]).median()
-    lengths, rates = knots["length"].to_numpy(), knots["rate"].to_numpy()
-    rate = np.interp(length, lengths, rates)
-    if len(knots) > 1:
+    """The median price by length alone."""
+    lengths, rates = _knots(np.log(revenue / miles), miles, "median")
+    rate = np.interp(np.log(miles), lengths, rates)
+    if len(lengths) > 1:
         # Short hauls run into minimum charges, so their rate per mile goes on rising.
         slope = np.clip((rates[1] - rates[0]) / (lengths[1] - lengths[0]), -1, 0)
-        rate += slope * np.minimum(length - lengths[0], 0)
+        rate += slope * np.minimum(np.log(miles) - lengths[0], 0)
     return np.asarray(miles * np.exp(rate))
 
 
-def _merged(sizes: list[int]) -> np.ndarray:
+def _by_length(values: Floats, miles: Floats, statistic: str) -> Floats:
+    """For each load, a statistic of the values of hauls of its length."""
+    return np.asarray(np.interp(np.log(miles), *_knots(values, miles, statistic)))
+
+
+def _knots(values: Floats, miles: Floats, statistic: str) -> tuple[Floats, Floats]:
+    """The log length of each band of lengths, and a statistic of the known values in it."""
+    points = pd.DataFrame({"length": np.log(miles), "value": values}).dropna()
+    band, _ = pd.factorize(np.floor(points["length"] / BAND_WIDTH), sort=True)
+    knots = points.groupby(_merged(np.bincount(band).tolist())[band]).agg(statistic)
+    return knots["length"].to_numpy(), knots["value"].to_numpy()
+
+
+def _merged(sizes: list[int]) -> Ints:
     """A group for each band, such that every group has enough loads for a median."""
     groups, group, filled, left = [], 0, 0, sum(sizes)
     for size in sizes:
@@ -76,8 +86,13 @@ def _merged(sizes: list[int]) -> np.ndarray:
     return np.array(groups)
 
 
-def _credible_levels(level: Floats, counts: Floats, noise: float, lanes: LaneIndex) -> Floats:
-    """Backfit the effects, learning the variance of each kind by expectation-maximisation."""
+def _credible_levels(
+    level: Floats, counts: Floats, noise: float, scale: Floats, lanes: LaneIndex
+) -> Floats:
+    """Backfit the effects, learning the variance of each kind by expectation-maximisation.
+
+    `noise` is the variance of one load's price. It and a lane's own variance go by `scale`.
+    """
     seen = counts > 0
     floor = noise / MOST_BORROWED_LOADS
     own_variance = max(float(level[seen].var()) / 2, floor)
@@ -85,16 +100,16 @@ def _credible_levels(level: Floats, counts: Floats, noise: float, lanes: LaneInd
     effects, variances = np.zeros((2, len(level))), [own_variance / 2] * 2
     one_each = [np.unique(end, return_index=True)[1] for end in ends]
     for _ in range(ROUNDS):
-        weight = counts / (counts * own_variance + noise)
+        credibility = counts / (counts + noise / own_variance)
+        weight = credibility / (own_variance * scale)
         mean = np.average(level - effects.sum(axis=0), weights=weight)
         for side, end in enumerate(ends):
             precision = group_total(end, weight) + 1 / variances[side]
-            effects[side] = (
-                group_total(end, weight * (level - mean - effects[1 - side])) / precision
-            )
+            effects[side] = group_total(end, weight * (level - mean - effects[1 - side]))
+            effects[side] /= precision
             variances[side] = float((effects[side] ** 2 + 1 / precision)[one_each[side]].mean())
         borrowed = mean + effects.sum(axis=0)
-        credibility = weight * own_variance
         own = credibility * (level - borrowed)
-        own_variance = max(float((own**2 + own_variance * (1 - credibility))[seen].mean()), floor)
+        expected_square = own**2 / scale + own_variance * (1 - credibility)
+        own_variance = max(float(expected_square[seen].mean()), floor)
     return np.asarray(np.clip(borrowed + own, level[seen].min(), level[seen].max()))

@@ -2,7 +2,6 @@
 
 import os
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
@@ -11,38 +10,12 @@ from fleetsim import Curve, InputError, Scenario
 from scenarios.folder import schema
 from scenarios.folder.settings import FILE_NAME, settings_text
 from scenarios.geography import default_empty_miles
-from scenarios.tables import find_optional_table, place_key, write_csv
-
-STEMS = ("locations", "lanes", "volumes", "distances")
+from scenarios.tables import place_key, write_folder
 
 
 def save(scenario: Scenario, folder: str | os.PathLike[str]) -> None:
     """Write a scenario folder, replacing any scenario that is there and leaving other files."""
-    folder = Path(folder)
-    tables = _tables(scenario)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        _refuse_other_formats(folder)
-        with TemporaryDirectory(dir=folder, prefix=".saving-") as name:
-            draft = Path(name)
-            (draft / FILE_NAME).write_bytes(settings_text(scenario).encode(errors="replace"))
-            for stem, table in tables.items():
-                write_csv(table, draft / f"{stem}.csv")
-            for stem in set(STEMS) - set(tables):
-                (folder / f"{stem}.csv").unlink(missing_ok=True)
-            for path in list(draft.iterdir()):
-                path.replace(folder / path.name)
-    except OSError as error:
-        raise InputError(
-            f"the scenario cannot be written here ({error.strerror}); choose another folder", folder
-        ) from None
-
-
-def _refuse_other_formats(folder: Path) -> None:
-    for stem in STEMS:
-        path = find_optional_table(folder, stem)
-        if path and path.name != f"{stem}.csv":
-            raise InputError("this would clash with the new scenario; choose another folder", path)
+    write_folder(Path(folder), _tables(scenario), {FILE_NAME: settings_text(scenario)})
 
 
 def _tables(scenario: Scenario) -> dict[str, pd.DataFrame]:
@@ -54,7 +27,7 @@ def _tables(scenario: Scenario) -> dict[str, pd.DataFrame]:
         "distances": _distances(scenario),
     }
     spelling = {"miles": "km"} if scenario.unit == "km" else {}
-    return {stem: table.rename(columns=spelling) for stem, table in tables.items() if len(table)}
+    return {stem: table.rename(columns=spelling) for stem, table in tables.items()}
 
 
 def _locations(scenario: Scenario) -> pd.DataFrame:

@@ -11,8 +11,14 @@ from scenarios.tables.grid import find_optional_table
 from scenarios.tables.writing import write_csv
 
 
-def write_folder(folder: Path, tables: Mapping[str, pd.DataFrame]) -> None:
-    """Write each table as `stem.csv`, all before any is put in place. An empty one is removed."""
+def write_folder(
+    folder: Path, tables: Mapping[str, pd.DataFrame], texts: Mapping[str, str] | None = None
+) -> None:
+    """Write each table as `stem.csv`, all before any is put in place. An empty one is removed.
+
+    `texts` are further files by name, and are put in place last.
+    """
+    texts = texts or {}
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for stem in tables:
@@ -21,11 +27,15 @@ def write_folder(folder: Path, tables: Mapping[str, pd.DataFrame]) -> None:
         with TemporaryDirectory(dir=folder, prefix=".saving-") as draft:
             for stem, table in tables.items():
                 write_csv(table, Path(draft, stem))
+            for name, text in texts.items():
+                Path(draft, name).write_bytes(text.encode(errors="replace"))
             for stem, table in tables.items():
                 if len(table):
                     Path(draft, stem).replace(folder / f"{stem}.csv")
                 else:
                     (folder / f"{stem}.csv").unlink(missing_ok=True)
+            for name in texts:
+                Path(draft, name).replace(folder / name)
     except OSError as error:
         raise InputError(
             f"this cannot be written to ({error.strerror}); choose another folder", folder

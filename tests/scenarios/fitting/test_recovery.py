@@ -17,7 +17,8 @@ def test_volumes_and_rates(carrier, export):
     scenario = fitted(export(make_history(truth))).scenario
     assert scenario.locations.names == truth.locations.names
     np.testing.assert_allclose(scenario.loads.sum(axis=1), truth.loads.sum(axis=1), 0.07, 0.02)
-    np.testing.assert_allclose(scenario.loads.sum(axis=0), truth.loads.sum(axis=0), 0.1)
+    weekly = truth.loads.sum(axis=0)
+    assert (abs(scenario.loads.sum(axis=0) - weekly) < 4 * np.sqrt(weekly / 25)).all()
     np.testing.assert_allclose(scenario.lanes.rate, truth.lanes.rate, 0.01)
     np.testing.assert_allclose(scenario.lanes.miles, truth.lanes.miles, 0.01)
 

@@ -108,7 +108,8 @@ def test_a_stray_cell_in_the_far_corner_is_refused_before_allocating(tmp_path):
 def test_open_document(tmp_path):
     def cell(value):
         kind = '"string"' if isinstance(value, str) else f'"float" office:value="{value}"'
-        return f"<table:table-cell office:value-type={kind}><text:p>{value}</text:p></table:table-cell>"
+        text = f"<text:p>{value}</text:p>"
+        return f"<table:table-cell office:value-type={kind}>{text}</table:table-cell>"
 
     rows = "".join(
         f"<table:table-row>{''.join(map(cell, row))}</table:table-row>"

@@ -91,6 +91,8 @@ def _coordination(tables: dict[str, pd.DataFrame]) -> Section:
         "x": list(settings),
         "y": list(comparison["profit"]),
         "text": [amount(profit) for profit in comparison["profit"]],
+        "textposition": "outside",
+        "cliponaxis": False,
         "marker": {"color": [GREY, ORANGE, BLUE]},
     }
     explanation = (

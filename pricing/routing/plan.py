@@ -45,8 +45,8 @@ class RoutingPlan:
 
     def profitable_paths(self, *, limit: int = 1_000_000) -> int:
         """How many paths, used or not, cost less than their pair's price; at most `limit`."""
-        # A path that costs exactly the price must not be counted through a rounding error.
-        paths = paths_cheaper_than(self.problem, self.problem.arcs.cost, self.prices * (1 - 1e-6))
+        # A path that costs exactly the price must not be counted through the solver's error.
+        paths = paths_cheaper_than(self.problem, self.problem.arcs.cost, self.prices * (1 - 1e-4))
         return sum(1 for _ in islice(paths, limit))
 
     def tables(self) -> dict[str, pd.DataFrame]:

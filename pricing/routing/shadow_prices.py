@@ -23,7 +23,9 @@ def shadow_prices(plan: RoutingPlan, bound: Bound) -> Floats:
     passed = steps.above <= np.maximum(plan.loads, problem.arcs.capacity)[steps.arc]
     stepped = np.bincount(steps.arc, passed * steps.rises(problem.arcs), len(charge))
     value = charge - stepped
-    return np.where(value > _TRACE * units.price, value, 0.0)
+    # Where demand just happens to fill an arc, room and price are both left at a trace's root.
+    has_room = plan.loads < problem.arcs.capacity * (1 - _TRACE)
+    return np.where(value > np.where(has_room, _TRACE**0.5, _TRACE) * units.price, value, 0.0)
 
 
 def _value_of_opening(plan: RoutingPlan, bound: Bound, closed: Ints) -> Floats:

@@ -1,0 +1,214 @@
+"""The figures of docs/routing.md: `python -m benchmarks.routing [PART]...`.
+
+Times are seconds of processor time on one thread.
+"""
+
+import shutil
+import sys
+import time
+from collections.abc import Callable
+from functools import partial
+from itertools import product
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+from playwright.sync_api import sync_playwright
+from plotly.subplots import make_subplots
+from scipy import sparse
+
+from fleetsim import Estimate
+from fleetsim_app.reports.frame import PALETTE
+from pricing.routing import RoutingProblem, RoutingResult, RoutingSettings, route
+from pricing.solvers import Outcome, Solution, solve_quadratic
+from pricing.status import Clock
+from scenarios.routing import generate_routing, load_routing
+
+ROOT = Path(__file__).parents[1]
+SHARED = ROOT.parent / "shared"
+INSTANCES = 40
+INTERCEPTS = ((7, 11), (9, 13), (11, 15), (13, 17))
+MEASURES = {
+    "loss": "Loss",
+    "volume_error": "Volumes, squared distance",
+    "path_error": "Path flows, squared distance",
+    "arc_error": "Arc flows, squared distance",
+}
+RUNS = {
+    "Frank-Wolfe": ("frank-wolfe", "strongly-concave", False),
+    "Primal-dual": ("primal-dual", "strongly-concave", False),
+    "Primal-dual, kinked": ("primal-dual", "strongly-concave", True),
+    "Primal-dual, step 1/√t": ("primal-dual", "square-root", False),
+}
+
+Answer = TypeVar("Answer")
+
+
+def show(title: str, rows: list[dict[str, object]]) -> None:
+    print(f"\n{title}\n{pd.DataFrame(rows).to_string(index=False)}", flush=True)
+
+
+def timed(job: Callable[[], Answer]) -> tuple[Answer, float]:
+    start = time.process_time()
+    return job(), time.process_time() - start
+
+
+def solve(problem: RoutingProblem, method: str = "exact", **settings) -> RoutingResult:
+    return route(problem, method=method, settings=RoutingSettings(baselines=False, **settings))
+
+
+def solve_whole(problem: RoutingProblem, factoriser: str, time_limit: float) -> Solution:
+    """The whole problem as one QP, with a flow for each origin and arc. Straight curves only."""
+    arcs, demands = problem.arcs, problem.demands
+    origins, commodity = np.unique(demands.origin, return_inverse=True)
+    nodes, pairs = len(problem.nodes), len(demands)
+    node = sparse.eye_array(nodes, format="csc")
+    balance = sparse.eye_array(len(origins) * nodes, format="csc")
+    sold = balance[:, commodity * nodes + demands.destination]
+    net_inflow = node[:, arcs.destination] - node[:, arcs.origin]
+    flows = sparse.kron(sparse.eye_array(len(origins)), net_inflow)
+    # An origin's own balance follows from the others.
+    needed = (np.arange(nodes) != origins[:, None]).ravel()
+    conserved = sparse.hstack([-sold, flows], format="csr")[needed]
+    shared = [sparse.csr_array((len(arcs), pairs)), *[sparse.eye_array(len(arcs))] * len(origins)]
+    allowed = (problem.through[arcs.origin] | (arcs.origin == origins[:, None])).ravel()
+    columns = np.append(np.ones(pairs, bool), allowed)
+    return solve_quadratic(
+        np.append(demands.intercept, -np.tile(arcs.cost, len(origins)))[columns],
+        sparse.diags_array(np.append(2 * demands.slope, np.zeros(allowed.sum()))),
+        sparse.vstack([conserved, sparse.hstack(shared)], format="csc")[:, columns],
+        np.append(np.zeros(needed.sum()), np.full(len(arcs), -np.inf)),
+        np.append(np.zeros(needed.sum()), arcs.capacity),
+        time_limit=time_limit,
+        options={"direct_solve_method": factoriser},
+    )
+
+
+def best_whole(problem: RoutingProblem) -> tuple[float, float]:
+    """The profit and seconds of the whole QP, with the faster of Clarabel's two factorisers."""
+    clock = Clock()
+    runs = [timed(partial(solve_whole, problem, "faer", np.inf))]
+    runs.append(timed(partial(solve_whole, problem, "qdldl", clock.seconds)))
+    solved = [(run.objective, seconds) for run, seconds in runs if run.outcome is Outcome.OPTIMAL]
+    return min(solved, key=lambda run: run[1])
+
+
+def exact() -> None:
+    """The exact method beside the whole problem given to Clarabel."""
+    rows: list[dict[str, object]] = []
+    networks = ("cases/routing-10", "cases/routing-50", "data/networks/SiouxFalls")
+    for name in (*networks, "data/networks/Anaheim"):
+        problem = load_routing(SHARED / name)
+        result, seconds = timed(partial(solve, problem))
+        profit, whole_seconds = best_whole(problem)
+        rows.append(
+            {"network": Path(name).name, "profit": f"{result.profit:.4f}", "gap": result.gap}
+            | {"seconds": seconds, "whole QP": f"{profit:.4f}", "its seconds": whole_seconds}
+            | {"ratio": whole_seconds / seconds}
+        )
+    show("The exact method, and the merged-origin QP", rows)
+
+
+def iterations() -> None:
+    """Section 5.3: the time of 10,000 iterations at 10 nodes."""
+    rows: list[dict[str, object]] = []
+    for name, (method, step_rule, kinked) in list(RUNS.items())[:3]:
+        problem = generate_routing(kinked=kinked)
+        result, seconds = timed(partial(solve, problem, method, step_rule=step_rule, tolerance=0))
+        rows.append({"run": name, "seconds": seconds, "gap": result.gap})
+    show("10,000 iterations at 10 nodes", rows)
+
+
+def rates() -> None:
+    """Figures 8 and 11: the four measures, and their slopes on logarithmic axes."""
+    traces = {
+        name: solve(
+            generate_routing(kinked=kinked), method, step_rule=rule, tolerance=0, measure=True
+        ).trace.iloc[1:]
+        for name, (method, rule, kinked) in RUNS.items()
+    }
+    rows: list[dict[str, object]] = []
+    for name, trace in traces.items():
+        late = trace[trace["iteration"] >= 100]
+        figures = {key: f"{late[key].iloc[-1]:.1e} ({slope(late, key):.2f})" for key in MEASURES}
+        rows.append({"run": name, **figures})
+    show("After 10,000 iterations (slope from iteration 100)", rows)
+    draw(traces, ROOT / "docs" / "images" / "routing-convergence.png")
+
+
+def slope(trace: pd.DataFrame, measure: str) -> float:
+    return float(np.polyfit(np.log(trace["iteration"]), np.log(trace[measure]), 1)[0])
+
+
+def draw(traces: dict[str, pd.DataFrame], path: Path) -> None:
+    figure = make_subplots(2, 2, subplot_titles=list(MEASURES.values()), vertical_spacing=0.14)
+    for (name, trace), colour in zip(traces.items(), PALETTE, strict=False):
+        for place, measure in enumerate(MEASURES):
+            line = {"name": name, "line_color": colour, "showlegend": place == 0}
+            panel = {"row": place // 2 + 1, "col": place % 2 + 1}
+            figure.add_scatter(x=trace["iteration"], y=trace[measure], **line, **panel)
+    figure.update_xaxes(type="log", dtick=1).update_xaxes(title="Iteration", row=2)
+    figure.update_yaxes(type="log", dtick=2, exponentformat="power")
+    margin = {"l": 50, "r": 20, "t": 30, "b": 20}
+    figure.update_layout(template="plotly_white", margin=margin, legend={"orientation": "h"})
+    path.parent.mkdir(exist_ok=True)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(viewport={"width": 860, "height": 600})
+        page.set_content(figure.to_html(config={"staticPlot": True}, default_height="580px"))
+        page.screenshot(path=path)
+
+
+def sizes() -> None:
+    """Figures 9 and 10: time an iteration, paths generated and the loss, by network size."""
+    rows: list[dict[str, object]] = []
+    for nodes in (10, 20, 30, 40, 50):
+        problem = generate_routing(nodes)
+        best, seconds = timed(partial(solve, problem))
+        row: dict[str, object] = {"nodes": nodes, "exact seconds": round(seconds, 2)}
+        for method in ("frank-wolfe", "primal-dual"):
+            result, seconds = timed(partial(solve, problem, method, iterations=200))
+            trace = result.trace.assign(loss=1 - result.trace["objective"] / best.profit)
+            row[f"{method} ms"] = round(1000 * seconds / 200, 1)
+            row[f"{method} paths"] = trace["paths"].iloc[-1]
+            rate = slope(trace[trace["iteration"] >= 20], "loss")
+            row[f"{method} loss"] = f"{trace['loss'].iloc[-1]:.2%} ({rate:.2f})"
+        rows.append(row)
+    show("200 iterations (slope from iteration 20)", rows)
+
+
+def comparison() -> None:
+    """Figures 1 to 3 and 5 to 7: the three settings, with 95% intervals."""
+    rows: list[dict[str, object]] = []
+    for kinked, intercepts in product((False, True), INTERCEPTS):
+        problems = (
+            generate_routing(intercepts=intercepts, kinked=kinked, seed=seed)
+            for seed in range(INSTANCES)
+        )
+        samples = pd.DataFrame([three_settings(route(problem)) for problem in problems])
+        estimates = {name: str(Estimate.of(values)) for name, values in samples.items()}
+        spread = round(samples["gain together"].std(), 1)
+        rows.append({"kinked": kinked, "intercepts": intercepts, **estimates, "deviation": spread})
+    show(f"The three settings on {INSTANCES} instances a row", rows)
+
+
+def three_settings(result: RoutingResult) -> dict[str, float]:
+    only, then = result.baselines.values()
+    return {
+        "profit only": only.profit,
+        "gain then": 100 * (then.profit / only.profit - 1),
+        "gain together": 100 * (result.profit / only.profit - 1),
+        "use only": 100 * only.capacity_use,
+        "use then": 100 * then.capacity_use,
+        "use together": 100 * result.plan.capacity_use,
+        "profitable paths": only.profitable_paths() / len(only.prices),
+    }
+
+
+PARTS = {part.__name__: part for part in (exact, iterations, rates, sizes, comparison)}
+
+if __name__ == "__main__":
+    solve(generate_routing(3))  # Compile before anything is timed.
+    for name in sys.argv[1:] or PARTS:
+        PARTS[name]()

@@ -44,7 +44,7 @@ class Arcs(NamedTuple):
     """The arcs opened so far, chained by tail and by head.
 
     The first are the waits, one for each location, then come the lanes with loads on offer. Few
-    empty moves are ever worth making, so they are opened only when a search needs them.
+    empty moves are ever worth making, so they are opened only once they would gain.
     """
 
     used: Ints
@@ -62,7 +62,7 @@ class Arcs(NamedTuple):
     closed_cost: Floats
     """The cost of each empty move that has no arc yet; infinite once it has."""
     closed_best: Floats
-    """By origin, at least as much as any empty move without an arc could earn."""
+    """By origin, once solved: at least what any empty move without an arc would earn."""
 
 
 class Nodes(NamedTuple):
@@ -80,7 +80,8 @@ class Search(NamedTuple):
     via: Ints
     reached: Ints
     frontier: Ints
-    unsent: Ints
+    excess: Ints
+    """Vehicles that have come to a node and not yet left it; negative for a shortage."""
 
 
 @compiled
@@ -91,7 +92,7 @@ def new_graph(moves: Moves) -> tuple[Arcs, Nodes, Search]:
     closed_cost = moves.empty_cost.copy()
     for location in range(size):
         closed_cost[location, location] = np.inf
-    by_arc, by_node = np.empty((7, most), np.int64), np.empty((6, nodes), np.int64)
+    by_arc, by_node = np.empty((7, most), np.int64), np.zeros((6, nodes), np.int64)
     arcs = Arcs(
         used=np.zeros(1, np.int64),
         tail=by_arc[0],
@@ -141,7 +142,6 @@ def pose(
         arcs.first_out[origin] = NONE
         arcs.closed_best[origin] = np.inf
         nodes.vehicles[origin] = supply[origin]
-        nodes.value[origin] = 0.0
         open_arc(arcs, origin, size + origin, NONE, 0.0, UNLIMITED)
     for lane in range(len(loads)):
         if loads[lane]:

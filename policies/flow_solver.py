@@ -1,8 +1,12 @@
-"""The compiled solver of the period problem: successive shortest paths with potentials.
+"""The compiled solver of the period problem.
 
-A node's potential is the value of a vehicle there, and an arc's length is the value lost by taking
-it. Potentials only fall as vehicles are sent, which is what lets empty moves stay closed: once
-scanned, an origin's best closed move is known not to get better.
+It keeps a potential on each node, the value of a vehicle there, such that every arc with room
+loses value and every arc with flow gains it. It starts from a guess that is nearly right: take the
+loads that pay and let the other vehicles wait. Shortest paths mend the nodes that the guess leaves
+out of balance. Then the empty moves that would gain are opened, one at a time, until none does.
+
+Sending vehicles one by one into an empty graph is simpler, and several times slower: the first of
+them chase the top slopes everywhere, and long searches must call them back.
 """
 
 import numpy as np
@@ -10,26 +14,30 @@ import numpy as np
 from fleetsim.arrays import Floats
 from fleetsim.compiled import compiled_in_place
 from policies.flow_graph import NONE, Arcs, Moves, Nodes, Search, open_arc
-from policies.segments import UNLIMITED, segment_end, segment_of
-
-# Vehicles go out in rounds from all origins. Were one origin emptied first, its vehicles would
-# claim the best slopes everywhere, and long searches would have to call them back.
-_ROUNDS = 4
+from policies.flow_search import balance
+from policies.segments import UNLIMITED, segment_end, segment_of, segment_start
 
 
 @compiled_in_place
 def solve(moves: Moves, arcs: Arcs, nodes: Nodes, search: Search, slopes: Floats) -> float:
     """Send every vehicle of a posed period. Gives the period's profit, slopes not counted."""
     size = len(moves.empty_cost)
+    _guess_values(arcs, nodes, search, slopes)
     for origin in range(size):
-        search.unsent[origin] = nodes.vehicles[origin]
-    for rounds_left in range(_ROUNDS, 0, -1):
-        for origin in range(size):
-            keep = search.unsent[origin] * (rounds_left - 1) // rounds_left
-            while search.unsent[origin] > keep:
-                end = _best_path(moves, arcs, nodes, search, origin)
-                most = search.unsent[origin] - keep
-                search.unsent[origin] -= _send(arcs, nodes, search, slopes, origin, end, most)
+        _choose_loads(arcs, nodes, search, origin)
+    for node in range(size, len(nodes.value)):
+        if search.excess[node] or nodes.value[node] != nodes.slope[node]:
+            _accept_arrivals(nodes, search, slopes[node - size], node)
+    for node in range(size, len(nodes.value)):
+        if search.excess[node]:
+            balance(arcs, nodes, search, slopes, node)
+    origin = unchanged = 0
+    while unchanged < size:
+        if nodes.vehicles[origin] and _move_empty(moves, arcs, nodes, search, slopes, origin):
+            unchanged = 0
+        else:
+            unchanged += 1
+        origin = origin + 1 if origin + 1 < size else 0
     profit = 0.0
     for arc in range(size, arcs.used[0]):
         profit += arcs.flow[arc] * arcs.profit[arc]
@@ -37,107 +45,98 @@ def solve(moves: Moves, arcs: Arcs, nodes: Nodes, search: Search, slopes: Floats
 
 
 @compiled_in_place
-def _best_path(moves: Moves, arcs: Arcs, nodes: Nodes, search: Search, start: int) -> int:
-    """Dijkstra's search for the sink. Gives the path's last node, and updates the potentials."""
-    size = len(moves.empty_cost)
-    distance, value = search.distance, nodes.value
-    distance[start], search.reached[0] = 0.0, start
-    reached, waiting = 1, 0
-    shortest, end = np.inf, NONE
-    node = start
-    while node != NONE:
-        level = distance[node] + value[node]
-        is_origin = node < size
-        arc = arcs.first_out[node] if is_origin else arcs.first_in[node]
-        while True:
-            if arc == NONE and is_origin and level - arcs.closed_best[node] < shortest:
-                arc = _open_best_empty(moves, arcs, nodes, node, level - shortest)
-                following = NONE
-            elif arc != NONE:
-                following = arcs.next_out[arc] if is_origin else arcs.next_in[arc]
-            if arc == NONE:
-                break
-            if is_origin:
-                other, profit = arcs.head[arc], arcs.profit[arc]
-                has_room = arcs.flow[arc] < arcs.capacity[arc]
-            else:
-                other, profit, has_room = arcs.tail[arc], -arcs.profit[arc], arcs.flow[arc] > 0
-            length = level - profit - value[other]
-            if node != start:
-                # Rounding must not make an arc negative, or a settled node could be reached again.
-                length = max(length, distance[node])
-            if has_room and length < shortest and length < distance[other] and other != start:
-                if distance[other] == np.inf:
-                    search.reached[reached] = search.frontier[waiting] = other
-                    reached += 1
-                    waiting += 1
-                distance[other], search.via[other] = length, arc
-                if is_origin and length + (value[other] - nodes.slope[other]) < shortest:
-                    shortest, end = length + (value[other] - nodes.slope[other]), other
-            arc = following
-        node, waiting = _nearest(search, waiting, shortest)
-    for index in range(reached):
-        node = search.reached[index]
-        if distance[node] < shortest or node == start:
-            value[node] -= shortest - distance[node]
-        distance[node] = np.inf
-    return end
+def _guess_values(arcs: Arcs, nodes: Nodes, search: Search, slopes: Floats) -> None:
+    """Value each arrival node at its slope if loads were taken for as long as vehicles lasted."""
+    size, arriving = len(arcs.first_out), search.excess
+    for origin in range(size):
+        arriving[origin] = nodes.vehicles[origin]
+    for arc in range(size, arcs.used[0]):
+        taken = min(arriving[arcs.tail[arc]], arcs.capacity[arc])
+        arriving[arcs.tail[arc]] -= taken
+        arriving[arcs.head[arc]] += taken
+    for origin in range(size):
+        arriving[size + origin] += arriving[origin]
+        arriving[origin] = 0
+    for node in range(size, len(arriving)):
+        if arriving[node]:
+            count = nodes.vehicles[node] + arriving[node]
+            nodes.value[node] = slopes[node - size, segment_of(count, slopes.shape[1])]
+            arriving[node] = 0
 
 
 @compiled_in_place
-def _nearest(search: Search, waiting: int, shortest: float) -> tuple[int, int]:
-    """Take the nearest node off the frontier, if it is nearer than the sink."""
-    place, least = NONE, shortest
-    for index in range(waiting):
-        if search.distance[search.frontier[index]] < least:
-            place, least = index, search.distance[search.frontier[index]]
-    if place == NONE:
-        return NONE, 0
-    node = search.frontier[place]
-    search.frontier[place] = search.frontier[waiting - 1]
-    return node, waiting - 1
+def _choose_loads(arcs: Arcs, nodes: Nodes, search: Search, origin: int) -> None:
+    """Send an origin's vehicles where they earn most at the guessed values, by load or by wait."""
+    size, value = len(arcs.first_out), nodes.value
+    spare = nodes.vehicles[origin]
+    value[origin] = value[size + origin] if spare else np.inf
+    # The wait is the last arc of the chain, and the only one numbered below `size`.
+    arc = arcs.first_out[origin]
+    while arc >= size:
+        if arcs.profit[arc] + value[arcs.head[arc]] > value[origin]:
+            arcs.flow[arc] = arcs.capacity[arc]
+            search.excess[arcs.head[arc]] += arcs.capacity[arc]
+            spare -= arcs.capacity[arc]
+        arc = arcs.next_out[arc]
+    while spare < 0:
+        arc, worst, least = arcs.first_out[origin], NONE, np.inf
+        while arc >= size:
+            if arcs.flow[arc] and arcs.profit[arc] + value[arcs.head[arc]] < least:
+                worst, least = arc, arcs.profit[arc] + value[arcs.head[arc]]
+            arc = arcs.next_out[arc]
+        refused = min(-spare, arcs.flow[worst])
+        arcs.flow[worst] -= refused
+        search.excess[arcs.head[worst]] -= refused
+        spare += refused
+        value[origin] = least
+    arcs.flow[origin] = spare
+    search.excess[size + origin] += spare
 
 
 @compiled_in_place
-def _open_best_empty(moves: Moves, arcs: Arcs, nodes: Nodes, origin: int, needed: float) -> int:
-    """Open an origin's best closed empty move if it earns more than `needed`."""
-    best, second, choice = -np.inf, -np.inf, NONE
+def _accept_arrivals(nodes: Nodes, search: Search, slopes: Floats, node: int) -> None:
+    """Pass to the sink the count that the node's value calls for, and leave the rest as excess."""
+    before, value, segments = nodes.vehicles[node], nodes.value[node], len(slopes)
+    count = arrived = before + search.excess[node]
+    while count > before and slopes[segment_of(count - 1, segments)] < value:
+        count = max(before, segment_start(segment_of(count - 1, segments)))
+    while slopes[segment_of(count, segments)] > value:
+        count = segment_end(segment_of(count, segments), segments)
+    nodes.vehicles[node], search.excess[node] = count, arrived - count
+    nodes.slope[node] = slopes[segment_of(count, segments)]
+
+
+@compiled_in_place
+def _move_empty(
+    moves: Moves, arcs: Arcs, nodes: Nodes, search: Search, slopes: Floats, origin: int
+) -> bool:
+    """Open an origin's best closed empty move if it gains, and fill it until it no longer does."""
+    best, choice = -np.inf, NONE
     for destination in range(len(moves.empty_cost)):
-        node = np.uint64(moves.empty_node[origin, destination])
-        earns = nodes.value[node] - arcs.closed_cost[origin, destination]
-        if earns > second:
-            if earns > best:
-                best, second, choice = earns, best, destination
-            else:
-                second = earns
-    if best <= needed:
-        arcs.closed_best[origin] = best
-        return NONE
-    arcs.closed_best[origin] = second
-    cost = arcs.closed_cost[origin, choice]
+        there = nodes.value[np.uint64(moves.empty_node[origin, destination])]
+        if there - arcs.closed_cost[origin, destination] > best:
+            best, choice = there - arcs.closed_cost[origin, destination], destination
+    arcs.closed_best[origin] = best
+    if not _exceeds(best, nodes.value[origin]):
+        return False
+    cost, head = arcs.closed_cost[origin, choice], moves.empty_node[origin, choice]
     arcs.closed_cost[origin, choice] = np.inf
-    return open_arc(arcs, origin, moves.empty_node[origin, choice], NONE, -cost, UNLIMITED)
+    arc = open_arc(arcs, origin, head, NONE, -cost, 0)
+    # A full arc may gain, so it is kept full while it grows. Balancing calls back any surplus.
+    while arcs.flow[arc] == arcs.capacity[arc] and _exceeds(
+        nodes.value[head] - cost, nodes.value[origin]
+    ):
+        more = max(1, arcs.flow[arc])
+        arcs.flow[arc] = arcs.capacity[arc] = arcs.flow[arc] + more
+        search.excess[origin] -= more
+        search.excess[head] += more
+        balance(arcs, nodes, search, slopes, head)
+        balance(arcs, nodes, search, slopes, origin)
+    arcs.capacity[arc] = UNLIMITED
+    return True
 
 
 @compiled_in_place
-def _send(
-    arcs: Arcs, nodes: Nodes, search: Search, slopes: Floats, start: int, end: int, most: int
-) -> int:
-    """Send as many vehicles along the path as earn the same. Gives their number."""
-    size, segments = len(arcs.first_out), slopes.shape[1]
-    there = nodes.vehicles[end]
-    amount: int = min(most, segment_end(segment_of(there, segments), segments) - there)
-    node = end
-    while amount > 1 and node != start:
-        arc = search.via[node]
-        is_origin = node < size
-        amount = min(amount, arcs.flow[arc] if is_origin else arcs.capacity[arc] - arcs.flow[arc])
-        node = arcs.head[arc] if is_origin else arcs.tail[arc]
-    node = end
-    while node != start:
-        arc = search.via[node]
-        arcs.flow[arc] += -amount if node < size else amount
-        node = arcs.head[arc] if node < size else arcs.tail[arc]
-    nodes.vehicles[end] += amount
-    nodes.slope[end] = slopes[end - size, segment_of(there + amount, segments)]
-    return amount
+def _exceeds(value: float, other: float) -> bool:
+    """Whether it is higher by more than rounding."""
+    return value > other + 1e-12 * abs(other) + 1e-9

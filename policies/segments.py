@@ -26,12 +26,16 @@ def segment_of(count: int, segments: int) -> int:
 
 
 @compiled_in_place
+def segment_start(segment: int) -> int:
+    """The count at which a piece begins."""
+    doublings = max(0, segment // _PER_DOUBLING - 1)
+    return (segment - _PER_DOUBLING * doublings) << doublings
+
+
+@compiled_in_place
 def segment_end(segment: int, segments: int) -> int:
     """The count at which a piece gives way to the next."""
-    if segment == segments - 1:
-        return UNLIMITED
-    doublings = max(0, segment // _PER_DOUBLING - 1)
-    return (segment - _PER_DOUBLING * doublings + 1) << doublings
+    return UNLIMITED if segment == segments - 1 else segment_start(segment + 1)
 
 
 @cache

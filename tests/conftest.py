@@ -1,10 +1,13 @@
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import settings
 
+from fleetsim import Lanes, Locations, Scenario
 from fleetsim_app.cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -34,3 +37,54 @@ def cli(tmp_path, monkeypatch, capsys):
         return subprocess.CompletedProcess(arguments, ended.value.code or 0, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(scope="session")
+def shuttle():
+    """Builds a port and an inland market 500 miles apart, with more loads out than back."""
+
+    def build(vehicles=(50, 50), periods=7, loads=(10, 2), lanes=None, **changes):
+        fields = {"miles": 500, "rate": 2.0, "elasticity": 2} | (lanes or {})
+        scenario = Scenario(
+            Locations(("Port", "Inland"), vehicles),
+            Lanes([0, 1], [1, 0], **fields),
+            loads=np.tile(loads, (periods, 1)),
+            empty_miles=[[0, 500], [500, 0]],
+            cost_per_mile=1.0,
+        )
+        return replace(scenario, **changes)
+
+    return build
+
+
+@pytest.fixture(scope="session")
+def random_scenario():
+    """Builds a small scenario with parallel lanes, loops, missing moves and every demand curve."""
+
+    def build(seed, **changes):
+        rng = np.random.default_rng(seed)
+        size, count, periods = rng.integers(1, 6), rng.integers(1, 10), rng.integers(1, 6)
+        rate = rng.uniform(1, 3, count)
+        limited = np.where(rng.random(count) < 0.4, rate, np.nan)
+        empty_miles = rng.uniform(50, 900, (size, size))
+        empty_miles[rng.random((size, size)) < 0.2] = np.inf
+        scale = rng.choice([1, 1, 40])
+        scenario = Scenario(
+            Locations(tuple("ABCDE"[:size]), rng.integers(0, 6 * scale, size)),
+            Lanes(
+                *rng.integers(0, size, (2, count)),
+                miles=rng.uniform(50, 900, count),
+                rate=rate,
+                elasticity=rng.uniform(1.5, 4, count),
+                curve=rng.integers(0, 4, count),
+                min_rate=0.85 * limited,
+                max_rate=1.15 * limited,
+            ),
+            loads=rng.uniform(0, 3 * scale, (periods, count)) * (rng.random(count) < 0.9),
+            empty_miles=empty_miles,
+            cost_per_mile=rng.uniform(0.2, 1.2),
+            miles_per_period=[None, 350][rng.integers(2)],
+        )
+        return replace(scenario, **changes)
+
+    return build

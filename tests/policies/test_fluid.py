@@ -1,0 +1,80 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+
+from policies import fluid, solve_fluid
+from scenarios import load
+
+
+def primal_optimum(scenario):
+    """The fluid problem as an LP over mixtures of 400 prices a lane: a little below the truth."""
+    lanes, size, periods = scenario.lanes, len(scenario.locations), scenario.periods
+    low, high = lanes.limits
+    grid = np.vstack([low + (high - low) * np.linspace(0, 1, 400)[:, None] ** 2, lanes.rate])
+    volume = lanes.response(grid)[0]
+    moves = []
+    for period, lane in np.ndindex(scenario.loads.shape):
+        ends = (lanes.origin[lane], lanes.destination[lane], scenario.lane_periods[lane])
+        margins = scenario.margins(grid)[:, lane]
+        for margin, loads in zip(
+            margins, volume[:, lane] * scenario.loads[period, lane], strict=True
+        ):
+            moves.append((period, *ends, margin, loads, period * len(lanes) + lane))
+    for period, *ends in np.argwhere(
+        np.isfinite(scenario.empty_cost) & np.ones((periods, 1, 1), bool)
+    ):
+        ends = tuple(ends)
+        moves.append(
+            (period, *ends, scenario.empty_periods[ends], -scenario.empty_cost[ends], 1, -1)
+        )
+    balance = np.zeros((periods, size, len(moves)))
+    shares, busy = np.zeros((scenario.loads.size, len(moves))), np.zeros((size, len(moves)))
+    for column, (period, origin, destination, lead, _, amount, row) in enumerate(moves):
+        balance[period, origin, column] += amount
+        if scenario.repeats or period + lead < periods:
+            balance[(period + lead) % periods, destination, column] -= amount
+        shares[row, column] = row >= 0
+        busy[scenario.regions[origin], column] = amount * lead * scenario.repeats
+    supply, vehicles = np.zeros((periods, size)), scenario.locations.vehicles
+    supply[0] = 0 if scenario.repeats else vehicles
+    limits = np.append(
+        np.ones(len(shares)), periods * np.bincount(scenario.regions, vehicles, size)
+    )
+    profits = [-move[4] * move[5] for move in moves]
+    rows = (np.vstack([shares, busy]), limits, balance.reshape(-1, len(moves)), supply.ravel())
+    return -linprog(profits, *rows).fun
+
+
+@pytest.mark.parametrize("repeats", [False, True])
+@pytest.mark.parametrize("seed", range(20))
+def test_the_bound_is_just_above_the_primal_optimum(random_scenario, monkeypatch, seed, repeats):
+    scenario = random_scenario(seed, repeats=repeats)
+    optimum = primal_optimum(scenario)
+    assert optimum - 1e-6 <= solve_fluid(scenario).bound <= 1.003 * optimum + 1
+    monkeypatch.setattr(fluid, "_ROUNDS", 1)
+    monkeypatch.setattr(fluid, "_ITERATIONS_PER_ROUND", 2)
+    assert solve_fluid(scenario).bound >= optimum - 1e-6
+
+
+@pytest.mark.parametrize("vehicles", [(50, 50), (100_000, 0)])
+def test_backhaul_rates_worked_by_hand(shuttle, vehicles):
+    answer = solve_fluid(shuttle(vehicles, repeats=True))
+    assert answer.bound == pytest.approx(24_500, rel=1e-3)
+    assert answer.prices().rates == pytest.approx(np.tile([2.5, 1.5], (7, 1)), abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("case", "bound"),
+    [("scarce-20", 446_739), ("busy-lanes-20", 475_933), ("long-haul-20", 942_176)],
+)
+def test_bounds_match_an_independent_implementation(shared, case, bound):
+    assert solve_fluid(load(shared / "cases" / case)).bound == pytest.approx(bound, rel=0.002)
+
+
+def test_capped_rates_keep_the_right_to_refuse_a_load(shared):
+    scenario = load(shared / "cases" / "scarce-20")
+    rate = scenario.lanes.rate
+    capped = replace(scenario.lanes, min_rate=0.85 * rate, max_rate=1.15 * rate)
+    assert solve_fluid(replace(scenario, lanes=capped)).bound == pytest.approx(391_600, rel=0.001)

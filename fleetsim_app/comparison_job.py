@@ -21,7 +21,7 @@ from policies.value_policy import Solver
 class Crossing:
     """A comparison, and for each of its results the words that named its prices and policy.
 
-    `prices` has each price set by its word, and `hindsight` the bound of each, if that was asked for.
+    `prices` has each price set by its word, and `hindsight` the bound of each, if asked for.
     """
 
     scenario: Scenario

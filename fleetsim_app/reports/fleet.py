@@ -12,6 +12,7 @@ from pricing import Explanation, FleetResult, Status
 from pricing.explanation.reasons import UNCHANGED
 
 _MOST_ROWS = 20_000
+_PAGE_ROWS = 10
 _THIN_HISTORY = 5
 
 
@@ -55,9 +56,10 @@ def _notices(explanation: Explanation) -> list[str]:
     notices = [elasticity_notice(result.scenario), *_run_notices(result)]
     revenue = lanes["loads_today"] * lanes["today"] * lanes["miles"]
     thin = lanes["history"] < _THIN_HISTORY
-    if revenue[thin].sum() > 0.25 * revenue.sum():
+    share = revenue[thin].sum() / (revenue.sum() or 1.0)
+    if share > 0.25:
         notices.append(
-            f"{thin.sum():,} of {len(lanes):,} lanes, with {revenue[thin].sum() / revenue.sum():.0%} "
+            f"{thin.sum():,} of {len(lanes):,} lanes, with {share:.0%} "
             f"of today's revenue, have under {_THIN_HISTORY} loads of history. Their rates and "
             "volumes lean on their markets, so check them before you quote."
         )
@@ -113,12 +115,12 @@ def _lanes(explanation: Explanation) -> Section:
     )
     if not (rates == rates[0]).all():
         text += " Rates vary by period: these are averages, and the rate sheet has each period."
-    caption = f"Loads hauled and their margin over loaded running costs are {span(scenario)}."
+    caption = f"Loads are those hauled {span(scenario)}; margin is their revenue less running cost."
     if "History" in rows:
         caption += " History is the number of past loads behind the lane."
     if len(rows) < len(lanes):
         caption += f" These are {len(rows):,} of {len(lanes):,} lanes; the rate sheet has all."
-    return Section("Lane by lane", [text, Table(rows, formats, caption)])
+    return Section("Lane by lane", [text, Table(rows, formats, caption, _PAGE_ROWS)])
 
 
 def _markets(explanation: Explanation) -> Section:
@@ -129,7 +131,9 @@ def _markets(explanation: Explanation) -> Section:
         "A truck's value is how much more it will go on to earn from this market than from an "
         "average one. A load into a market of low value has to pay for getting the truck out again."
     )
-    return Section("Market by market", [text, Table(rows, formats | {"Loads in": "1"})])
+    return Section(
+        "Market by market", [text, Table(rows, formats | {"Loads in": "1"}, page_rows=_PAGE_ROWS)]
+    )
 
 
 def _decimals(money: "pd.Series[float]") -> str:

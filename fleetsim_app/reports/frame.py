@@ -63,6 +63,7 @@ class Table:
     rows: pd.DataFrame
     formats: Mapping[str, str] = field(default_factory=dict)
     caption: str = ""
+    page_rows: int = 20
 
 
 @dataclass(frozen=True)
@@ -120,4 +121,4 @@ def _payload(block: Chart | Table) -> Any:
         for name, values in block.rows.items()
     ]
     rows = json.loads(block.rows.to_json(orient="values", double_precision=6))
-    return {"columns": columns, "rows": rows}
+    return {"columns": columns, "rows": rows, "pageRows": block.page_rows}

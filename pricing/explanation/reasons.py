@@ -15,6 +15,7 @@ UNCHANGED = 0.005
 
 # A part of break-even is worth naming from this share of today's price.
 _NOTABLE = 0.08
+_SLIM = 0.1
 _PRICED_OUT = 0.02
 _AT_LIMIT = 0.002
 
@@ -39,9 +40,11 @@ def _verdict(lane: Any, running_cost: float) -> str:
     if lane.change < 0:
         if cushion <= 0:
             return "Down, though break-even does not call for it."
-        return f"Down: {cushion:.0%} of today's rate is above break-even, so more loads pay."
+        return f"Down to win loads: {cushion:.0%} of today's rate is above break-even."
+    if cushion >= _SLIM:
+        return "Up: the higher rate earns more than the loads that it loses."
     if cushion >= 0:
-        return f"Up: only {cushion:.0%} of today's rate is above break-even."
+        return "Up: today's rate barely breaks even."
     if lane.today < running_cost:
         return "Up: today's rate does not cover the running cost."
     return "Up: today's rate is below break-even."
@@ -52,9 +55,9 @@ def _truck_costs(lane: Any) -> str:
     parts = []
     if abs(lane.position_cost) >= notable:
         gap = f"{_round(lane.position_cost)} {'less' if lane.position_cost > 0 else 'more'}"
-        parts.append(f"is worth {gap} in {lane.destination} than in {lane.origin}")
+        parts.append(f"is worth {gap} in {lane.destination}")
     if lane.time_cost >= notable and lane.change > 0:
-        parts.append(f"could earn {_round(lane.time_cost)} on other loads meanwhile")
+        parts.append(f"could earn {_round(lane.time_cost)} elsewhere meanwhile")
     return f"A truck {', and '.join(parts)}." if parts else ""
 
 
@@ -62,10 +65,10 @@ def _limit(lane: Any) -> str:
     if lane.loads_offered < _PRICED_OUT * lane.loads_today:
         return "This rate turns nearly all loads away."
     if lane.proposed >= lane.highest * (1 - _AT_LIMIT):
-        loses = ", which is still below break-even" if lane.proposed < lane.break_even else ""
-        return f"Held at the highest rate allowed{loses}."
+        loses = ", and still below break-even" if lane.proposed < lane.break_even else ""
+        return f"At its upper limit{loses}."
     is_lowest = lane.proposed <= lane.lowest * (1 + _AT_LIMIT)
-    return "Held at the lowest rate allowed." if is_lowest else ""
+    return "At its lower limit." if is_lowest else ""
 
 
 def _round(amount: float) -> str:

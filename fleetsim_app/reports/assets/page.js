@@ -1,4 +1,3 @@
-const PAGE_ROWS = 20;
 const PROSE_LENGTH = 40;
 const AXIS = { gridcolor: "#e9ecf0", zerolinecolor: "#c9d0d8", automargin: true };
 const LOOK = {
@@ -24,7 +23,13 @@ function formatter({ numeric, format }) {
     minimumFractionDigits: digits,
     maximumFractionDigits: digits,
   });
-  return (value) => (value === null ? "" : numeric ? numbers.format(value) : String(value));
+  const spell = numeric ? (value) => numbers.format(value) : String;
+  return (value) => (value === null ? "" : spell(value));
+}
+
+function styleOf({ numeric, format }, values) {
+  if (numeric || format === "figure") return "numeric";
+  return values.some((value) => String(value).length > PROSE_LENGTH) ? "prose" : "";
 }
 
 function drawChart(host, { data, layout }) {
@@ -34,10 +39,10 @@ function drawChart(host, { data, layout }) {
   });
 }
 
-function drawTable(host, { columns, rows }) {
+function drawTable(host, { columns, rows, pageRows }) {
   const formats = columns.map(formatter);
-  const alignments = columns.map((c) => (c.numeric || c.format === "figure" ? "numeric" : ""));
-  const isLong = rows.length > PAGE_ROWS;
+  const styles = columns.map((column, at) => styleOf(column, rows.map((row) => row[at])));
+  const isLong = rows.length > pageRows;
   const box = { type: "search", placeholder: "Search", ariaLabel: "Search this table" };
   const search = isLong && add(host, "input", box);
   const table = add(add(host, "div", { className: "scroll" }), "table");
@@ -58,24 +63,22 @@ function drawTable(host, { columns, rows }) {
     const found = matching();
     first = from;
     body.replaceChildren();
-    for (const row of found.slice(first, first + PAGE_ROWS)) {
+    for (const row of found.slice(first, first + pageRows)) {
       const line = add(body, "tr");
       row.forEach((value, at) => {
-        const textContent = formats[at](value);
-        const prose = textContent.length > PROSE_LENGTH ? "prose" : "";
-        add(line, "td", { textContent, className: alignments[at] || prose });
+        add(line, "td", { textContent: formats[at](value), className: styles[at] });
       });
     }
     if (isLong) showPager(found.length);
   }
 
   function showPager(total) {
-    const last = Math.min(first + PAGE_ROWS, total);
+    const last = Math.min(first + pageRows, total);
     pager.replaceChildren();
     add(pager, "button", { textContent: "Previous", disabled: first === 0 })
-      .onclick = () => show(first - PAGE_ROWS);
+      .onclick = () => show(first - pageRows);
     add(pager, "button", { textContent: "Next", disabled: last === total })
-      .onclick = () => show(first + PAGE_ROWS);
+      .onclick = () => show(first + pageRows);
     add(pager, "span", {
       textContent: total ? `${first + 1} to ${last} of ${total.toLocaleString("en-US")}` : "No match",
     });
@@ -94,7 +97,7 @@ function drawTable(host, { columns, rows }) {
   }
 
   columns.forEach((column, at) => {
-    const header = add(heading, "th", { className: alignments[at] });
+    const header = add(heading, "th", { className: styles[at] });
     add(header, "button", { textContent: column.name });
     header.onclick = () => sortBy(at, header);
   });

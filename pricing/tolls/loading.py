@@ -1,6 +1,5 @@
 """Network loading: the owner's choice of capacities and flows once the tolls are fixed."""
 
-
 from fleetsim.arrays import Bools, Floats, Ints
 from pricing.status import Clock
 from pricing.tolls.customers import loads_of

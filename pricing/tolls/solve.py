@@ -92,7 +92,8 @@ def _improve_and_prove(
     if incumbent.settled:
         return Status.CONVERGED
     exact = ExactModel(incumbent, listing, settings.max_routes)
-    status = exact.solve(clock, proof_only=not (market.capacitated or market.negative_tolls))
+    # The search tries rebates only on routes that it found without them, so there it needs help.
+    status = exact.solve(clock, proof_only=not market.negative_tolls)
     if exact.too_large:
         search.run(clock, patience=math.inf)
     return status

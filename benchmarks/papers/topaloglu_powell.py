@@ -1,0 +1,260 @@
+"""Tables 1 to 6 and Figures 4 and 5 of Topaloglu and Powell (2007)."""
+
+import time
+from dataclasses import replace
+from functools import cache
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.papers.bench import Bench, Blocks, correlation, kept, plot, spread
+from fleetsim import Estimate, Evaluation, Lanes, Policy, Prices, Scenario, evaluate
+from fleetsim_app.reports.frame import Table
+from policies import solve_fluid, train
+from pricing import SearchSettings, TopalogluPowellSettings
+from pricing.stochastic import Objective, exhaustive_search, price_derivatives
+from pricing.stochastic.joint_search import JointSearch
+from pricing.stochastic.published_search import PublishedSearch
+from pricing.stochastic.search import Search
+from scenarios import generate
+
+
+class Problem(NamedTuple):
+    """The paper's name for a test problem: linear or nonlinear, then its size."""
+
+    form: str
+    locations: int
+    periods: int
+    vehicles: int
+
+    def __str__(self) -> str:
+        return "({}, {}, {}, {})".format(*self)
+
+    @property
+    def scenario(self) -> Scenario:
+        return generate(*self[1:], nonlinear=self.form == "n")
+
+
+class Run(NamedTuple):
+    prices: Prices
+    evaluation: Evaluation
+    trace: pd.DataFrame
+    seconds: float
+
+    @property
+    def profit(self) -> float:
+        return self.evaluation.profit.mean
+
+
+PROBLEMS = [Problem(*name) for name in product("ln", (20, 40), (7, 21), (50, 100, 250))]
+
+
+def problems(bench: Bench) -> list[Problem]:
+    return PROBLEMS[:3] if bench.is_quick else PROBLEMS
+
+
+def largest(bench: Bench) -> list[Problem]:
+    return PROBLEMS[:1] if bench.is_quick else [each for each in PROBLEMS if each[1:3] == (40, 21)]
+
+
+@cache
+def compile_loops() -> None:
+    """Run everything once, so that no timing includes compilation."""
+    scenario = generate(3, 2, 5)
+    search = JointSearch(solve_fluid(scenario), "period", SearchSettings(max_paths=32), 0, 1)
+    while search.step() is None:
+        pass
+    best = search.best()
+    for method in ("perturbation", "value-function"):
+        price_derivatives(scenario, best.prices, best.policy, load_value=method)
+
+
+def _judge(bench: Bench, scenario: Scenario, prices: Prices, policy: Policy | None) -> Evaluation:
+    policy = policy or train(scenario, prices, workers=1)
+    return evaluate(scenario, prices, policy, bench.effort.replications, workers=1)
+
+
+def _finish(bench: Bench, scenario: Scenario, search: Search, started: float) -> Run:
+    while search.step() is None:
+        pass
+    best, seconds = search.best(), time.process_time() - started
+    return Run(best.prices, _judge(bench, scenario, best.prices, best.policy), best.trace, seconds)
+
+
+@kept
+def published(
+    bench: Bench, scenario: Scenario, start: Prices, settings: TopalogluPowellSettings, vary: int
+) -> Run:
+    compile_loops()
+    started = time.process_time()
+    return _finish(bench, scenario, PublishedSearch(scenario, start, vary, settings, 0, 1), started)
+
+
+def from_today(bench: Bench, scenario: Scenario) -> Run:
+    return published(bench, scenario, Prices.today(scenario), bench.effort.search, 1)
+
+
+@kept
+def default_and_fluid(bench: Bench, scenario: Scenario) -> tuple[Run, Evaluation]:
+    compile_loops()
+    started, fluid = time.process_time(), solve_fluid(scenario)
+    run = _finish(bench, scenario, JointSearch(fluid, 1, SearchSettings(), 0, 1), started)
+    return run, _judge(bench, scenario, fluid.prices(), None)
+
+
+def table_1(bench: Bench) -> Blocks:
+    """Topaloglu and Powell, Table 1: value functions against perturbation analysis"""
+    rows, settings = [], replace(bench.effort.search, load_value="value-function")
+    for problem in largest(bench):
+        scenario = problem.scenario
+        by_values = published(bench, scenario, Prices.today(scenario), settings, 1)
+        row: dict[str, object] = {"problem": str(problem)}
+        for name, run in ("values", by_values), ("perturbation", from_today(bench, scenario)):
+            row |= {name: run.profit, f"{name} s/round": run.seconds / run.trace["round"].max()}
+        rows.append(row)
+    return [Table(pd.DataFrame(rows))]
+
+
+def table_2(bench: Bench) -> Blocks:
+    """Topaloglu and Powell, Table 2: rates against fleet size"""
+    rows = []
+    for problem in problems(bench):
+        rates = from_today(bench, problem.scenario).prices.rates
+        default = default_and_fluid(bench, problem.scenario)[0].prices.rates.mean()
+        row = {"problem": str(problem), "mean": rates.mean(), **spread(rates, 20)}
+        rows.append(row | {"mean, default search": default})
+    return [Table(pd.DataFrame(rows))]
+
+
+def table_3(bench: Bench) -> Blocks:
+    """Topaloglu and Powell, Table 3: rates when all lanes are alike"""
+    rows = []
+    for problem in problems(bench):
+        scenario = _alike(problem)
+        start = Prices(np.random.default_rng(1).uniform(0, 2.4, scenario.loads.shape))
+        rates = published(bench, scenario, start, bench.effort.search, 1).prices.rates
+        pays = start.rates > scenario.cost_per_mile
+        row = {"problem": str(problem), "deviation": rates.std(), **spread(rates, 20)}
+        row["unmoved share"] = (rates == start.rates).mean()
+        rows.append(row | {"deviation of starts above cost": rates[pays].std()})
+    return [Table(pd.DataFrame(rows))]
+
+
+def _alike(problem: Problem) -> Scenario:
+    scenario, curvature = problem.scenario, 2.0 if problem.form == "n" else 1.0
+    lanes, each = scenario.lanes, np.ones(len(scenario.lanes))
+    same = curvature * each
+    return replace(
+        scenario,
+        lanes=Lanes(lanes.origin, lanes.destination, 1000 * each, 1.2 * each, same, shape=same),
+        loads=np.full(scenario.loads.shape, scenario.loads.mean()),
+        empty_miles=np.full(scenario.empty_miles.shape, 1000.0),
+    )
+
+
+def _opposite_starts(bench: Bench, scenario: Scenario) -> list[tuple[Prices, Run]]:
+    """Rates drawn between the cost of a mile and the end of demand, and their mirror image."""
+    share = np.random.default_rng(1).random(scenario.loads.shape)
+    room = scenario.lanes.limits[1] - scenario.cost_per_mile
+    starts = [Prices(scenario.cost_per_mile + part * room) for part in (share, 1 - share)]
+    return [(start, published(bench, scenario, start, bench.effort.search, 1)) for start in starts]
+
+
+def table_4(bench: Bench) -> Blocks:
+    """Topaloglu and Powell, Table 4 and Figure 5: different starting rates"""
+    rows = []
+    for problem in problems(bench):
+        (_, first), (_, second) = _opposite_starts(bench, problem.scenario)
+        today = from_today(bench, problem.scenario)
+        row = {"problem": str(problem), "from today": today.profit, "random": first.profit}
+        agreement = correlation(first.prices.rates, second.prices.rates)
+        rows.append(row | {"mirrored": second.profit, "correlation of final rates": agreement})
+    shown = PROBLEMS[2] if bench.is_quick else Problem("l", 20, 21, 250)
+    (start, first), (other, second) = _opposite_starts(bench, shown.scenario)
+    series = {
+        "starting": (start.rates[0], other.rates[0], "markers"),
+        "final": (first.prices.rates[0], second.prices.rates[0], "markers"),
+    }
+    axes = "First period's rates from one start", "From its mirror image"
+    return [Table(pd.DataFrame(rows)), plot(f"Figure 5: {shown}", axes, series)]
+
+
+def table_5(bench: Bench) -> Blocks:
+    """Topaloglu and Powell, Table 5: the published algorithm against fluid prices"""
+    rows = []
+    for problem in problems(bench):
+        run = from_today(bench, problem.scenario)
+        default, fluid = default_and_fluid(bench, problem.scenario)
+        last = run.trace.iloc[-1]
+        rows.append(
+            {
+                "problem": str(problem),
+                "published": run.profit,
+                "fluid": fluid.profit.mean,
+                "default": default.profit,
+                **_percent("published over fluid", run.evaluation.share_of(fluid)),
+                **_percent("default over fluid", default.evaluation.share_of(fluid)),
+                "rounds": last["round"],
+                "seconds": run.seconds,
+                "% on stopping": 100 * last["test_seconds"] / last["seconds"],
+                "default's seconds": default.seconds,
+            }
+        )
+    return [Table(pd.DataFrame(rows))]
+
+
+def _percent(name: str, ratio: Estimate) -> dict[str, float]:
+    return {f"{name} %": 100 * (ratio.mean - 1), f"{name} ±": 100 * ratio.margin}
+
+
+def table_6(bench: Bench) -> Blocks:
+    """Topaloglu and Powell, Table 6: against exhaustive search of the three busiest lanes"""
+    return [Table(pd.DataFrame([_three_lanes(bench, problem) for problem in largest(bench)]))]
+
+
+@kept
+def _three_lanes(bench: Bench, problem: Problem) -> dict[str, object]:
+    scenario, effort = problem.scenario, bench.effort
+    chosen = np.argsort(scenario.loads.sum(axis=0))[-3:]
+    low, high = scenario.lanes.rate.copy(), scenario.lanes.rate.copy()
+    low[chosen], high[chosen] = scenario.cost_per_mile, np.nan
+    scenario = replace(scenario, lanes=replace(scenario.lanes, min_rate=low, max_rate=high))
+    today = Prices.today(scenario)
+    objective = Objective(
+        scenario,
+        lanes=chosen.tolist(),
+        retrain=effort.retrain,
+        replications=effort.replications // 5,
+        workers=1,
+    )
+    best = exhaustive_search(objective, mesh=effort.mesh).to_numpy()[0, :3]
+    found = published(bench, scenario, today, effort.search, scenario.periods).prices.rates[0]
+    # All three are dispatched alike, or the policies' training would outweigh three lanes' rates.
+    profits = [
+        _judge(bench, scenario, objective.prices(rates), objective.policy(rates)).profit.mean
+        for rates in (best, found[chosen], objective.start)
+    ]
+    ratios = {"profit ratio": profits[1] / profits[0], "at today's rates": profits[2] / profits[0]}
+    return {"problem": str(problem), **ratios}
+
+
+def figure_4(bench: Bench) -> Blocks:
+    """Topaloglu and Powell, Figure 4: the stop, on (n, 20, 7, 50)"""
+    scenario = Problem("n", 20, 7, 50).scenario
+    trace = published(bench, scenario, Prices.today(scenario), bench.effort.long_search, 1).trace
+    accepted, last = trace[trace["accepted"]], trace.tail(1)
+    series = {
+        "tested": (trace["round"], trace["profit"], "lines"),
+        "new incumbent": (accepted["round"], accepted["profit"], "markers"),
+        "stop": (last["round"], last["profit"], "markers"),
+    }
+    stop = last[["round", "paths", "seconds", "test_seconds"]].assign(incumbents=len(accepted))
+    return [Table(stop), plot("Figure 4", ("Round", "Profit on the test's paths"), series)]
+
+
+PARTS = {
+    f"tp-{part.__name__.replace('_', '-')}": part
+    for part in (table_1, table_2, table_3, table_4, table_5, table_6, figure_4)
+}

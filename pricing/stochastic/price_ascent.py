@@ -1,11 +1,13 @@
 """Topaloglu and Powell's Algorithm 1: better prices for a fixed policy."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from fleetsim.arrays import Floats
+from fleetsim.errors import InputError
 from fleetsim.policy import Policy
 from fleetsim.prices import Prices, Vary, block_starts, price_blocks
 from fleetsim.progress import Progress, Update, silent
@@ -16,7 +18,10 @@ from pricing.stochastic.derivatives import Derivatives, mean_derivatives
 from pricing.stochastic.published_settings import TopalogluPowellSettings
 from pricing.stochastic.stopping import Incumbent, Referee
 
-_HARD_LIMIT = 500
+# A normalised step keeps little but its sign. A rate that sees no load in a step's paths falls by
+# a whole step, and once its loads are refused its derivative is zero for good.
+_LOADS_PER_STEP = 12
+_FEWEST_PATHS, _MOST_PATHS = 50, 400
 
 
 def improve_prices(
@@ -25,6 +30,7 @@ def improve_prices(
     policy: Policy,
     *,
     vary: Vary | None = None,
+    max_steps: int = 500,
     settings: TopalogluPowellSettings | None = None,
     seed: int = 0,
     workers: int | None = None,
@@ -32,10 +38,12 @@ def improve_prices(
 ) -> Prices:
     """Climb from these prices under a policy that stays as it is, which may be any policy.
 
-    It stops by the t-tests of `settings`, or after their `price_steps`; without settings, 500.
+    It stops by the t-tests of `settings` or at `max_steps`, which replaces their `price_steps`.
     """
     prices.check(scenario)
-    settings = settings or TopalogluPowellSettings(price_steps=_HARD_LIMIT)
+    if max_steps < 1:
+        raise InputError(f"max_steps is {max_steps}; give 1 or more")
+    settings = replace(settings or TopalogluPowellSettings(), price_steps=max_steps)
     ascent = PriceAscent(scenario, prices, policy, vary, settings, seed, workers)
     while not ascent.is_done:
         progress(Update("Searching for prices", ascent.steps))
@@ -63,7 +71,8 @@ class PriceAscent:
         self.last_move, self.reversals = np.zeros(self.rates.shape), np.zeros(self.rates.shape)
         self.incumbent = Incumbent(self._latest(), policy)
         self.steps = self.paths = 0
-        self._has_demand = block_sums(scenario.loads, self.blocks) > 0
+        demand = block_sums(scenario.loads, self.blocks)
+        self._has_demand, self._step_paths = demand > 0, settings.step_paths or _paths_for(demand)
         # A run too short for tests to stop it is not tested, and hands on its latest prices.
         self._is_tested = settings.price_steps >= settings.test_every * settings.patience
 
@@ -77,7 +86,7 @@ class PriceAscent:
 
     def step(self) -> None:
         settings, policy = self.settings, self.incumbent.policy
-        keys = self.stream.keys(settings.paths, first=self.paths)
+        keys = self.stream.keys(self._step_paths, first=self.paths)
         derivatives = mean_derivatives(
             self.scenario,
             self._latest(),
@@ -139,3 +148,9 @@ class PriceAscent:
 
     def _latest(self) -> Prices:
         return Prices(self.rates[self.blocks])
+
+
+def _paths_for(demand: Floats) -> int:
+    """Enough paths for the average rate to see some loads in every step."""
+    wanted = _LOADS_PER_STEP * np.count_nonzero(demand) / (demand.sum() or 1.0)
+    return int(np.clip(np.ceil(wanted), _FEWEST_PATHS, _MOST_PATHS))

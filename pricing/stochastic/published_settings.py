@@ -8,7 +8,7 @@ from fleetsim.errors import InputError
 from pricing.stochastic.load_values import LoadValue, check_method
 
 _LEAST = {
-    "paths": 1,
+    "step_paths": 1,
     "price_steps": 1,
     "training_paths": 1,
     "test_every": 1,
@@ -22,10 +22,10 @@ _LEAST = {
 class TopalogluPowellSettings:
     """Algorithm 2 runs rounds: `price_steps` of Algorithm 1, then `training_paths` for the policy.
 
-    A step averages the derivatives of `paths` paths, which value a load by `load_value`, and adds
-    noise of up to `perturbation`. It moves a rate by at most
-    `step × rate_scale × 2 / (step_offset + reversals)`. `rate_scale` is by default the lane's rate
-    today. With `restart_steps`, each round forgets the reversals.
+    A step averages the derivatives of `step_paths` paths, by default 50 or more where lanes are
+    thin. They value a load by `load_value`, and get noise of up to `perturbation`. A rate moves by
+    at most `step × rate_scale × 2 / (step_offset + reversals)`, and `rate_scale` is by default the
+    lane's rate today. With `restart_steps`, each round forgets the reversals.
 
     Every `test_every` (Θ) rounds, a paired t-test on `test_paths` (N) fresh paths compares the
     latest prices and policy with the incumbent. The search stops when `patience` (Λ) tests in a
@@ -35,7 +35,7 @@ class TopalogluPowellSettings:
 
     start: Literal["today", "fluid"] = "today"
     load_value: LoadValue | None = None
-    paths: int = 50
+    step_paths: int | None = None
     step: float = 0.25
     step_offset: float = 3.0
     rate_scale: float | None = None
@@ -51,8 +51,8 @@ class TopalogluPowellSettings:
 
     def __post_init__(self) -> None:
         for name, least in _LEAST.items():
-            if getattr(self, name) < least:
-                raise InputError(f"{name} is {getattr(self, name)}; give {least} or more")
+            if (value := getattr(self, name)) is not None and value < least:
+                raise InputError(f"{name} is {value}; give {least} or more")
         for name in ("step", "step_offset", "rate_scale"):
             if (value := getattr(self, name)) is not None and not 0 < value < math.inf:
                 raise InputError(f"{name} is {value}; give a number above 0")
@@ -69,7 +69,7 @@ class TopalogluPowellSettings:
     def as_printed(cls, **changes: Any) -> "TopalogluPowellSettings":
         """The paper's own rule: one path a step, full steps, and Algorithm 1 run to its stop."""
         printed: dict[str, Any] = {
-            "paths": 1,
+            "step_paths": 1,
             "step": 1.0,
             "rate_scale": 1.0,
             "restart_steps": True,

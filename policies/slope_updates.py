@@ -1,5 +1,7 @@
 """How observed marginal values move a value function's slopes."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from fleetsim.arrays import Floats, Ints
@@ -8,11 +10,22 @@ from policies.paths import Records
 from policies.segments import segment_of
 
 
+class Smoothing(NamedTuple):
+    """How far a batch of paths moves the slopes."""
+
+    steps: Floats
+    """By path, the share of the way to what it observed."""
+    spread: float
+    """How far a step reaches to either side of a count, as a share of it."""
+    discount: float
+    """What an observed value counts for, one period earlier."""
+
+
 @compiled
 def learn_slopes(
     slopes: Floats,
     records: Records,
-    steps: Floats,
+    smoothing: Smoothing,
     regions: Ints,
     repeats: bool,
     first: int,
@@ -23,25 +36,19 @@ def learn_slopes(
     A vehicle that arrives in `lead` periods is, next period, one that arrives in `lead − 1`, so
     row `node` of a period's slopes learns from `node` of the next period's records.
     """
-    periods, nodes, segments = slopes.shape
+    (periods, nodes, _), (steps, spread, discount) = slopes.shape, smoothing
     drift = np.zeros(regions.max() + 1)
     for period in range(first, stop if repeats else min(stop, periods - 1)):
         later = (period + 1) % periods
         for path in range(len(steps)):
             supply = records.supply[path, later]
-            gain, loss = records.gain[path, later], records.loss[path, later]
+            gain, loss = discount * records.gain[path, later], discount * records.loss[path, later]
             if repeats:
                 drift = _earnings(slopes[period], supply, gain, loss, regions)
             for node in range(nodes):
                 row, count = slopes[period, node], supply[node]
                 shift = drift[regions[node % len(regions)]] if repeats else 0.0
-                right = segment_of(count, segments)
-                left = segment_of(count - 1, segments) if count else right
-                above = row[right] + steps[path] * (gain[node] - shift - row[right])
-                below = above
-                if count:
-                    below = row[left] + steps[path] * (loss[node] - shift - row[left])
-                _set_slopes(row, left, right, below, above)
+                _learn(row, count, loss[node] - shift, gain[node] - shift, steps[path], spread)
 
 
 @compiled
@@ -65,21 +72,32 @@ def _earnings(slopes: Floats, supply: Ints, gain: Floats, loss: Floats, regions:
 
 
 @compiled_in_place
-def _set_slopes(row: Floats, left: int, right: int, below: float, above: float) -> None:
-    """Set the slopes on either side of a count, and level their neighbours to keep concavity.
+def _learn(row: Floats, count: int, loss: float, gain: float, step: float, spread: float) -> None:
+    """Smooth the slopes below a count toward `loss`, and those above it toward `gain`.
 
-    Levelling, unlike averaging with the neighbours, lets a function move as fast at a count of
-    thousands as at a count of two.
+    Slopes beyond the spread are levelled where they would break concavity. That, unlike averaging
+    with the neighbours, is as fast at a count of thousands as at a count of two.
     """
+    segments, reach = len(row), int(spread * count)
+    right = segment_of(count, segments)
+    left = segment_of(count - 1, segments) if count else right
+    above = row[right] + step * (gain - row[right])
+    below = row[left] + step * (loss - row[left]) if count else above
     if left == right or above > below:
         below = above = (below + above) / 2
     row[left], row[right] = below, above
-    while left > 0 and row[left - 1] < below:
-        left -= 1
-        row[left] = below
-    while right < len(row) - 1 and row[right + 1] > above:
-        right += 1
-        row[right] = above
+    lowest = segment_of(max(0, count - 1 - reach), segments)
+    for segment in range(left - 1, -1, -1):
+        slope = row[segment] + (step * (loss - row[segment]) if segment >= lowest else 0.0)
+        if segment < lowest and slope >= row[segment + 1]:
+            break
+        row[segment] = max(slope, row[segment + 1])
+    highest = segment_of(count + reach, segments)
+    for segment in range(right + 1, segments):
+        slope = row[segment] + (step * (gain - row[segment]) if segment <= highest else 0.0)
+        if segment > highest and slope <= row[segment - 1]:
+            break
+        row[segment] = min(slope, row[segment - 1])
 
 
 @compiled_in_place

@@ -19,13 +19,16 @@ from policies.flow_graph import moves_of
 from policies.fluid import rough_values
 from policies.paths import Records, record_cycle, starting_supply
 from policies.segments import segment_of
-from policies.slope_updates import blend, learn_slopes
+from policies.slope_updates import Smoothing, blend, learn_slopes
 from policies.value_policy import ValuePolicy, by_node, function_shape
 
 # Paths played side by side on the same slopes. It is fixed, so results do not depend on the cores.
 BATCH = 8
 TRAINING_PATHS = 480
 MAX_SLOPES = 100_000_000
+# Money now must win a tie, or a level stretch of slopes draws a stock of vehicles that never earns
+# its value. So first guesses lose this share, as do repeating values over the longest trip.
+_IMPATIENCE = 0.003
 
 
 def train(
@@ -87,7 +90,7 @@ class Learner:
         self, scenario: Scenario, values: Floats, stream: Stream, workers: int | None = None
     ) -> None:
         self.scenario, self.stream = scenario, stream
-        self.slopes = np.full(_slopes_shape(scenario), values[..., None])
+        self.slopes = np.full(_slopes_shape(scenario), (1 - _IMPATIENCE) * values[..., None])
         self.average = self.slopes.copy()
         self.player = Player(scenario, workers)
         self.paths = 0
@@ -98,12 +101,16 @@ class Learner:
         keys = self.stream.keys(BATCH, first=self.paths)
         records = self.player.play(self.slopes, means, margins, keys)
         steps = 20 / (40 + self.paths + np.arange(BATCH))
+        # Early paths teach a wide range of counts, or a flat stretch would shorten by one a path.
+        spread = 16 / (32 + self.paths)
+        discount = 1 - _IMPATIENCE / scenario.longest_trip if scenario.repeats else 1.0
+        smoothing = Smoothing(steps, spread, discount)
         self.paths += BATCH
         rows = self.slopes.reshape(scenario.periods, -1, self.slopes.shape[-1])
 
         def update(part: slice) -> None:
             regions, repeats = scenario.regions, scenario.repeats
-            learn_slopes(rows, records, steps, regions, repeats, part.start, part.stop)
+            learn_slopes(rows, records, smoothing, regions, repeats, part.start, part.stop)
             blend(self.average[part].ravel(), self.slopes[part].ravel(), self.averaging_weight)
 
         in_parallel(update, slices(scenario.periods, workers), workers)

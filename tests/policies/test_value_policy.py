@@ -77,6 +77,20 @@ def test_a_fleet_of_thousands_comes_near_the_fluid_bound(shuttle):
     assert profit.mean > 0.98 * solve_fluid(scenario).bound
 
 
+@pytest.mark.parametrize(
+    ("repeats", "scale", "rate_out", "best"),
+    [(False, 1, 2, 38_000), (False, 10, 2, 380_000), (True, 1, 2, 14_000), (True, 1, 1.6, 11_200)],
+)
+def test_training_settles_ties_with_an_empty_move(shuttle, repeats, scale, rate_out, best):
+    # No load out pays for an empty return, so each of the 14 loads back brings one load out. With
+    # an end in sight, the 50 trucks at the port leave too, and the last 2 loads back bring none.
+    size = {"vehicles": (50 * scale, 50 * scale), "loads": (10 * scale, 2 * scale)}
+    scenario = shuttle(**size, lanes={"rate": [rate_out, 2]}, repeats=repeats)
+    prices = Prices.today(scenario)
+    profit = evaluate(scenario, prices, train(scenario, prices)).profit
+    assert profit.mean == pytest.approx(best, rel=0.02)
+
+
 def test_break_even_rates_count_the_empty_return(shuttle):
     scenario = shuttle(repeats=True)
     prices = Prices.of(scenario, [2.5, 1.5])

@@ -54,9 +54,11 @@ class Simulation:
         log, scenario = self._frame, self.scenario
         names = np.array(scenario.locations.names, dtype=object)
         departs = log["kind"].isin(["depart_loaded", "depart_empty"])
+        # Where nothing repeats, the last vehicles arrive in periods past the end.
+        period = log["time"] % scenario.periods if scenario.repeats else log["time"]
         columns = {
             "cycle": log["time"] // scenario.periods + 1,
-            "period": log["time"] % scenario.periods + 1,
+            "period": period + 1,
             "event": log["kind"],
             "origin": names[log["origin"].to_numpy(int)],
             "destination": names[log["destination"].to_numpy(int)],

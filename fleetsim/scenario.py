@@ -67,7 +67,9 @@ class Scenario(Rebuilt):
         np.fill_diagonal(empty_miles, 0.0)
         object.__setattr__(self, "loads", loads)
         object.__setattr__(self, "empty_miles", frozen(empty_miles))
-        object.__setattr__(self, "cost_per_mile", float(self.cost_per_mile))
+        for name in ("cost_per_mile", "miles_per_period", "period_hours"):
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, float(getattr(self, name)))
         self._check()
 
     @property

@@ -31,6 +31,7 @@ _MARKETS = {
 }
 _WEEKDAYS = np.array([1.25, 1.25, 1.2, 1.2, 1.25, 0.5, 0.35])
 _LANES = 160
+_LEAST_LANES = 3
 _LOADS_A_DAY = 110
 _VEHICLES = 250
 
@@ -45,7 +46,11 @@ def example() -> Scenario:
     distances = road_miles(lat, lon)
     pull = np.outer(ships, receives) * np.exp(-distances / 1100) * (distances > 0)
     pull *= rng.uniform(0.6, 1.4, pull.shape)
-    origin, destination = np.nonzero(pull >= np.sort(pull, axis=None)[-_LANES])
+    # Even a remote market keeps its best lanes out and in.
+    best_out = pull >= np.sort(pull, axis=1)[:, -_LEAST_LANES, None]
+    best_in = pull >= np.sort(pull, axis=0)[-_LEAST_LANES]
+    rank = pull + pull.max() * (best_out | best_in)
+    origin, destination = np.nonzero(rank >= np.sort(rank, axis=None)[-_LANES])
     miles, volume = distances[origin, destination].round(), pull[origin, destination]
     rate = ((1.9 + 260 / miles) * rng.uniform(0.94, 1.06, _LANES)).round(2)
     low, high = (0.85 * rate).round(4), (1.15 * rate).round(4)

@@ -1,14 +1,17 @@
 """What a truck is worth in each market, and what each lane hauls, under a trained policy."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from fleetsim.arrays import Floats, Ints
 from fleetsim.horizon import Horizon
 from fleetsim.prices import Prices
 from fleetsim.scenario import Scenario
 from fleetsim.streams import Purpose, Stream
+from policies.paths import Records
 from policies.training import BATCH, Player
 from policies.value_policy import ValuePolicy
 
@@ -19,11 +22,14 @@ class TruckValues:
 
     `leaving[period, location]` is what the fleet gives up when a truck there is sent away, and
     `arriving[period, lead − 1, location]` what it gains from one that gets there `lead` periods
-    later. `taken[period, lane]` is the expected number of loads hauled.
+    later. `lending` takes the place of `leaving` for a truck that is back by the next period,
+    which costs nothing if it would have stood idle. `taken[period, lane]` is the expected number
+    of loads hauled.
     """
 
     scenario: Scenario
     leaving: Floats
+    lending: Floats
     arriving: Floats
     taken: Floats
 
@@ -38,7 +44,9 @@ class TruckValues:
         covered = np.minimum(lead, scenario.longest_trip)
         arriving = self.arriving[:, covered - 1, destination]
         arriving = arriving - np.outer(self._period_value(), lead - covered)
-        return np.asarray(scenario.cost_per_mile + (self.leaving[:, origin] - arriving) / miles)
+        is_local = (origin == destination) & (lead == 1)
+        leaving = np.where(is_local, self.lending[:, origin], self.leaving[:, origin])
+        return np.asarray(scenario.cost_per_mile + (leaving - arriving) / miles)
 
     def _period_value(self) -> Floats:
         """By period, what a typical market loses when a truck comes a period later."""
@@ -59,21 +67,35 @@ def truck_values(
     prices.check(scenario)
     policy.check(scenario)
     means, margins = scenario.mean_loads(prices.rates), scenario.margins(prices.rates)
-    player, stream = Player(scenario, workers), Stream(seed, Purpose.SELECT)
     size, lanes = len(scenario.locations), scenario.lanes
     ends = scenario.lane_periods * size + lanes.destination
-    batches, warm_up = max(1, -(-paths // BATCH)), Horizon.of(scenario).warm_up
-    gains, losses = np.zeros(player.records.gain.shape[1:]), np.zeros((scenario.periods, size))
-    share_taken = np.zeros(means.shape)
-    for batch in range(warm_up + batches):
+    is_local = ends == size + lanes.origin
+    lane_origins = sparse.eye_array(size, format="csr")[lanes.origin]
+    leaving, lending = np.zeros((2, scenario.periods, size))
+    arriving = np.zeros((scenario.periods, scenario.longest_trip, size))
+    share_taken, count = np.zeros(means.shape), 0
+    for cycle in _cycles(Player(scenario, workers), policy, means, margins, paths, seed):
+        trucks, gain, loss = (field[:, :size] for field in (cycle.supply, cycle.gain, cycle.loss))
+        lent = np.where(trucks > cycle.taken @ lane_origins, gain, loss)
+        # Where no truck stands, the first one to come is the one that a load would take.
+        leaving += np.where(trucks > 0, loss, gain)
+        lending += np.where(trucks > 0, lent, gain)
+        arriving += cycle.gain[:, size:].reshape(arriving.shape)
+        # As in the price search, this counts the loads that did not happen to be offered.
+        cost = np.where(is_local, lent[:, lanes.origin], loss[:, lanes.origin])
+        takes_more = (cycle.taken == cycle.offered) & (margins + cycle.gain[:, ends] > cost)
+        share_taken += (cycle.taken + takes_more) / (cycle.offered + 1)
+        count += 1
+    totals = (leaving, lending, arriving, means * share_taken)
+    return TruckValues(scenario, *(total / count for total in totals))
+
+
+def _cycles(
+    player: Player, policy: ValuePolicy, means: Floats, margins: Floats, paths: int, seed: int
+) -> Iterator[Records]:
+    """The records of one cycle after another, once the fleets have warmed up."""
+    stream, warm_up = Stream(seed, Purpose.SELECT), Horizon.of(player.scenario).warm_up
+    for batch in range(warm_up + max(1, -(-paths // BATCH))):
         records = player.play(policy.slopes, means, margins, stream.keys(BATCH, batch * BATCH))
-        for offered, taken, _, gain, loss in zip(*records, strict=True) if batch >= warm_up else ():
-            gains += gain
-            # Where no truck stands, the first one to come is the one that a load would take.
-            losses += np.where(np.isfinite(loss[:, :size]), loss[:, :size], gain[:, :size])
-            # As in the price search, this counts the loads that did not happen to be offered.
-            takes_more = (taken == offered) & (margins + gain[:, ends] > loss[:, lanes.origin])
-            share_taken += (taken + takes_more) / (offered + 1)
-    count = batches * BATCH
-    arriving = gains[:, size:].reshape(scenario.periods, -1, size)
-    return TruckValues(scenario, losses / count, arriving / count, means * share_taken / count)
+        if batch >= warm_up:
+            yield from map(Records._make, zip(*records, strict=True))

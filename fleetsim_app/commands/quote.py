@@ -49,6 +49,10 @@ def quote(
     sheet: options.Sheet = None,
     encoding: options.Encoding = None,
     decimal: options.Decimal = None,
+    seed: Annotated[
+        int | None,
+        typer.Option(min=0, help="For the loads that value a truck.", show_default="the run's"),
+    ] = None,
     workers: options.Workers = None,
     out: options.Out = None,
     overwrite: options.Overwrite = False,
@@ -79,13 +83,12 @@ def quote(
         offer_basis=offer_basis or bid_file.offer_basis,
     )
     priced_with = (finished.scenario, finished.prices, finished.policy)
-    quotes = pricing.quote(
-        *priced_with, bid_file.bids, terms=terms, seed=finished.summary["seed"], workers=workers
-    )
+    seed = finished.summary["seed"] if seed is None else seed
+    quotes = pricing.quote(*priced_with, bid_file.bids, terms=terms, seed=seed, workers=workers)
     result = QuoteSheet(finished.scenario, bid_file, quotes, terms)
     with output.staged(folder) as staging:
         written = folder / result.write(staging, file.stem)
-        output.write_result(staging, "quote", result, terms=terms)
+        output.write_result(staging, "quote", result, terms=terms, seed=seed)
     for note in filter(None, (*bid_file.notes, _basis_note(result))):
         console.note(note)
     if as_json:

@@ -15,13 +15,14 @@ def estimate_bars(
 ) -> Chart:
     """Bars from the top down, blue for a gain and orange for a loss, each with its figure."""
     values, rows = list(estimates.values()), list(range(len(estimates)))
+    means = [value.mean for value in values]
     bars = {
         "type": "bar",
         "orientation": "h",
-        "x": [value.mean for value in values],
+        "x": means,
         "y": rows,
         "width": 0.55,
-        "marker": {"color": [BLUE if value.mean >= 0 else ORANGE for value in values]},
+        "marker": {"color": [BLUE if mean >= 0 else ORANGE for mean in means]},
         "error_x": {
             "array": [value.margin for value in values],
             "visible": any(value.margin for value in values),
@@ -39,7 +40,7 @@ def estimate_bars(
         "zeroline": False,
     }
     axis |= {"fixedrange": True, "ticklabelstandoff": 8, "automargin": True}
-    figures = [f"<b>{amount(value.mean, sign)}</b>" for value in values]
+    figures = [f"<b>{amount(mean, sign, among=means)}</b>" for mean in means]
     layout = {
         "xaxis": {"zerolinecolor": "#5b6675", "fixedrange": True, "nticks": 5},
         "yaxis": axis | {"ticktext": names},

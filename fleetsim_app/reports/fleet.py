@@ -1,19 +1,28 @@
 """The report of `fleetsim optimize`."""
 
 import numpy as np
-import pandas as pd
 
 from fleetsim_app.fleet_summary import describe
 from fleetsim_app.reports import fleet_evidence
 from fleetsim_app.reports.frame import Headline, Section, Table, render
 from fleetsim_app.reports.maps import maps
-from fleetsim_app.reports.wording import amount, elasticity_notice, interval, percent, span
+from fleetsim_app.reports.wording import (
+    amount,
+    decimals,
+    distance,
+    elasticity_notice,
+    interval,
+    percent,
+    span,
+)
 from pricing import Explanation, FleetResult, Status
 from pricing.explanation.reasons import UNCHANGED
 
 _MOST_ROWS = 20_000
 _PAGE_ROWS = 10
 _THIN_HISTORY = 5
+# Trucks that are mostly idle while many loads go unserved are spread too thinly over the markets.
+_IDLE_FLEET, _MANY_MISSED = 0.5, 0.25
 
 
 def fleet_report(explanation: Explanation, name: str) -> str:
@@ -34,11 +43,13 @@ def fleet_report(explanation: Explanation, name: str) -> str:
 def _headlines(explanation: Explanation) -> list[Headline]:
     result, change = explanation.result, explanation.lanes["change"]
     gain, baseline, per = result.gain, result.baseline.mean, span(result.scenario)
-    share = f"{percent(gain.mean / baseline, '+')}; " if baseline > 0 else ""
+    share = f"{percent(gain.mean / baseline, '+')} " if baseline > 0 else ""
+    spread = f"95% interval {interval(gain)}" if gain.margin else interval(gain)
     assumed = ", at an assumed elasticity" if result.scenario.elasticity_source == "assumed" else ""
-    moves = f"{(change >= UNCHANGED).sum():,} lanes up, {(change <= -UNCHANGED).sum():,} down"
+    up, down = (change >= UNCHANGED).sum(), (change <= -UNCHANGED).sum()
+    moves = f"{up:,} lane{'s' * int(up != 1)} up, {down:,} down"
     return [
-        Headline(f"Gain {per}", amount(gain.mean, "+"), f"{share}{interval(gain)}{assumed}"),
+        Headline(f"Gain {per}", amount(gain.mean, "+"), f"{share}({spread}){assumed}"),
         Headline(
             f"Profit {per}", amount(result.profit.mean), f"{amount(baseline)} at today's rates"
         ),
@@ -53,7 +64,7 @@ def _headlines(explanation: Explanation) -> list[Headline]:
 
 def _notices(explanation: Explanation) -> list[str]:
     result, lanes = explanation.result, explanation.lanes
-    notices = [elasticity_notice(result.scenario), *_run_notices(result)]
+    notices = [elasticity_notice(result.scenario), *_run_notices(result), *_fit_notices(result)]
     revenue = lanes["loads_today"] * lanes["today"] * lanes["miles"]
     thin = lanes["history"] < _THIN_HISTORY
     share = revenue[thin].sum() / (revenue.sum() or 1.0)
@@ -88,6 +99,19 @@ def _run_notices(result: FleetResult) -> list[str]:
     return notices
 
 
+def _fit_notices(result: FleetResult) -> list[str]:
+    today = {name: figure.mean for name, figure in result.baseline_operations.items()}
+    missed = 1 - today["loads_taken"] / (today["loads_offered"] or np.nan)
+    is_fitted = not np.isnan(result.scenario.lanes.history).all()
+    if not (is_fitted and missed > _MANY_MISSED and today["utilisation"] < _IDLE_FLEET):
+        return []
+    return [
+        f"At today's rates the simulated fleet misses {missed:.0%} of the loads, though it is "
+        f"loaded only {today['utilisation']:.0%} of the time: a load is lost unless a truck is "
+        "already in its market. If the real fleet does better, fit fewer, larger markets."
+    ]
+
+
 def _lanes(explanation: Explanation) -> Section:
     result, lanes = explanation.result, explanation.lanes
     scenario, rates = result.scenario, result.prices.rates
@@ -99,6 +123,7 @@ def _lanes(explanation: Explanation) -> Section:
         "proposed": "Proposed",
         "change": "Change",
         "break_even": "Break-even",
+        "miles": distance(scenario).capitalize(),
         "loads_hauled": "Loads",
         "margin": "Margin",
         "history": "History",
@@ -107,11 +132,13 @@ def _lanes(explanation: Explanation) -> Section:
     stake = lanes["change"].abs() * lanes["today"] * lanes["miles"] * lanes["loads_today"]
     rows = lanes.iloc[np.argsort(-stake.to_numpy(), kind="stable")[:_MOST_ROWS]]
     rows = rows.filter(headers).dropna(axis="columns", how="all").rename(columns=headers)
-    formats = {"Change": "+1%", "Loads": "1", "Margin": _decimals(lanes["margin"]), "History": "0"}
+    formats = {headers[name]: str(decimals(lanes[name])) for name in ("miles", "margin")}
+    formats |= {"Change": "+1%", "Loads": "1", "History": "0", "Why": "note"}
     text = (
         f"Rates are per {scenario.unit}, and the changes that move most money come first. "
         "Break-even is the running cost, plus what the truck is worth at the origin, less what it "
-        "is worth on arrival."
+        "is worth on arrival. The more sensitive customers are to price, the thinner the margin "
+        "over break-even that earns most."
     )
     if not (rates == rates[0]).all():
         text += " Rates vary by period: these are averages, and the rate sheet has each period."
@@ -124,9 +151,9 @@ def _lanes(explanation: Explanation) -> Section:
 
 
 def _markets(explanation: Explanation) -> Section:
-    markets = explanation.markets.sort_values("truck_value", ascending=False, kind="stable")
+    markets = explanation.markets.sort_values("loads_out", ascending=False, kind="stable")
     rows = markets.set_axis(["Market", "Truck value", "Loads out", "Loads in"], axis="columns")
-    formats = {"Truck value": f"+{_decimals(markets['truck_value'])}", "Loads out": "1"}
+    formats = {"Truck value": f"+{decimals(markets['truck_value'])}", "Loads out": "1"}
     text = (
         "A truck's value is how much more it will go on to earn from this market than from an "
         "average one. A load into a market of low value has to pay for getting the truck out again."
@@ -134,7 +161,3 @@ def _markets(explanation: Explanation) -> Section:
     return Section(
         "Market by market", [text, Table(rows, formats | {"Loads in": "1"}, page_rows=_PAGE_ROWS)]
     )
-
-
-def _decimals(money: "pd.Series[float]") -> str:
-    return "0" if money.abs().max() >= 100 else "2"

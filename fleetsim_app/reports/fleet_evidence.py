@@ -78,7 +78,7 @@ def operations_section(result: FleetResult) -> Section:
         old, new = before[key].mean, after[key].mean
         points = f"{percent(new - old, '+').removesuffix('%')} points"
         rows.append((name, percent(old), percent(new), points))
-    headers = [f"Figure {span(result.scenario)}", "Today's rates", "Proposed rates", "Change"]
+    headers = [span(result.scenario).capitalize(), "Today's rates", "Proposed rates", "Change"]
     text = (
         "Trucks are dispatched with the same care at both sets of rates, so the difference is what "
         "pricing alone does. Profit is revenue less the running cost of loaded and empty moves; "
@@ -99,7 +99,8 @@ def _change(old: float, new: float) -> str:
 
 
 def search_section(result: FleetResult) -> Section:
-    text = f"The method {result.method} {_ENDINGS[result.status]}, after {result.seconds:,.1f} s. "
+    ending = f"{_ENDINGS[result.status]}, after {result.seconds:,.1f} s"
+    text = f"The search (method {result.method}) {ending}. "
     if result.replications:
         text += (
             f"Profits come from {result.replications:,} simulated runs of the fleet that the "

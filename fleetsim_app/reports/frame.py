@@ -57,7 +57,8 @@ class Table:
 
     `formats` gives a number column its style: `"2"` for two decimals, `"1%"` for a share shown as
     a percentage with one, and a leading `+` to show the sign. `"figure"` lines up a column of
-    numbers that are already text, such as estimates with their margins.
+    numbers that are already text, such as estimates with their margins. `"note"` sets the last
+    column on a line of its own under each row.
     """
 
     rows: pd.DataFrame

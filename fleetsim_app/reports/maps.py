@@ -3,11 +3,9 @@
 They are plain x-y charts, since Plotly's own maps fetch their outlines from the network.
 """
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from fleetsim.arrays import Floats, Ints
 from fleetsim_app.reports.frame import BLUE, GREY, ORANGE, Chart, label
@@ -18,8 +16,11 @@ from pricing.explanation.reasons import UNCHANGED
 
 Trace = dict[str, Any]
 
-_MOST_LANES = 60
-_MOST_NAMES = 14
+_MOST_LANES = 20
+_MOST_NAMES = 12
+_LONGEST_NAME = 20
+# The room that a letter and a line of a name take, as shares of the map's width on a phone.
+_LETTER, _LINE = 0.017, 0.06
 _ASPECT = 1.45
 _BEND = 0.14
 _ARROW_AT = 7
@@ -29,34 +30,37 @@ _WORTH_COLOURS = [[0, ORANGE], [0.5, "#f4f1ec"], [1, BLUE]]
 
 def maps(explanation: Explanation) -> list[Chart]:
     layout = lay_out(explanation.result.scenario)
-    return [_lane_map(explanation, layout), _worth_map(explanation, layout)]
+    names = _names(explanation, layout)
+    return [_lane_map(explanation, layout, names), _worth_map(explanation, layout, names)]
 
 
-def _lane_map(explanation: Explanation, layout: Layout) -> Chart:
+def _lane_map(explanation: Explanation, layout: Layout, names: Trace) -> Chart:
     scenario, lanes = explanation.result.scenario, explanation.lanes
     ends = np.column_stack([scenario.lanes.origin, scenario.lanes.destination])
     lanes = lanes.assign(revenue=lanes["loads_today"] * lanes["today"] * lanes["miles"])
-    drawn = lanes[layout.placed[ends].all(axis=1)].nlargest(_MOST_LANES, "revenue")
+    placed = lanes[layout.placed[ends].all(axis=1)]
     traces = []
     for name, colour, chosen in (
-        ("Rate up", BLUE, drawn["change"] >= UNCHANGED),
-        ("Rate down", ORANGE, drawn["change"] <= -UNCHANGED),
-        ("Unchanged", GREY, drawn["change"].abs() < UNCHANGED),
+        ("Unchanged", GREY, placed["change"].abs() < UNCHANGED),
+        ("Rate up", BLUE, placed["change"] >= UNCHANGED),
+        ("Rate down", ORANGE, placed["change"] <= -UNCHANGED),
     ):
-        for number, lane in enumerate(drawn[chosen].itertuples()):
-            weight = np.sqrt(lane.revenue / (drawn["revenue"].max() or 1.0))  # type: ignore[operator]
-            arc = _arc(lane, _curve(layout, ends[lane.Index]), colour, weight, scenario.unit)  # type: ignore[index]
+        drawn = placed[chosen].nlargest(_MOST_LANES, "revenue")
+        weights = np.sqrt(drawn["revenue"] / (placed["revenue"].max() or 1.0))
+        rows = zip(drawn.itertuples(), ends[drawn.index], weights, strict=True)
+        for number, (lane, its_ends, weight) in enumerate(rows):
+            arc = _arc(lane, _curve(layout, its_ends), colour, weight, scenario.unit)
             traces.append(arc | {"name": name, "legendgroup": name, "showlegend": number == 0})
     dots = _coordinates(layout.points) | {
         "mode": "markers",
-        "marker": {"size": 5, "color": "#1c2430"},
+        "marker": {"size": 5 if len(layout.points) < 40 else 3, "color": "#5b6675"},
         "hovertext": list(map(label, scenario.locations.names)),
         "hoverinfo": "text",
         "showlegend": False,
     }
-    which = "Lanes" if len(drawn) == len(lanes) else f"The {len(drawn)} largest lanes"
+    which = "Lanes" if len(traces) == len(lanes) else "The largest lanes of each kind"
     caption = f"{which}, thicker for more revenue today. {_layout_note(layout)}"
-    return Chart("How rates move", _figure(layout, [*traces, dots]), caption, aspect=_ASPECT)
+    return Chart("How rates move", _figure(layout, [*traces, dots, names]), caption, aspect=_ASPECT)
 
 
 def _curve(layout: Layout, ends: Ints) -> Floats:
@@ -82,29 +86,22 @@ def _arc(lane: Any, curve: Floats, colour: str, weight: float, unit: str) -> Tra
     }
 
 
-def _worth_map(explanation: Explanation, layout: Layout) -> Chart:
+def _worth_map(explanation: Explanation, layout: Layout, names: Trace) -> Chart:
     markets, per = explanation.markets, span(explanation.result.scenario)
-    traffic = (markets["loads_out"] + markets["loads_in"]).to_numpy()
-    largest = float(np.clip(150 / np.sqrt(len(markets)), 12, 30))
-    sizes = 6 + (largest - 6) * np.sqrt(traffic / (traffic.max() or 1.0))
     reach = float(markets["truck_value"].abs().quantile(0.9)) or 1.0
     scale = {"orientation": "h", "thickness": 8, "len": 0.5, "outlinewidth": 0, "nticks": 5}
     scale |= {"x": 0, "xanchor": "left", "y": 1, "yanchor": "bottom", "ypad": 0}
     bubbles = _coordinates(layout.points) | {
-        "mode": "markers+text",
-        "text": _names_that_fit(markets, layout, np.argsort(-traffic, kind="stable")),
-        "textposition": "bottom center",
-        "textfont": {"size": 10.5},
-        "cliponaxis": False,
+        "mode": "markers",
         "showlegend": False,
         "marker": {
-            "size": sizes,
+            "size": _bubble_sizes(explanation),
             "color": markets["truck_value"],
             "colorscale": _WORTH_COLOURS,
             "cmin": -reach,
             "cmax": reach,
             "opacity": 0.95,
-            "colorbar": scale | {"tickformat": "+,~r"},
+            "colorbar": scale | {"tickformat": ",~r"},
             "line": {"color": "#5b6675", "width": 0.6},
         },
         "hoverinfo": "text",
@@ -117,22 +114,47 @@ def _worth_map(explanation: Explanation, layout: Layout) -> Chart:
         "Against an average market. Blue markets have good freight waiting; orange ones are hard "
         "to leave loaded. Larger circles have more loads."
     )
-    return Chart("What a truck is worth", _figure(layout, [bubbles]), caption, aspect=_ASPECT)
+    return Chart(
+        "What a truck is worth", _figure(layout, [bubbles, names]), caption, aspect=_ASPECT
+    )
 
 
-def _names_that_fit(markets: pd.DataFrame, layout: Layout, order: Iterable[int]) -> list[str]:
-    """Name the busiest markets, and leave out any name that would run into another."""
-    low, size = _extent(layout)
-    spots = (layout.points - low) / max(size[0], size[1] * _ASPECT)
-    names, named = [""] * len(markets), []
-    for at in order:
-        if len(named) == _MOST_NAMES:
-            break
-        if layout.placed[at] and (np.abs(spots[named] - spots[at]) > [0.2, 0.06]).any(axis=1).all():
-            name = markets["location"].iloc[at]
-            names[at] = label(name if len(name) <= 20 else f"{name[:19]}…")
+def _bubble_sizes(explanation: Explanation) -> Floats:
+    markets = explanation.markets
+    traffic = (markets["loads_out"] + markets["loads_in"]).to_numpy()
+    largest = np.clip(150 / np.sqrt(len(markets)), 12, 30)
+    return np.asarray(6 + (largest - 6) * np.sqrt(traffic / (traffic.max() or 1.0)))
+
+
+def _names(explanation: Explanation, layout: Layout) -> Trace:
+    """The names of the busiest markets, without any that would run into another."""
+    names = [
+        name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
+        for name in explanation.markets["location"]
+    ]
+    (low, size), bubbles = _extent(layout), _bubble_sizes(explanation)
+    spots = (layout.points - low - size / 2) / max(size[0], size[1] * _ASPECT)
+    half_widths = _LETTER * np.array([len(name) + 1 for name in names]) / 2
+    # A name that would cross the map's edge runs inward from its market.
+    lean = -np.sign(spots[:, 0]) * (np.abs(spots[:, 0]) + half_widths > 0.58)
+    x, y = spots[:, 0] + lean * half_widths, spots[:, 1]
+    named: list[int] = []
+    for at in np.argsort(-bubbles, kind="stable")[: 3 * _MOST_NAMES]:
+        is_beside = np.abs(x[named] - x[at]) > half_widths[named] + half_widths[at]
+        if layout.placed[at] and (is_beside | (np.abs(y[named] - y[at]) > _LINE)).all():
             named.append(at)
-    return names
+    named = named[:_MOST_NAMES]
+    sides = {-1: "left", 0: "center", 1: "right"}
+    return _coordinates(layout.points[named]) | {
+        "mode": "markers+text",
+        "marker": {"size": 0.7 * bubbles[named], "color": "rgba(0,0,0,0)", "line": {"width": 0}},
+        "text": [label(names[at]) for at in named],
+        "textposition": [f"bottom {sides[lean[at]]}" for at in named],
+        "textfont": {"size": 10.5, "shadow": "auto"},
+        "cliponaxis": False,
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
 
 
 def _figure(layout: Layout, traces: list[Trace]) -> dict[str, Any]:
@@ -144,6 +166,7 @@ def _figure(layout: Layout, traces: list[Trace]) -> dict[str, Any]:
     )
     frame = {"xaxis": x, "yaxis": y | {"scaleanchor": "x"}, "hovermode": "closest"}
     frame |= {"margin": {"l": 0, "r": 0, "t": 34, "b": 0}, "showlegend": True}
+    frame |= {"legend": {"itemsizing": "constant", "traceorder": "reversed"}}
     return {"data": [*_land(layout), *traces], "layout": frame}
 
 

@@ -1,15 +1,21 @@
 """The words and number styles that the fleet's report, rate sheet and comparison share."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fleetsim import Estimate, Scenario
 
-_SPANS = {24: "a day", 168: "a week"}
+_SPANS = {24: "per day", 168: "per week"}
 
 
-def amount(value: float, sign: str = "") -> str:
-    """Money or a count, with decimals only while it is small."""
-    return f"{value:{sign}z,.{0 if abs(value) >= 100 or value == 0 else 2}f}".replace("-", "−")
+def decimals(amounts: ArrayLike) -> int:
+    """For sums of money that stand together: decimals only while all are small."""
+    return 2 if 0 < np.abs(amounts).max() < 100 else 0
+
+
+def amount(value: float, sign: str = "", among: ArrayLike | None = None) -> str:
+    """A sum of money, with the decimals that suit it or those that it stands `among`."""
+    return f"{value:{sign}z,.{decimals(value if among is None else among)}f}".replace("-", "−")
 
 
 def percent(share: float, sign: str = "") -> str:
@@ -20,14 +26,15 @@ def interval(estimate: Estimate) -> str:
     """The ends of an estimate's interval, or that it has none."""
     if not estimate.margin:
         return "exact"
-    return f"{amount(estimate.low)} to {amount(estimate.high)}"
+    ends = (estimate.low, estimate.high)
+    return " to ".join(amount(end, among=ends) for end in ends)
 
 
 def span(scenario: Scenario) -> str:
-    """What profits and loads are counted over, as in "a week"."""
+    """What profits and loads are counted over, as in "per week"."""
     hours = (scenario.period_hours or 0) * scenario.periods
     if scenario.repeats:
-        return _SPANS.get(round(hours), "a cycle")
+        return _SPANS.get(round(hours), "per cycle")
     noun = "day" if scenario.period_hours == 24 else "period"
     return f"over {scenario.periods:,} {noun}{'s' * (scenario.periods != 1)}"
 

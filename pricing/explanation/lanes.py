@@ -43,8 +43,8 @@ def lane_table(result: FleetResult, values: TruckValues) -> pd.DataFrame:
     """A row per lane.
 
     `position_cost` is how much less a truck is worth at the destination than at the origin, and
-    `time_cost` what it could have earned while on the way. Both are per load, and with the running
-    cost they make up `break_even`.
+    `time_cost` the rest of what other loads lose by its going. Both are per load, and with the
+    running cost they make up `break_even`.
     """
     scenario, lanes, prices = result.scenario, result.scenario.lanes, result.prices
     loads = _loads(result, values)

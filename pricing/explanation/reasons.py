@@ -1,13 +1,16 @@
 """Why a lane's rate moved, in words that an analyst can pass on.
 
-The best rate is a mark-up on the break-even rate, by as much as demand will bear. So a reason
-says where today's rate stands against break-even, and then what puts break-even where it is.
+At the best rate, the share of it that is margin over break-even is one over the elasticity
+(Lerner's rule). So a reason says how today's margin stands against that share, then what puts
+break-even where it is, then what held the rate back.
 """
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from fleetsim.demand import Curve
 from fleetsim.scenario import Scenario
 
 UNCHANGED = 0.005
@@ -15,60 +18,85 @@ UNCHANGED = 0.005
 
 # A part of break-even is worth naming from this share of today's price.
 _NOTABLE = 0.08
-_SLIM = 0.1
+_MOST_HAULED = 0.95
 _PRICED_OUT = 0.02
 _AT_LIMIT = 0.002
 
 
 def reasons(lanes: pd.DataFrame, scenario: Scenario) -> list[str]:
     """A reason for each row of the lane table."""
-    rows = lanes.assign(lowest=scenario.lanes.min_rate, highest=scenario.lanes.max_rate)
+    given = scenario.lanes
+    is_kinked_cut = (given.curve == Curve.KINKED) & (lanes["change"] < 0)
+    rows = lanes.assign(
+        lowest=given.min_rate,
+        highest=given.max_rate,
+        elasticity=np.where(is_kinked_cut, given.shape, given.elasticity),
+        cushion=1 - lanes["break_even"] / lanes["today"],
+    )
     return [_reason(lane, scenario.cost_per_mile) for lane in rows.itertuples()]
 
 
 def _reason(lane: Any, running_cost: float) -> str:
     if lane.loads_today == lane.loads_offered == 0:
         return "No loads are expected on this lane."
-    sentences = (_verdict(lane, running_cost), _truck_costs(lane), _limit(lane))
+    if abs(lane.change) < UNCHANGED:
+        sentences = ["Unchanged: no allowed rate earns clearly more.", _limit(lane)]
+    elif lane.change > 0:
+        sentences = [_why_up(lane, running_cost), _position(lane), _time(lane), _limit(lane)]
+    else:
+        sentences = [_why_down(lane), _position(lane), _limit(lane)]
     return " ".join(filter(None, sentences))
 
 
-def _verdict(lane: Any, running_cost: float) -> str:
-    cushion = 1 - lane.break_even / lane.today
-    if abs(lane.change) < UNCHANGED:
-        return "Unchanged, though below break-even." if cushion < 0 else "Today's rate is right."
-    if lane.change < 0:
-        if cushion <= 0:
-            return "Down, though break-even does not call for it."
-        return f"Down to win loads: {cushion:.0%} of today's rate is above break-even."
-    if cushion >= _SLIM:
-        return "Up: the higher rate earns more than the loads that it loses."
-    if cushion >= 0:
-        return "Up: today's rate barely breaks even."
-    if lane.today < running_cost:
+def _why_up(lane: Any, running_cost: float) -> str:
+    if lane.today < running_cost and lane.cushion < 0:
         return "Up: today's rate does not cover the running cost."
-    return "Up: today's rate is below break-even."
+    if lane.cushion < 0:
+        return "Up: today's rate is below break-even."
+    if lane.elasticity <= 1:
+        return "Up: a higher rate loses few loads here."
+    if lane.cushion * lane.elasticity < 1:
+        return f"Up: {_margin(lane)}; below {1 / lane.elasticity:.0%}, a rise pays."
+    return "Up, though its average break-even does not call for it."
 
 
-def _truck_costs(lane: Any) -> str:
-    notable = _NOTABLE * lane.today * lane.miles
-    parts = []
-    if abs(lane.position_cost) >= notable:
-        gap = f"{_round(lane.position_cost)} {'less' if lane.position_cost > 0 else 'more'}"
-        parts.append(f"is worth {gap} in {lane.destination}")
-    if lane.time_cost >= notable and lane.change > 0:
-        parts.append(f"could earn {_round(lane.time_cost)} elsewhere meanwhile")
-    return f"A truck {', and '.join(parts)}." if parts else ""
+def _why_down(lane: Any) -> str:
+    if lane.cushion * lane.elasticity > 1:
+        return f"Down: {_margin(lane)}; above {1 / lane.elasticity:.0%}, a cut pays."
+    if 0 < lane.loads_hauled < _MOST_HAULED * lane.loads_offered:
+        hauled = f"{lane.loads_hauled / lane.loads_offered:.0%}"
+        return f"Down, to have loads when a truck is spare: the fleet hauls {hauled} of them."
+    return "Down, though its average break-even does not call for it."
+
+
+def _margin(lane: Any) -> str:
+    return f"today's margin over break-even is {lane.cushion:.0%}"
+
+
+def _position(lane: Any) -> str:
+    """Named only where it pushes the rate the way that it went."""
+    if lane.position_cost * np.sign(lane.change) < _NOTABLE * lane.today * lane.miles:
+        return ""
+    gap = f"{_round(lane.position_cost)} {'less' if lane.position_cost > 0 else 'more'}"
+    return f"A truck is worth {gap} in {lane.destination}."
+
+
+def _time(lane: Any) -> str:
+    is_notable = lane.time_cost >= _NOTABLE * lane.today * lane.miles
+    return f"The trip costs {_round(lane.time_cost)} in other loads missed." if is_notable else ""
 
 
 def _limit(lane: Any) -> str:
     if lane.loads_offered < _PRICED_OUT * lane.loads_today:
         return "This rate turns nearly all loads away."
+    sentences = []
     if lane.proposed >= lane.highest * (1 - _AT_LIMIT):
-        loses = ", and still below break-even" if lane.proposed < lane.break_even else ""
-        return f"At its upper limit{loses}."
-    is_lowest = lane.proposed <= lane.lowest * (1 + _AT_LIMIT)
-    return "At its lower limit." if is_lowest else ""
+        sentences.append("At its upper limit.")
+    elif lane.proposed <= lane.lowest * (1 + _AT_LIMIT):
+        sentences.append("At its lower limit.")
+    if lane.proposed < lane.break_even:
+        sentences.append("Still below break-even, so haul it only with a truck to spare.")
+    return " ".join(sentences)
 
 
 def _round(amount: float) -> str:

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fleetsim.arrays import Floats
 from fleetsim.demand import Curve
 from fleetsim.evaluation import path_profits, report_keys
 from fleetsim.prices import Prices
@@ -21,6 +20,9 @@ Cases = list[tuple[Scenario, Prices]]
 Gains = tuple[Estimate, Estimate, Estimate, Estimate]
 
 _FEWEST_PATHS = 8
+# The intervals aim at this share of the gain, on between an eighth and a half of the run's paths.
+_PRECISION = 0.1
+_LEAST_EFFORT, _MOST_EFFORT = 1 / 8, 1 / 2
 _STAGE = "Testing what the gain rests on"
 
 
@@ -79,18 +81,20 @@ def with_elasticity(scenario: Scenario, factor: float) -> Scenario:
 
 
 def _simulated(result: FleetResult, cases: Cases, workers: int | None, progress: Progress) -> Gains:
-    """Each case on the first of the result's own paths, under a policy trained for it."""
+    """Each case on the first of the result's own paths, under a policy trained for it.
+
+    Brief training costs a policy as much as a typical gain, so today's rates get the same. Every
+    curve passes through today's rate and volume, so that one baseline serves all cases.
+    """
     training, paths = _effort(result)
-    keys, today = report_keys(result.seed, paths), Prices.today(result.scenario)
-    profits = [path_profits(result.scenario, result.prices, result.policy, keys, workers)]
+    keys, profits = report_keys(result.seed, paths), []
+    cases = [(result.scenario, Prices.today(result.scenario)), *cases]
     for done, (scenario, prices) in enumerate(cases):
         progress(Update(_STAGE, done, len(cases)))
         policy = train(scenario, prices, paths=training, seed=result.seed, workers=workers)
         profits.append(path_profits(scenario, prices, policy, keys, workers))
-    # Every curve passes through today's rate and volume, so one baseline serves all cases.
-    baseline = path_profits(result.scenario, today, result.baseline_policy, keys, workers)
-    whole, level, half, twice = np.array(profits) - baseline
-    return *_split(result.gain.mean, whole, level), Estimate.of(half), Estimate.of(twice)
+    level, half, twice = (Estimate.of(case - profits[0]) for case in profits[1:])
+    return level, _remainder(result.gain, level), half, twice
 
 
 def _planned(result: FleetResult, cases: Cases, progress: Progress) -> Gains:
@@ -101,7 +105,7 @@ def _planned(result: FleetResult, cases: Cases, progress: Progress) -> Gains:
         plan = best_dispatch(SpaceTime(scenario, scenario.periods), prices.rates)
         gains.append(Estimate.exact(plan.profit - result.baseline.mean))
     level, half, twice = gains
-    return level, Estimate.exact(result.gain.mean - level.mean), half, twice
+    return level, _remainder(result.gain, level), half, twice
 
 
 def _effort(result: FleetResult) -> tuple[int, int]:
@@ -109,20 +113,17 @@ def _effort(result: FleetResult) -> tuple[int, int]:
 
     Counting paths rather than seconds keeps the figures the same from one run to the next.
     """
-    searched = int(result.trace["paths"].max()) if len(result.trace) else TRAINING_PATHS
-    training, paths = (TRAINING_PATHS + searched) // 16, result.replications // 8
+    gain = result.gain
+    needed = (gain.margin / (_PRECISION * gain.mean)) ** 2 if gain.mean else _MOST_EFFORT
+    share = float(np.clip(needed, _LEAST_EFFORT, _MOST_EFFORT))
     if result.status in (Status.TIME_LIMIT, Status.INTERRUPTED):
-        training, paths = training // 2, paths // 2
-    return min(training, TRAINING_PATHS), max(paths, _FEWEST_PATHS)
+        share = _LEAST_EFFORT / 2
+    searched = result.trace["paths"].max() if len(result.trace) else TRAINING_PATHS
+    training = min(share * (TRAINING_PATHS + searched), TRAINING_PATHS) / 2
+    return round(training), max(round(share * result.replications), _FEWEST_PATHS)
 
 
-def _split(gain: float, whole: Floats, level: Floats) -> tuple[Estimate, Estimate]:
-    """The gain from the level and from the mix, made to add up to the run's better estimate.
-
-    These few paths miss that estimate by a little. Each part takes its regression share of the
-    miss, which can only narrow its error, so the intervals err on the wide side.
-    """
-    miss, spread = gain - whole.mean(), whole.var(ddof=1)
-    share = np.cov(level, whole)[0, 1] / spread if spread > 0 else 0.5
-    level = level + share * miss
-    return Estimate.of(level), Estimate.of(whole + miss - level)
+def _remainder(whole: Estimate, part: Estimate) -> Estimate:
+    """The interval treats the two as independent. They share paths, so it is on the wide side."""
+    mean, margin = whole.mean - part.mean, float(np.hypot(whole.margin, part.margin))
+    return Estimate(mean, mean - margin, mean + margin)

@@ -29,6 +29,7 @@ function formatter({ numeric, format }) {
 
 function styleOf({ numeric, format }, values) {
   if (numeric || format === "figure") return "numeric";
+  if (format === "note") return "remark";
   return values.some((value) => String(value).length > PROSE_LENGTH) ? "prose" : "";
 }
 
@@ -46,17 +47,24 @@ function drawTable(host, { columns, rows, pageRows }) {
   const box = { type: "search", placeholder: "Search", ariaLabel: "Search this table" };
   const search = isLong && add(host, "input", box);
   const table = add(add(host, "div", { className: "scroll" }), "table");
+  if (styles.includes("remark")) {
+    table.className = "remarked";
+    table.style.setProperty("--columns", columns.length - 1);
+  }
   const heading = add(add(table, "thead"), "tr");
   const body = add(table, "tbody");
   const pager = add(host, "div", { className: "pager" });
   let first = 0;
 
+  // Names come first, or a search for the state OR would find every "worth" in the remarks.
   function matching() {
     const words = search ? search.value.toLowerCase().split(/\s+/).filter(Boolean) : [];
-    return rows.filter((row) => {
-      const text = row.filter((_, at) => !columns[at].numeric).join(" ").toLowerCase();
+    const within = (skipped) => rows.filter((row) => {
+      const text = row.filter((_, at) => !skipped.includes(styles[at])).join(" ").toLowerCase();
       return words.every((word) => text.includes(word));
     });
+    const named = within(["numeric", "remark"]);
+    return named.length ? named : within(["numeric"]);
   }
 
   function show(from) {

@@ -1,5 +1,6 @@
 """`fleetsim route`: prices and routes on a network, and `fleetsim generate routing`."""
 
+import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -125,4 +126,4 @@ def generate_routing(
         sizes = {"nodes": nodes, "arcs": len(problem.arcs), "pairs": len(problem.demands)}
         console.say_json({"out": folder, **sizes})
     else:
-        console.say(f"Next: fleetsim route {folder}")
+        console.say(f"Next: fleetsim route {shlex.quote(str(folder))}")

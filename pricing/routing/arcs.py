@@ -100,20 +100,22 @@ class Tiers(NamedTuple):
     premium: Floats
 
     @classmethod
-    def of(cls, arcs: Arcs, steps: CostSteps) -> "Tiers":
+    def of(cls, arcs: Arcs, steps: CostSteps, reach: float) -> "Tiers":
+        """No load can pass `reach`, so a limit beyond it counts as none: a huge number that stands
+        for no limit would only magnify the solver's error."""
         for_sale = np.flatnonzero(arcs.extra_capacity > 0)
         arc = np.concatenate([steps.arc, for_sale])
         start = np.concatenate([steps.above, arcs.capacity[for_sale]])
         rise = np.concatenate([steps.rises(arcs), arcs.extra_cost[for_sale]])
         order = np.lexsort((start, arc))
-        order = order[start[order] < arcs.limit[arc[order]]]
+        order = order[start[order] < np.minimum(arcs.limit, reach)[arc[order]]]
         arc, start, rise = arc[order], start[order], rise[order]
 
         first = np.searchsorted(arc, np.arange(len(arcs) + 1))
         is_last = np.diff(arc, append=-1) != 0
-        end = np.where(is_last, arcs.limit[arc], np.roll(start, -1))
+        free = np.where(arcs.limit > reach, np.inf, arcs.limit)
+        end = np.where(is_last, free[arc], np.roll(start, -1))
         premium = np.concatenate([np.cumsum(part) for part in np.split(rise, first[1:-1])])
-        free = arcs.limit
         np.minimum.at(free, arc, start)
         return cls(free, first, arc, start, end - start, premium)
 

@@ -47,7 +47,7 @@ class RoutingProblem:
     @cached_property
     def tiers(self) -> Tiers:
         """Cost steps and extra capacity together."""
-        return Tiers.of(self.arcs, self.steps)
+        return Tiers.of(self.arcs, self.steps, reach=2 * float(self.demands.curves.most.sum()))
 
     @cached_property
     def graph(self) -> Graph:

@@ -53,9 +53,12 @@ def route(
     compile_loops()
     clock = Clock(time_limit)
     search = Search(network, settings, clock, progress)
-    baselines, notes = _baselines(search, progress) if settings.baselines else ({}, ())
+    baselines: dict[str, RoutingPlan] = {}
+    notes: tuple[str, ...] = ()
     search.record(0)
     try:
+        if settings.baselines:
+            baselines, notes = _baselines(search, progress)
         search.announce(0)
         if method == "exact":
             status = solve_exact(search)

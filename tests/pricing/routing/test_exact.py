@@ -117,6 +117,17 @@ def test_units_do_not_matter(volume, money):
     assert route(scaled).plan.prices / money == pytest.approx(route(problem).plan.prices, rel=1e-4)
 
 
+def test_a_huge_capacity_is_as_good_as_no_limit(random_network):
+    for seed in range(10):
+        problem = random_network(seed, extras=True)
+        huge, unlimited = (
+            route(replace(problem, arcs=replace(problem.arcs, capacity=capacity)), settings=ALONE)
+            for capacity in (1e12, np.inf)
+        )
+        assert huge.status == "optimal"
+        assert huge.profit == pytest.approx(unlimited.profit, rel=1e-6)
+
+
 @pytest.mark.parametrize(("case", "optimum"), [("routing-10", 993.8022), ("routing-50", 27628.809)])
 def test_reference_optima(shared, audit, case, optimum):
     result = route(load_routing(shared / "cases" / case), settings=ALONE)

@@ -50,6 +50,15 @@ def test_ctrl_c_keeps_the_best_plan(audit, limited, method):
     audit(result.plan)
 
 
+def test_ctrl_c_during_the_baselines_still_gives_a_plan(audit, limited):
+    def interrupt(_):
+        raise KeyboardInterrupt
+
+    result = route(limited[0], progress=interrupt)
+    assert (result.status, result.baselines) == ("interrupted", {})
+    audit(result.plan)
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_a_loose_tolerance_is_not_called_optimal(method):
     result = route(generate_routing(8), method=method, settings=RoutingSettings(tolerance=0.02))

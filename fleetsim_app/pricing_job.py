@@ -13,7 +13,7 @@ from fleetsim_app import console, output
 from fleetsim_app.fleet_summary import say_result
 from fleetsim_app.runs import CHECKPOINT_FILE, read_record, write_run
 from pricing import Status, explain, optimize
-from pricing.stochastic.search import deferred_interrupt
+from pricing.interrupt import deferred_interrupt
 
 _INTERRUPTED_EXIT = 130
 

@@ -3,10 +3,14 @@
 Every programme is: maximise `objective·x − ½ x·curvature·x` subject to
 `row_low ≤ matrix·x ≤ row_high` and `low ≤ x ≤ high`. A row's dual is what the objective gains per
 unit rise of its binding limit.
+
+Tolerances are absolute, so pose a programme in units that keep its numbers near 1. HiGHS takes an
+entry of 1e-9 or less for zero, and both solvers take a limit of 1e20 or more for none.
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import Any
@@ -19,6 +23,7 @@ from scipy import sparse
 
 from fleetsim.arrays import Floats
 from fleetsim.errors import SolverError
+from pricing.interrupt import deferred_interrupt
 
 Matrix = Any
 """Whatever `scipy.sparse.csc_array` accepts."""
@@ -32,6 +37,7 @@ class Outcome(Enum):
     """A limit was reached, or full accuracy was not. There may be values, but there is no proof."""
     INFEASIBLE = auto()
     UNBOUNDED = auto()
+    """The objective has no limit, provided that any values are feasible, which may be unknown."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,15 +62,25 @@ class Solution:
         return self
 
 
+Watcher = Callable[[Solution], bool | None]
+
+# Left to itself, HiGHS calls a MIP optimal when it is within 0.01% of its bound.
+_HIGHS_OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0}
 _HIGHS_OUTCOMES = {
     highspy.HighsModelStatus.kOptimal: Outcome.OPTIMAL,
     highspy.HighsModelStatus.kInfeasible: Outcome.INFEASIBLE,
     highspy.HighsModelStatus.kUnbounded: Outcome.UNBOUNDED,
-    highspy.HighsModelStatus.kUnboundedOrInfeasible: Outcome.INFEASIBLE,
+    highspy.HighsModelStatus.kUnboundedOrInfeasible: Outcome.UNBOUNDED,
     highspy.HighsModelStatus.kTimeLimit: Outcome.STOPPED,
     highspy.HighsModelStatus.kIterationLimit: Outcome.STOPPED,
     highspy.HighsModelStatus.kSolutionLimit: Outcome.STOPPED,
     highspy.HighsModelStatus.kInterrupt: Outcome.STOPPED,
+}
+_CLARABEL_WITHOUT_VALUES = {
+    "PrimalInfeasible": Outcome.INFEASIBLE,
+    "DualInfeasible": Outcome.UNBOUNDED,
+    "AlmostPrimalInfeasible": Outcome.STOPPED,
+    "AlmostDualInfeasible": Outcome.STOPPED,
 }
 
 
@@ -88,8 +104,9 @@ class LinearProgram:
     ) -> None:
         # highspy's stubs lack some of its methods.
         self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        for name, value in {"output_flag": False, "threads": 1, **(options or {})}.items():
+        for name, value in {**_HIGHS_OPTIONS, **(options or {})}.items():
             _check(self._highs.setOptionValue(name, value), f"the option {name}")
+        self._watcher: Watcher | None = None
         self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
         rows, columns = np.shape(matrix)
         self.add_rows(sparse.csr_array((rows, 0)), row_low, row_high)
@@ -145,13 +162,22 @@ class LinearProgram:
         if start is not None:
             known = _indices(np.flatnonzero(~np.isnan(start)))
             highs.setSolution(len(known), known, start[known])
-        highs.run()
+        with _own_scheduler():
+            if self._watcher is None:
+                highs.run()
+            else:
+                self._run_watched(self._watcher)
         return self._solution()
 
-    def watch(self, watcher: Callable[[Solution], bool | None]) -> None:
+    def watch(self, watcher: Watcher) -> None:
         """Have a MIP report its best answer and bound as it goes, and stop if the watcher returns
         true. This also lets Ctrl-C through."""
+        self._watcher = watcher
+
+    def _run_watched(self, watcher: Watcher) -> None:
+        """HiGHS swallows what a callback raises, so that is held back until it has stopped."""
         best = _nothing(Outcome.STOPPED)
+        raised: list[BaseException] = []
 
         def improved(event: Any) -> None:
             nonlocal best
@@ -159,12 +185,20 @@ class LinearProgram:
             best = replace(best, objective=event.data_out.objective_function_value, values=values)
 
         def paused(event: Any) -> None:
-            bound = event.data_out.mip_dual_bound
-            if watcher(replace(best, bound=bound if math.isfinite(bound) else math.inf)):
-                event.interrupt()
+            bound, stop = event.data_out.mip_dual_bound, True
+            try:
+                stop = bool(watcher(replace(best, bound=bound if math.isfinite(bound) else np.inf)))
+            except BaseException as error:
+                raised.append(error)
+            event.interrupt(stop or bool(raised) or interrupt.is_set())
 
+        self._highs.clearCallbacks()
         self._highs.cbMipImprovingSolution.subscribe(improved)
         self._highs.cbMipInterrupt.subscribe(paused)
+        with deferred_interrupt() as interrupt:
+            self._highs.run()
+        if raised or interrupt.is_set():
+            raise raised[0] if raised else KeyboardInterrupt
 
     def _solution(self) -> Solution:
         highs = self._highs
@@ -230,8 +264,8 @@ def solve_quadratic(
         settings,
     ).solve()
     status = str(answer.status)
-    if status.endswith("Infeasible"):
-        return _nothing(Outcome.INFEASIBLE if "Primal" in status else Outcome.UNBOUNDED)
+    if status in _CLARABEL_WITHOUT_VALUES:
+        return _nothing(_CLARABEL_WITHOUT_VALUES[status])
     if status == "NumericalError":
         raise SolverError("Clarabel ended with a numerical error")
     signs = np.repeat([1.0, 1.0, -1.0], [len(equal), len(capped), len(floored)])
@@ -242,12 +276,35 @@ def solve_quadratic(
     return Solution(outcome, -answer.obj_val, bound, np.array(answer.x), duals[:rows])
 
 
+@contextmanager
+def _own_scheduler() -> Iterator[None]:
+    """HiGHS keeps a pool for each calling thread, and refuses a solve that asks for another size.
+
+    So neither take over a pool from the caller's own use of HiGHS, nor leave ours behind.
+    """
+    found = highspy.Highs.getThreadSchedulerNumThreads()
+    if found > 1:
+        highspy.Highs.resetThreadScheduler(True)
+    try:
+        yield
+    finally:
+        if found != 1:
+            highspy.Highs.resetThreadScheduler(True)
+
+
 def _nothing(outcome: Outcome, bound: float = math.inf) -> Solution:
     return Solution(outcome, -math.inf, bound, np.empty(0), np.empty(0))
 
 
 def _spread(values: ArrayLike, size: int) -> Floats:
-    return np.array(np.broadcast_to(values, size), dtype=float)
+    return _numbers(np.array(np.broadcast_to(values, size), dtype=float))
+
+
+def _numbers(values: Floats) -> Floats:
+    """Both solvers may pass over a NaN, and call what is left optimal."""
+    if np.isnan(values).any():
+        raise SolverError("a programme for the solver has an entry that is not a number")
+    return values
 
 
 def _indices(values: ArrayLike) -> NDArray[np.int32]:
@@ -259,7 +316,7 @@ def _packed(block: Any) -> tuple[int, NDArray[np.int32], NDArray[np.int32], Floa
         # HiGHS refuses an entry that is given twice.
         block = block.copy()
         block.sum_duplicates()
-    return block.nnz, _indices(block.indptr[:-1]), _indices(block.indices), block.data
+    return block.nnz, _indices(block.indptr[:-1]), _indices(block.indices), _numbers(block.data)
 
 
 def _check(status: highspy.HighsStatus, what: str) -> None:

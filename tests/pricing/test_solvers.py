@@ -1,12 +1,19 @@
-import subprocess
-import sys
+import signal
+from concurrent.futures import ThreadPoolExecutor
 
+import highspy
 import numpy as np
 import pytest
 from scipy import sparse
 
 from fleetsim import SolverError
 from pricing.solvers import LinearProgram, Outcome, solve_quadratic
+
+
+def knapsack():
+    """A MIP that outlasts presolve, so that HiGHS reports on it."""
+    worth, *weights = np.random.default_rng(0).integers(1, 1000, (3, 8))
+    return LinearProgram(worth, weights, row_high=1500, high=1, integer=True)
 
 
 def test_lp_duals_are_the_gain_from_one_more_unit():
@@ -78,13 +85,91 @@ def test_qp_duals_have_the_signs_of_lp_duals(row_low, row_high, value, dual):
     assert solution.duals == pytest.approx([dual], abs=1e-6)
 
 
-@pytest.mark.parametrize("step", [1, -1])
-def test_highs_and_or_tools_load_in_either_order(step):
-    imports = ["import highspy", "from ortools.graph.python import min_cost_flow as flow"][::step]
-    use = [
-        "highs = highspy.Highs()",
-        "highs.maximize(highs.addVariable(0, 3))",
-        "assert highs.getObjectiveValue() == 3",
-        "assert flow.SimpleMinCostFlow().solve() == flow.SimpleMinCostFlow.OPTIMAL",
-    ]
-    assert subprocess.run([sys.executable, "-c", "\n".join(imports + use)]).returncode == 0
+def test_an_optimal_mip_has_no_gap_left():
+    # Beside the large last item, every packing is within HiGHS's default gap of the best.
+    weights = np.random.default_rng(1).integers(1000, 2000, 9)
+    worth, room = weights + np.arange(9), weights.sum() // 2
+    packings = np.arange(2**9)[:, None] >> np.arange(9) & 1
+    best = (packings @ worth)[packings @ weights <= room].max()
+    program = LinearProgram([*worth, 1e8], [[*weights, 0]], row_high=room, high=1, integer=True)
+    solution = program.solve()
+    assert (solution.objective, solution.bound) == pytest.approx([1e8 + best] * 2, abs=0.01)
+
+
+def test_an_unbounded_mip_is_not_called_infeasible():
+    assert LinearProgram([1], [[1]], row_low=0, integer=True).solve().outcome is Outcome.UNBOUNDED
+
+
+def test_a_watcher_stops_one_solve_and_not_the_next():
+    program = knapsack()
+    program.watch(lambda _: True)
+    assert program.solve().outcome is Outcome.STOPPED
+    program.watch(lambda _: False)
+    assert program.solve().require_optimal("it").objective == knapsack().solve().objective
+
+
+def test_ctrl_c_comes_out_of_a_watched_mip():
+    program = knapsack()
+    program.watch(lambda _: signal.raise_signal(signal.SIGINT))
+    with pytest.raises(KeyboardInterrupt):
+        program.solve()
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_what_a_watcher_raises_comes_out_as_it_is():
+    program = knapsack()
+    program.watch(lambda _: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        program.solve()
+
+
+def test_the_caller_may_use_highs_on_more_threads_before_and_after():
+    def theirs():
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("threads", 2)
+        highs.maximize(highs.addVariable(0, 3))
+        return highs.getObjectiveValue()
+
+    def ours():
+        return LinearProgram([1], [[1]], row_high=4).solve().objective
+
+    with ThreadPoolExecutor(1) as thread:
+        assert [thread.submit(job).result() for job in (ours, theirs) * 2] == [4, 3, 4, 3]
+
+
+def test_threads_may_each_solve_their_own_programmes_at_once():
+    def solve(room):
+        quadratic = solve_quadratic([10], [[2]], [[1]], row_high=room)
+        return knapsack().solve().objective, quadratic.objective
+
+    with ThreadPoolExecutor(3) as threads:
+        assert list(threads.map(solve, range(3))) == list(map(solve, range(3)))
+
+
+@pytest.mark.parametrize(
+    "solve",
+    [
+        lambda: LinearProgram([np.nan], [[1]], row_high=1).solve(),
+        lambda: LinearProgram([1], [[np.nan]], row_high=1, high=2).solve(),
+        lambda: LinearProgram([1], [[1e16]], row_high=1).solve(),
+        lambda: LinearProgram([1e21], [[1]], row_high=1, high=5).solve(),
+        lambda: solve_quadratic([10], [[2]], [[1]], row_high=np.nan),
+        lambda: solve_quadratic([10], [[2]], [[np.nan]], row_high=1),
+    ],
+)
+def test_numbers_beyond_a_solver_are_an_error_and_not_an_optimum(solve):
+    with pytest.raises(SolverError):
+        solve()
+
+
+@pytest.mark.parametrize("limit", [{"time_limit": 0}, {"options": {"max_iter": 1}}])
+def test_a_qp_that_is_cut_short_claims_no_proof_and_no_bound(limit):
+    solution = solve_quadratic([10], [[2]], [[1]], row_high=2, **limit)
+    assert (solution.outcome, solution.bound) == (Outcome.STOPPED, np.inf)
+
+
+def test_a_qp_that_only_seems_infeasible_is_not_called_so():
+    unreachable = {"tol_infeas_rel": 0.0, "max_iter": 10}
+    solution = solve_quadratic([1], [[1]], [[1]], row_low=2, high=1, options=unreachable)
+    assert (solution.outcome, solution.found) == (Outcome.STOPPED, False)

@@ -1,6 +1,7 @@
 """What one load more, or one fewer, is worth on a path: Topaloglu and Powell's three methods."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Literal, get_args
 
 import numpy as np
@@ -9,6 +10,7 @@ from fleetsim.arrays import Floats, Ints
 from fleetsim.compiled import compiled
 from fleetsim.engine import play
 from fleetsim.errors import InputError
+from fleetsim.horizon import Horizon
 from fleetsim.policy import Decision, Policy, State, checked_moves
 from fleetsim.prices import Prices
 from fleetsim.scenario import Scenario
@@ -21,8 +23,8 @@ from pricing.stochastic.perturbation import perturb_path
 
 LoadValue = Literal["perturbation", "value-function", "numerical"]
 Valuer = Callable[[Ints, np.uint64], Floats]
-"""From a path's loads and key to three tables by period and lane: the loads taken, the profit that
-one more load would add, and the profit that the last load adds (0 where there is none)."""
+"""From a path's loads and key to three tables, by period of the path and lane: the loads taken, the
+profit that one more load would add, and the profit that the last load adds (0 if there is none)."""
 
 
 def load_valuer(
@@ -30,7 +32,6 @@ def load_valuer(
 ) -> Valuer:
     """By default perturbation analysis, or numerical differences where that cannot be used."""
     prices.check(scenario)
-    refuse_repeats(scenario)
     if method is not None:
         check_method(method)
     if isinstance(policy, MyopicPolicy):
@@ -40,9 +41,10 @@ def load_valuer(
             raise InputError(f"{method} needs the policy adp or myopic; use numerical for others")
         return lambda loads, key: _replay_in_engine(scenario, prices, policy, loads, key)
     policy.check(scenario)
-    kernel = _KERNELS[method or "perturbation"]
-    start = starting_supply(scenario, scenario.locations.vehicles)
-    inputs = moves_of(scenario), by_node(policy.slopes), scenario.margins(prices.rates), start
+    horizon, kernel = Horizon.of(scenario), _kernel(scenario, method)
+    slopes = by_node(np.tile(policy.slopes, (horizon.cycles, 1, 1, 1)))
+    margins = np.tile(scenario.margins(prices.rates), (horizon.cycles, 1))
+    inputs = moves_of(scenario), slopes, margins, starting_supply(scenario, horizon.vehicles)
 
     def value(loads: Ints, key: np.uint64) -> Floats:
         values = np.zeros((3, *loads.shape))
@@ -58,37 +60,47 @@ def check_method(method: str) -> None:
         raise InputError(f"there is no load_value '{method}'; choose from {choices}")
 
 
-def refuse_repeats(scenario: Scenario) -> None:
-    if scenario.repeats:
-        raise InputError(
-            "Topaloglu and Powell's method and derivatives need a horizon that ends, and this "
-            "scenario repeats; use the method auto"
-        )
+def valued_cycles(scenario: Scenario) -> range:
+    """The cycles of a path whose loads count: the only one, unless the scenario repeats.
+
+    Then they are the first half of those that are scored, so that a load's effects have time to
+    play out before the path ends.
+    """
+    horizon = Horizon.of(scenario)
+    return range(horizon.warm_up, horizon.warm_up + (horizon.scored + 1) // 2)
+
+
+def _kernel(scenario: Scenario, method: LoadValue | None) -> Callable[..., None]:
+    if method == "value-function":
+        # In a cycle, values are relative to their own period's, so two periods cannot be compared.
+        return partial(_read_value_functions, 0 if scenario.repeats else 1)
+    return _replay_compiled if method == "numerical" else perturb_path
 
 
 def _replay_in_engine(
     scenario: Scenario, prices: Prices, policy: Policy, loads: Ints, key: np.uint64
 ) -> Floats:
     """Numerical differences for any policy. Whole paths are replayed, so it may have a memory."""
-    values = np.zeros((3, *loads.shape))
+    values, cycles = np.zeros((3, *loads.shape)), valued_cycles(scenario)
+    scored = Horizon.of(scenario).scored
 
     def watched(state: State) -> Decision:
         decision = policy(state)
         taken.append(checked_moves(decision, state)[0])
         return decision
 
-    def profit_with(cell: tuple[int, ...], change: int) -> float:
+    def gain_from(change: int, period: int, lane: int) -> float:
         changed = loads.copy()
-        changed[cell] += change
-        return play(scenario, prices, policy, changed, key).profit
+        changed[period, lane] += change
+        return scored * (play(scenario, prices, policy, changed, key).profit - profit)
 
     taken: list[Ints] = []
     profit = play(scenario, prices, watched, loads, key).profit
     values[0] = taken
-    for cell in np.ndindex(loads.shape):
-        values[1][cell] = profit_with(cell, 1) - profit
-        if loads[cell]:
-            values[2][cell] = profit - profit_with(cell, -1)
+    for period in range(cycles.start * scenario.periods, cycles.stop * scenario.periods):
+        for lane, offered in enumerate(loads[period]):
+            values[1, period, lane] = gain_from(1, period, lane)
+            values[2, period, lane] = -gain_from(-1, period, lane) if offered else 0.0
     return values
 
 
@@ -121,9 +133,15 @@ def _replay_compiled(
 
 @compiled
 def _read_value_functions(
-    moves: Moves, slopes: Floats, margins: Floats, start: Ints, loads: Ints, values: Floats
+    ahead: int,
+    moves: Moves,
+    slopes: Floats,
+    margins: Floats,
+    start: Ints,
+    loads: Ints,
+    values: Floats,
 ) -> None:
-    """A load's margin, less a vehicle at its origin now, plus one at its end next period."""
+    """A load's margin, less a vehicle at its origin, plus one at its end `ahead` periods later."""
     arcs, nodes, search = new_graph(moves)
     supply, taken = start.copy(), np.empty(loads.shape, np.int64)
     gain, loss = np.zeros((len(loads) + 1, len(start))), np.zeros((len(loads) + 1, len(start)))
@@ -138,16 +156,8 @@ def _read_value_functions(
         for lane in range(loads.shape[1]):
             values[0, period, lane] = taken[period, lane]
             if taken[period, lane] == loads[period, lane]:
-                here, there = moves.lane_origin[lane], moves.lane_node[lane] - len(moves.empty_cost)
-                margin = margins[period, lane]
-                more = margin - loss[period, here] + gain[period + 1, there]
-                values[1, period, lane] = max(0.0, more)
+                margin, here = margins[period, lane], (period, moves.lane_origin[lane])
+                there = period + ahead, moves.lane_node[lane] - ahead * len(moves.empty_cost)
+                values[1, period, lane] = max(0.0, margin - loss[here] + gain[there])
                 if taken[period, lane]:
-                    values[2, period, lane] = margin - gain[period, here] + loss[period + 1, there]
-
-
-_KERNELS = {
-    "perturbation": perturb_path,
-    "value-function": _read_value_functions,
-    "numerical": _replay_compiled,
-}
+                    values[2, period, lane] = margin - gain[here] + loss[there]

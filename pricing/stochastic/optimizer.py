@@ -9,14 +9,14 @@ from fleetsim.prices import Prices
 from policies.fluid import Fluid, solve_fluid
 from pricing.fleet_request import Request
 from pricing.fleet_result import FleetResult
+from pricing.interrupt import deferred_interrupt
 from pricing.status import Clock, Status
 from pricing.stochastic.checkpoint import Checkpoint
 from pricing.stochastic.evidence import Judge, default_replications
 from pricing.stochastic.joint_search import JointSearch, SearchSettings
-from pricing.stochastic.load_values import refuse_repeats
 from pricing.stochastic.published_search import PublishedSearch
 from pricing.stochastic.published_settings import TopalogluPowellSettings
-from pricing.stochastic.search import Proposal, Search, deferred_interrupt, run_search, trace_table
+from pricing.stochastic.search import Proposal, Search, run_search, trace_table
 
 _DECIMALS = 4
 
@@ -24,8 +24,6 @@ _DECIMALS = 4
 def price_random_loads(request: Request) -> FleetResult:
     """Run one of the methods for random loads."""
     scenario, progress, clock = request.scenario, request.progress, Clock(request.time_limit)
-    if isinstance(request.settings, TopalogluPowellSettings):
-        refuse_repeats(scenario)
     replications = request.replications or default_replications(scenario)
     judge = Judge(scenario, replications, request.seed, request.workers, progress)
     checkpoint = open_checkpoint(request)

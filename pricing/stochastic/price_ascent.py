@@ -1,5 +1,6 @@
 """Topaloglu and Powell's Algorithm 1: better prices for a fixed policy."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -15,6 +16,7 @@ from fleetsim.scenario import Scenario
 from fleetsim.streams import Purpose, Stream
 from policies.fluid import block_sums
 from pricing.stochastic.derivatives import Derivatives, mean_derivatives
+from pricing.stochastic.load_values import valued_cycles
 from pricing.stochastic.published_settings import TopalogluPowellSettings
 from pricing.stochastic.stopping import Incumbent, Referee
 
@@ -72,7 +74,8 @@ class PriceAscent:
         self.incumbent = Incumbent(self._latest(), policy)
         self.steps = self.paths = 0
         demand = block_sums(scenario.loads, self.blocks)
-        self._has_demand, self._step_paths = demand > 0, settings.step_paths or _paths_for(demand)
+        self._has_demand = demand > 0
+        self._step_paths = settings.step_paths or _paths_for(demand, len(valued_cycles(scenario)))
         # A run too short for tests to stop it is not tested, and hands on its latest prices.
         self._is_tested = settings.price_steps >= settings.test_every * settings.patience
 
@@ -150,7 +153,7 @@ class PriceAscent:
         return Prices(self.rates[self.blocks])
 
 
-def _paths_for(demand: Floats) -> int:
+def _paths_for(demand: Floats, cycles_per_path: int) -> int:
     """Enough paths for the average rate to see some loads in every step."""
     wanted = _LOADS_PER_STEP * np.count_nonzero(demand) / (demand.sum() or 1.0)
-    return int(np.clip(np.ceil(wanted), _FEWEST_PATHS, _MOST_PATHS))
+    return math.ceil(np.clip(wanted, _FEWEST_PATHS, _MOST_PATHS) / cycles_per_path)

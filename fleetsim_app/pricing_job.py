@@ -12,7 +12,7 @@ from fleetsim.prices import settled_vary
 from fleetsim_app import console, output
 from fleetsim_app.fleet_summary import say_result
 from fleetsim_app.runs import CHECKPOINT_FILE, read_record, write_run
-from pricing import Status, explain, optimize
+from pricing import FleetResult, Status, explain, optimize
 from pricing.interrupt import deferred_interrupt
 
 _INTERRUPTED_EXIT = 130
@@ -83,6 +83,7 @@ class Job:
             console.note("The search was cut short. To finish it, run this again with --resume.")
         else:
             checkpoint.unlink(missing_ok=True)
+        _note_rounding(result)
         if as_json:
             console.say_json({**explanation.summary(), "out": folder})
         else:
@@ -105,3 +106,13 @@ class Job:
     def _fingerprint(self) -> str:
         vary = settled_vary(self.scenario, self.vary)
         return fingerprint(self.scenario, self.method, vary, self.settings, self.seed)
+
+
+def _note_rounding(result: FleetResult) -> None:
+    """Known loads are whole, so on thin lanes that model is far from the scenario's own."""
+    known, mean = result.baseline_operations["loads_offered"].mean, result.scenario.loads.sum()
+    if result.plan is not None and known < 0.75 * mean:
+        console.note(
+            f"Known loads are rounded down, which leaves {known:,.0f} of today's {mean:,.0f}. "
+            "For lanes this thin, use the method auto."
+        )

@@ -21,7 +21,7 @@ class Exact:
     """No prices earn more than `dispatch.profit`, and `prices` do unless a lane is `unproven`.
 
     That is a lane whose profit is not concave in its volume, and whose loads the flow took out of
-    order. Only a constant elasticity below 1 can do it.
+    order. Only a constant elasticity or a curvature below 1 can do it.
     """
 
     prices: Prices

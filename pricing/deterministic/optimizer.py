@@ -13,16 +13,19 @@ from fleetsim.progress import Update
 from fleetsim.statistics import Estimate
 from policies.fluid import solve_fluid
 from policies.space_time import Dispatch, SpaceTime
-from policies.training import BATCH, TRAINING_PATHS, train
+from policies.training import train
 from policies.value_policy import ValuePolicy
 from pricing.deterministic.exact import solve_exact
 from pricing.deterministic.known_loads import best_dispatch, known_loads
 from pricing.deterministic.primal_dual import KingTopalogluSettings, PrimalDual, iteration_table
 from pricing.fleet_request import Request
 from pricing.fleet_result import FleetResult
+from pricing.interrupt import deferred_interrupt
 from pricing.status import Clock, Status
 from pricing.stochastic.optimizer import open_checkpoint
-from pricing.stochastic.search import deferred_interrupt, run_search
+from pricing.stochastic.search import run_search
+
+_TRAINING_PATHS = 128
 
 
 class _Answer(NamedTuple):
@@ -47,10 +50,8 @@ def price_known_loads(request: Request) -> FleetResult:
         answer = _heuristic(request, settings, network, clock)
     else:
         answer = _exact(request, network, clock)
-    found, baseline = (
-        _carry_out(answer.prices, answer.dispatch),
-        _carry_out(today, best_dispatch(network, today.rates)),
-    )
+    found = _carry_out(answer.prices, answer.dispatch)
+    baseline = _carry_out(today, best_dispatch(network, today.rates))
     return FleetResult(
         scenario=scenario,
         method=request.method,
@@ -58,8 +59,8 @@ def price_known_loads(request: Request) -> FleetResult:
         seed=request.seed,
         status=answer.status,
         prices=answer.prices,
-        policy=_train_in(clock.remaining / 2, request, answer.prices),
-        baseline_policy=_train_in(clock.remaining, request, today),
+        policy=_train(request, answer.prices),
+        baseline_policy=_train(request, today),
         profit=Estimate.exact(found.profit),
         baseline=Estimate.exact(baseline.profit),
         gain=Estimate.exact(found.profit - baseline.profit),
@@ -85,8 +86,8 @@ def _exact(request: Request, network: SpaceTime, clock: Clock) -> _Answer:
         raise InputError(f"there are too many loads for the method deterministic; {remedy}")
     if exact.unproven is not None:
         raise InputError(
-            "the method deterministic needs profit to be concave in volume, and at a constant "
-            f"elasticity below 1 it is not on {scenario.lane_label(exact.unproven)}; {remedy}"
+            "the method deterministic needs profit to be concave in volume, and the demand curve "
+            f"of {scenario.lane_label(exact.unproven)} does not make it so; {remedy}"
         )
     profit = exact.dispatch.profit
     trace = iteration_table([[1, clock.seconds, profit, True]])
@@ -130,16 +131,7 @@ def _plan(run: Simulation) -> pd.DataFrame:
     return plan[moves.notna()].reset_index(drop=True)
 
 
-def _train_in(seconds: float, request: Request, prices: Prices) -> ValuePolicy:
-    """A policy for when loads turn out to be random, on fewer paths if time is short."""
-    scenario, clock = request.scenario, Clock()
-
-    def train_on(paths: int) -> ValuePolicy:
-        how = {"seed": request.seed, "workers": request.workers}
-        return train(scenario, prices, paths=paths, progress=request.progress, **how)
-
-    if request.time_limit is None:
-        return train_on(TRAINING_PATHS)
-    first = train_on(BATCH)
-    affordable = min(TRAINING_PATHS, BATCH * (seconds / clock.seconds - 1))
-    return train_on(int(affordable)) if affordable >= 2 * BATCH else first
+def _train(request: Request, prices: Prices) -> ValuePolicy:
+    """A policy for when loads turn out to be random. None of the result's figures rests on it."""
+    how = {"paths": _TRAINING_PATHS, "seed": request.seed, "workers": request.workers}
+    return train(request.scenario, prices, progress=request.progress, **how)

@@ -1,0 +1,210 @@
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pytest
+from scipy.optimize import brentq
+
+from fleetsim import Curve, InputError, Lanes, Locations, Prices, Scenario
+from policies import solve_fluid
+from policies.space_time import SpaceTime
+from pricing import KingTopalogluSettings, Status, optimize
+from pricing.deterministic import exact
+from pricing.deterministic.known_loads import best_dispatch, known_loads
+from pricing.deterministic.primal_dual import PrimalDual
+from scenarios import generate_known_loads, load
+
+
+def tiny_scenario(seed):
+    rng = np.random.default_rng(seed)
+    rate, limited = rng.uniform(1, 3, 3), np.where(rng.random(3) < 0.4, 1, np.nan)
+    empty_miles = np.where(rng.random((3, 3)) < 0.2, np.inf, rng.uniform(100, 700, (3, 3)))
+    return Scenario(
+        Locations(("A", "B", "C"), rng.multinomial(3, [1 / 3] * 3)),
+        Lanes(
+            *rng.integers(0, 3, (2, 3)),
+            miles=rng.uniform(100, 700, 3),
+            rate=rate,
+            elasticity=rng.uniform(1.2, 3, 3),
+            curve=rng.integers(0, 4, 3),
+            min_rate=0.8 * rate * limited,
+            max_rate=1.2 * rate * limited,
+        ),
+        loads=rng.uniform(0, 3, (3, 3)),
+        empty_miles=empty_miles,
+        cost_per_mile=rng.uniform(0.3, 1.3),
+        miles_per_period=[None, 400][seed % 2],
+    )
+
+
+def most_earned(scenario, period, lane, count):
+    """From `count` loads, at a rate found by a root search on the demand curve."""
+    low, high = (limit[lane] for limit in scenario.lanes.limits)
+
+    def spare(rate):
+        return scenario.mean_loads(Prices.of(scenario, rate).rates)[period, lane] - count
+
+    if spare(low) < 0:
+        return -np.inf
+    rate = high if spare(high) >= 0 else brentq(spare, low, high)
+    return count * scenario.lanes.miles[lane] * (rate - scenario.cost_per_mile)
+
+
+def brute_force(scenario):
+    """The best of every combination of the vehicles' itineraries."""
+    lanes = scenario.lanes
+
+    def itineraries(place, period):
+        if period >= scenario.periods:
+            return {(): 0.0}
+        moves = [
+            (to, scenario.empty_periods[place, to], (), cost)
+            for to, cost in enumerate(scenario.empty_cost[place])
+        ] + [
+            (lanes.destination[lane], scenario.lane_periods[lane], ((period, lane),), 0.0)
+            for lane in np.flatnonzero(lanes.origin == place)
+        ]
+        cheapest = {}
+        for to, trip, load_now, cost in moves:
+            for later, later_cost in itineraries(to, period + trip).items():
+                hauls = load_now + later
+                cheapest[hauls] = min(cheapest.get(hauls, np.inf), cost + later_cost)
+        return cheapest
+
+    earned = {
+        (cell, count): most_earned(scenario, *cell, count)
+        for cell in np.ndindex(scenario.loads.shape)
+        for count in range(1, scenario.fleet + 1)
+    }
+    starts = np.repeat(np.arange(3), scenario.locations.vehicles)
+    best = 0.0
+    for plan in product(*(itineraries(place, 0).items() for place in starts)):
+        hauls = [cell for cells, _ in plan for cell in cells]
+        income = sum(earned[cell, hauls.count(cell)] for cell in set(hauls))
+        best = max(best, income - sum(cost for _, cost in plan))
+    return best
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_the_flow_equals_brute_force(seed):
+    scenario = tiny_scenario(seed)
+    result = optimize(scenario, method="deterministic", workers=1)
+    assert result.profit.mean == pytest.approx(brute_force(scenario), rel=1e-7, abs=1e-6)
+    assert result.status is Status.OPTIMAL
+    assert result.profit.low == result.profit.high == result.bound
+    assert np.array_equal(result.prices.rates, result.prices.within_limits(scenario).rates)
+
+
+@pytest.mark.parametrize(
+    ("case", "optimum"), [("known-loads-5", 1_998_507.70), ("known-loads-20", 9_134_663.11)]
+)
+def test_the_reference_optima_are_found(shared, case, optimum):
+    result = optimize(load(shared / "cases" / case), method="deterministic", workers=1)
+    assert result.profit.mean == pytest.approx(optimum, rel=1e-8)
+    assert result.plan["profit"].sum() == pytest.approx(optimum, rel=1e-8)
+
+
+def test_the_plan_of_a_case_worked_by_hand(shuttle):
+    # 4 × (3 − rate) loads leave the port in period 2. A first earns 875 and a second 625 more,
+    # which pays for fetching a truck for 500. A third would add only 375.
+    scenario = replace(shuttle((0, 3), periods=2), loads=[[0, 0], [4, 0]])
+    result = optimize(scenario, method="deterministic", workers=1)
+    assert result.prices.rates[1, 0] == pytest.approx(2.5)
+    assert result.plan[["period", "move", "origin", "count", "profit"]].to_numpy().tolist() == [
+        [1, "empty", "Inland", 2, -1000],
+        [2, "loaded", "Port", 2, pytest.approx(1500)],
+    ]
+    assert (result.baseline.mean, result.gain.mean) == pytest.approx((0, 500))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_heuristic_optimum_and_fluid_bound_come_in_that_order(random_scenario, seed):
+    scenario, settings = random_scenario(seed), KingTopalogluSettings(iterations=15)
+    best = optimize(scenario, method="deterministic", workers=1).profit.mean
+    assert best <= solve_fluid(scenario).bound * (1 + 1e-7) + 1e-6
+    for vary, length in ("period", 1), (2, 2), ("lane", scenario.periods):
+        result = optimize(scenario, method="king-topaloglu", vary=vary, settings=settings)
+        rates = result.prices.rates
+        assert result.baseline.mean - 1e-6 <= result.profit.mean <= best * (1 + 1e-7) + 1e-6
+        assert result.bound == pytest.approx(best)
+        assert np.array_equal(rates, rates[np.arange(scenario.periods) // length * length])
+        assert np.array_equal(rates, result.prices.within_limits(scenario).rates)
+
+
+def test_the_heuristics_first_steps_by_hand(shuttle):
+    # With idle trucks the direction is 500 × (loads − 10 × (rate − 1)), and rates are rounded up
+    # to tenths: down by a half from 2.4, up by a third, up by a third, and down by a quarter.
+    scenario = shuttle((50, 0), periods=1, loads=(10, 0))
+    start, settings = Prices.of(scenario, 2.33), KingTopalogluSettings(keep_best=False)
+    search, visited = PrimalDual(SpaceTime(scenario, 1), start, "period", settings), []
+    for _ in range(5):
+        search.step()
+        visited.append(search.prices().rates[0, 0])
+    assert visited == pytest.approx([2.4, 1.2, 1.6, 2.2, 1.7])
+
+
+def test_one_rate_for_periods_of_unequal_demand_stops_at_the_first_lost_load(shuttle):
+    scenario = replace(shuttle(periods=2), loads=[[10, 0], [4, 0]])
+    search = PrimalDual(
+        SpaceTime(scenario, 2), Prices.of(scenario, 2.22), "lane", KingTopalogluSettings()
+    )
+    assert search.prices().rates[:, 0] == pytest.approx([2.25, 2.25])
+
+
+def test_the_heuristic_comes_close_where_volumes_are_large():
+    scenario = generate_known_loads(4, 7, 2000, loads_per_lane=200)
+    result = optimize(scenario, method="king-topaloglu", workers=1)
+    assert 0.97 * result.bound < result.profit.mean < result.bound
+    assert result.profit.mean == pytest.approx(result.trace["profit"].max())
+
+
+def test_the_heuristic_resumes_to_the_same_rates(tmp_path):
+    scenario, path = generate_known_loads(3, 4, 10), tmp_path / "checkpoint.npz"
+    whole = optimize(scenario, method="king-topaloglu")
+    cut = optimize(scenario, method="king-topaloglu", time_limit=0, checkpoint=path)
+    resumed = optimize(scenario, method="king-topaloglu", checkpoint=path)
+    assert (cut.status, len(cut.trace)) == (Status.TIME_LIMIT, 1)
+    assert resumed.trace["profit"].tolist() == whole.trace["profit"].tolist()
+
+
+def test_a_rate_on_a_step_keeps_its_load(shuttle):
+    scenario = shuttle(periods=21, loads=(10, 10))
+    rates = np.tile(np.linspace(1, 3, 21)[:, None], 2)
+    assert known_loads(scenario, rates)[:, 0].tolist() == list(range(20, -1, -1))
+
+
+@pytest.mark.parametrize("method", ["deterministic", "king-topaloglu"])
+@pytest.mark.parametrize(
+    "changes",
+    [{"vehicles": (0, 0)}, {"loads": (0, 0)}, {"loads": (0.1, 0.1)}, {"cost_per_mile": 9}],
+)
+def test_nothing_to_earn_is_no_error(shuttle, method, changes):
+    result = optimize(shuttle(**changes), method=method)
+    assert result.profit.mean == 0
+    assert result.plan.empty
+
+
+def test_where_the_flow_does_not_apply_the_message_names_a_method(shuttle, monkeypatch):
+    with pytest.raises(InputError, match=r"rate for each period.*king-topaloglu"):
+        optimize(shuttle(), method="deterministic", vary="lane")
+    with pytest.raises(InputError, match="repeats; use the method auto"):
+        optimize(shuttle(repeats=True), method="deterministic", vary="period")
+    monkeypatch.setattr(exact, "MAX_ARCS", 100)
+    with pytest.raises(InputError, match=r"too many loads.*king-topaloglu"):
+        optimize(shuttle(), method="deterministic")
+    assert optimize(shuttle(), method="king-topaloglu").bound == solve_fluid(shuttle()).bound
+
+
+def test_no_optimum_is_claimed_where_profit_is_not_concave(shuttle):
+    # Only a load can take a truck inland, so loads are hauled there even at a loss.
+    lanes = Lanes([0, 1], [1, 0], 500, [1.0, 20.0], 0.5, Curve.CONSTANT, max_rate=[1.0, 20.0])
+    scenario = replace(
+        shuttle((4, 0), periods=2),
+        lanes=lanes,
+        loads=[[1, 0], [0, 3]],
+        empty_miles=[[0, np.inf], [np.inf, 0]],
+    )
+    with pytest.raises(InputError, match=r"concave.*Port to Inland.*king-topaloglu"):
+        optimize(scenario, method="deterministic")
+    result = optimize(scenario, method="king-topaloglu")
+    assert best_dispatch(SpaceTime(scenario, 2), result.prices.rates).profit <= result.bound

@@ -21,12 +21,22 @@ def compiled_in_place(function: Function) -> Function:
     return _compile(function, _nrt=False)
 
 
-def _compile(function: Function, **options: bool) -> Function:
-    def jit(cache: bool) -> Any:
-        return numba.njit(cache=cache, nogil=True, error_model="numpy", **options)(function)
+def inlined(function: Function) -> Function:
+    """`compiled_in_place`, for a step that only compiled code may call, and copies into itself.
 
+    A call passes each array as seven words, so one with a whole graph costs more than the step.
+    """
+    options = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
+    return cast(Function, _jit(function, cache=False, **options))
+
+
+def _compile(function: Function, **options: bool) -> Function:
     try:
-        return cast(Function, jit(cache=True))
+        return cast(Function, _jit(function, cache=True, **options))
     except RuntimeError:
         # Neither the install nor the user's cache folder can be written to.
-        return cast(Function, jit(cache=False))
+        return cast(Function, _jit(function, cache=False, **options))
+
+
+def _jit(function: Function, **options: bool) -> Any:
+    return numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)

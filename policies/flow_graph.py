@@ -9,13 +9,16 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fleetsim.arrays import Floats, Ints, frozen
-from fleetsim.compiled import compiled, compiled_in_place
+from fleetsim.compiled import compiled, inlined
 from fleetsim.scenario import Scenario
 from policies.segments import UNLIMITED, segment_of
 
 NONE = -1
+# An unsigned index spares the test for a negative one, which would count from the end.
+Indices = NDArray[np.uint32]
 
 
 class Moves(NamedTuple):
@@ -49,8 +52,8 @@ class Arcs(NamedTuple):
 
     used: Ints
     """One element: how many arcs there are."""
-    tail: Ints
-    head: Ints
+    tail: Indices
+    head: Indices
     lane: Ints
     profit: Floats
     capacity: Ints
@@ -63,6 +66,8 @@ class Arcs(NamedTuple):
     """The cost of each empty move that has no arc yet; infinite once it has."""
     closed_best: Floats
     """By origin, once solved: at least what any empty move without an arc would earn."""
+    scanned_at: Floats
+    """By origin, scratch for marginal values: its value when its closed moves were last tried."""
 
 
 class Nodes(NamedTuple):
@@ -77,9 +82,9 @@ class Search(NamedTuple):
     """Scratch space for shortest paths."""
 
     distance: Floats
-    via: Ints
-    reached: Ints
-    frontier: Ints
+    via: Indices
+    reached: Indices
+    frontier: Indices
     excess: Ints
     """Vehicles that have come to a node and not yet left it; negative for a shortage."""
 
@@ -92,27 +97,29 @@ def new_graph(moves: Moves) -> tuple[Arcs, Nodes, Search]:
     closed_cost = moves.empty_cost.copy()
     for location in range(size):
         closed_cost[location, location] = np.inf
-    by_arc, by_node = np.empty((7, most), np.int64), np.zeros((6, nodes), np.int64)
+    by_arc, by_node = np.empty((5, most), np.int64), np.zeros((3, nodes), np.int64)
+    ends, visits = np.empty((2, most), np.uint32), np.empty((3, nodes), np.uint32)
     arcs = Arcs(
         used=np.zeros(1, np.int64),
-        tail=by_arc[0],
-        head=by_arc[1],
+        tail=ends[0],
+        head=ends[1],
         lane=by_arc[2],
         profit=np.empty(most),
         capacity=by_arc[3],
         flow=by_arc[4],
         first_out=np.empty(size, np.int64),
-        next_out=by_arc[5],
+        next_out=by_arc[0],
         first_in=by_node[0],
-        next_in=by_arc[6],
+        next_in=by_arc[1],
         closed_cost=closed_cost,
         closed_best=np.empty(size),
+        scanned_at=np.empty(size),
     )
-    search = Search(np.full(nodes, np.inf), by_node[2], by_node[3], by_node[4], by_node[5])
+    search = Search(np.full(nodes, np.inf), visits[0], visits[1], visits[2], by_node[2])
     return arcs, Nodes(by_node[1], np.empty(nodes), np.empty(nodes)), search
 
 
-@compiled_in_place
+@inlined
 def pose(
     moves: Moves,
     arcs: Arcs,
@@ -149,7 +156,7 @@ def pose(
             open_arc(arcs, origin, node, lane, margins[lane], loads[lane])
 
 
-@compiled_in_place
+@inlined
 def open_arc(arcs: Arcs, tail: int, head: int, lane: int, profit: float, capacity: int) -> int:
     """Add an arc with no flow, and give its index."""
     arc: int = arcs.used[0]

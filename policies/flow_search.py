@@ -8,12 +8,12 @@ with `sign` +1 or −1.
 import numpy as np
 
 from fleetsim.arrays import Floats
-from fleetsim.compiled import compiled_in_place
+from fleetsim.compiled import inlined
 from policies.flow_graph import NONE, Arcs, Nodes, Search
 from policies.segments import segment_end, segment_of, segment_start
 
 
-@compiled_in_place
+@inlined
 def balance(arcs: Arcs, nodes: Nodes, search: Search, slopes: Floats, start: int) -> None:
     """Move vehicles along shortest paths until `start` has no excess and no shortage."""
     size, segments, excess = len(arcs.first_out), slopes.shape[1], search.excess
@@ -36,7 +36,7 @@ def balance(arcs: Arcs, nodes: Nodes, search: Search, slopes: Floats, start: int
             nodes.slope[end] = slopes[end - size, segment_of(there + moved, segments)]
 
 
-@compiled_in_place
+@inlined
 def _shortest_path(
     arcs: Arcs, nodes: Nodes, search: Search, slopes: Floats, start: int, sign: int
 ) -> int:
@@ -52,7 +52,7 @@ def _shortest_path(
         arc = arcs.first_out[node] if is_origin else arcs.first_in[node]
         while arc >= 0:
             if arcs.flow[arc] != (arcs.capacity[arc] if adds_flow else 0):
-                other = max(0, arcs.head[arc] if is_origin else arcs.tail[arc])
+                other = arcs.head[arc] if is_origin else arcs.tail[arc]
                 profit = arcs.profit[arc] if adds_flow else -arcs.profit[arc]
                 # Rounding must not make an arc negative, or a settled node could be reached again.
                 length = distance[node] + max(0.0, sign * (value[node] - value[other]) - profit)
@@ -75,7 +75,7 @@ def _shortest_path(
     return end
 
 
-@compiled_in_place
+@inlined
 def _last_step(nodes: Nodes, search: Search, slopes: Floats, node: int, sign: int) -> float:
     """What it costs to end a path here: nothing if that mends this node too, else by its slope."""
     row = node - (len(nodes.value) - len(slopes))
@@ -89,22 +89,22 @@ def _last_step(nodes: Nodes, search: Search, slopes: Floats, node: int, sign: in
     return max(0.0, float(last - nodes.value[node]))
 
 
-@compiled_in_place
+@inlined
 def _take_nearest(search: Search, waiting: int, shortest: float) -> int:
     """Take the nearest node off the frontier, if it could lead to a shorter path."""
     place, least = NONE, shortest
     for index in range(waiting):
-        distance = search.distance[np.uint64(search.frontier[index])]
+        distance = search.distance[search.frontier[index]]
         if distance < least:
             place, least = index, distance
     if place < 0:
         return NONE
-    node: int = search.frontier[place]
+    node = int(search.frontier[place])
     search.frontier[place] = search.frontier[waiting - 1]
     return node
 
 
-@compiled_in_place
+@inlined
 def _send(arcs: Arcs, search: Search, start: int, end: int, sign: int, amount: int) -> int:
     """Move up to `amount` vehicles along the path that was found. Gives their number."""
     size, node = len(arcs.first_out), end

@@ -12,13 +12,13 @@ them chase the top slopes everywhere, and long searches must call them back.
 import numpy as np
 
 from fleetsim.arrays import Floats
-from fleetsim.compiled import compiled_in_place
+from fleetsim.compiled import inlined
 from policies.flow_graph import NONE, Arcs, Moves, Nodes, Search, open_arc
 from policies.flow_search import balance
 from policies.segments import UNLIMITED, segment_end, segment_of, segment_start
 
 
-@compiled_in_place
+@inlined
 def solve(moves: Moves, arcs: Arcs, nodes: Nodes, search: Search, slopes: Floats) -> float:
     """Send every vehicle of a posed period. Gives the period's profit, slopes not counted."""
     size = len(moves.empty_cost)
@@ -31,7 +31,8 @@ def solve(moves: Moves, arcs: Arcs, nodes: Nodes, search: Search, slopes: Floats
     for node in range(size, len(nodes.value)):
         if search.excess[node]:
             balance(arcs, nodes, search, slopes, node)
-    origin = unchanged = 0
+    # A bare 0 would have a type of its own, for which Numba compiles the callees again.
+    origin, unchanged = int(np.int64(0)), 0
     while unchanged < size:
         if nodes.vehicles[origin] and _move_empty(moves, arcs, nodes, search, slopes, origin):
             unchanged = 0
@@ -44,7 +45,7 @@ def solve(moves: Moves, arcs: Arcs, nodes: Nodes, search: Search, slopes: Floats
     return profit
 
 
-@compiled_in_place
+@inlined
 def _guess_values(arcs: Arcs, nodes: Nodes, search: Search, slopes: Floats) -> None:
     """Value each arrival node at its slope if loads were taken for as long as vehicles lasted."""
     size, arriving = len(arcs.first_out), search.excess
@@ -64,7 +65,7 @@ def _guess_values(arcs: Arcs, nodes: Nodes, search: Search, slopes: Floats) -> N
             arriving[node] = 0
 
 
-@compiled_in_place
+@inlined
 def _choose_loads(arcs: Arcs, nodes: Nodes, search: Search, origin: int) -> None:
     """Send an origin's vehicles where they earn most at the guessed values, by load or by wait."""
     size, value = len(arcs.first_out), nodes.value
@@ -93,7 +94,7 @@ def _choose_loads(arcs: Arcs, nodes: Nodes, search: Search, origin: int) -> None
     search.excess[size + origin] += spare
 
 
-@compiled_in_place
+@inlined
 def _accept_arrivals(nodes: Nodes, search: Search, slopes: Floats, node: int) -> None:
     """Pass to the sink the count that the node's value calls for, and leave the rest as excess."""
     before, value, segments = nodes.vehicles[node], nodes.value[node], len(slopes)
@@ -106,7 +107,7 @@ def _accept_arrivals(nodes: Nodes, search: Search, slopes: Floats, node: int) ->
     nodes.slope[node] = slopes[segment_of(count, segments)]
 
 
-@compiled_in_place
+@inlined
 def _move_empty(
     moves: Moves, arcs: Arcs, nodes: Nodes, search: Search, slopes: Floats, origin: int
 ) -> bool:
@@ -136,7 +137,7 @@ def _move_empty(
     return True
 
 
-@compiled_in_place
+@inlined
 def _exceeds(value: float, other: float) -> bool:
     """Whether it is higher by more than rounding."""
     return value > other + 1e-12 * abs(other) + 1e-9

@@ -7,12 +7,12 @@ a node and the sink in the residual graph, found here by Bellman and Ford's swee
 import numpy as np
 
 from fleetsim.arrays import Floats
-from fleetsim.compiled import compiled_in_place
+from fleetsim.compiled import inlined
 from policies.flow_graph import Arcs, Moves, Nodes
 from policies.segments import segment_of
 
 
-@compiled_in_place
+@inlined
 def find_gains(moves: Moves, arcs: Arcs, nodes: Nodes, gain: Floats) -> None:
     """Fill `gain[node]` with the rise in the objective from one more vehicle there."""
     size = len(moves.empty_cost)
@@ -33,7 +33,7 @@ def find_gains(moves: Moves, arcs: Arcs, nodes: Nodes, gain: Floats) -> None:
             return
 
 
-@compiled_in_place
+@inlined
 def find_losses(moves: Moves, arcs: Arcs, nodes: Nodes, slopes: Floats, loss: Floats) -> None:
     """Fill `loss[node]` with the fall in the objective from one vehicle fewer there.
 
@@ -48,21 +48,24 @@ def find_losses(moves: Moves, arcs: Arcs, nodes: Nodes, slopes: Floats, loss: Fl
         if node >= size and nodes.vehicles[node]:
             last = segment_of(nodes.vehicles[node] - 1, slopes.shape[1])
             change[node] = -slopes[node - size, last]
+    for origin in range(size):
+        arcs.scanned_at[origin] = -np.inf
     for _ in range(size + 1):
         _sweep_until_settled(arcs, change, -1.0)
         changed = False
         for origin in range(size):
-            if nodes.vehicles[origin]:
+            if nodes.vehicles[origin] and change[origin] > arcs.scanned_at[origin]:
+                here = arcs.scanned_at[origin] = change[origin]
                 for destination in range(size):
-                    refilled = change[origin] - arcs.closed_cost[origin, destination]
-                    changed |= _raise(change, moves.empty_node[origin, destination], refilled)
+                    head = np.uint64(moves.empty_node[origin, destination])
+                    changed |= _raise(change, head, here - arcs.closed_cost[origin, destination])
         if not changed:
             break
     for node in range(len(change)):
         loss[node] = -change[node]
 
 
-@compiled_in_place
+@inlined
 def _sweep_until_settled(arcs: Arcs, change: Floats, direction: float) -> None:
     """Pass changes along the open arcs: backward for a vehicle more, forward for one fewer."""
     for _ in range(2 * len(arcs.first_out) + 2):
@@ -79,10 +82,10 @@ def _sweep_until_settled(arcs: Arcs, change: Floats, direction: float) -> None:
             return
 
 
-@compiled_in_place
-def _raise(change: Floats, node: int, candidate: float) -> bool:
+@inlined
+def _raise(change: Floats, node: int | np.uint64, candidate: float) -> bool:
     """Keep a better value, unless only rounding round a cycle of no cost makes it better."""
-    if candidate - 1e-12 * abs(candidate) - 1e-9 > change[node]:
+    if candidate > change[node] and candidate - 1e-12 * abs(candidate) - 1e-9 > change[node]:
         change[node] = candidate
         return True
     return False

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetsim.arrays import Floats, Ints
-from fleetsim.compiled import compiled, compiled_in_place
+from fleetsim.compiled import compiled, inlined
 from fleetsim.sampling import draw_cycle
 from fleetsim.scenario import Scenario
 from fleetsim.streams import Keys
@@ -65,7 +65,7 @@ def score_paths(
     return profits
 
 
-@compiled_in_place
+@inlined
 def play_periods(
     moves: Moves,
     arcs: Arcs,
@@ -106,7 +106,7 @@ def record_cycle(
     return profit
 
 
-@compiled_in_place
+@inlined
 def read_loads_taken(arcs: Arcs, taken: Ints) -> None:
     """Fill `taken[lane]` from a solved period."""
     for lane in range(len(taken)):
@@ -116,7 +116,7 @@ def read_loads_taken(arcs: Arcs, taken: Ints) -> None:
             taken[arcs.lane[arc]] = arcs.flow[arc]
 
 
-@compiled_in_place
+@inlined
 def advance(arcs: Arcs, nodes: Nodes, supply: Ints) -> None:
     """Move a solved period's vehicles one period nearer."""
     size = len(arcs.first_out)

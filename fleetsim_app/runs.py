@@ -2,8 +2,6 @@
 
 import json
 import shutil
-import zipfile
-import zlib
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -97,7 +95,8 @@ def load_policy(folder: Path, scenario: Scenario) -> ValuePolicy:
         with np.load(path, allow_pickle=False) as file:
             policy, names = ValuePolicy(file["slopes"]), file["locations"].tolist()
         place = {name: index for index, name in enumerate(names)}
-    except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error):
+    # A damaged archive or array header can raise almost anything.
+    except Exception:
         raise InputError(
             "this is missing or damaged; run `fleetsim optimize` again", path
         ) from None

@@ -2,7 +2,6 @@
 
 import os
 import time
-import zipfile
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -55,7 +54,8 @@ class Checkpoint:
         try:
             with np.load(self.path, allow_pickle=False) as file:
                 state = dict(file)
-        except (OSError, ValueError, EOFError, TypeError, zipfile.BadZipFile):
+        # A damaged archive or array header can raise almost anything.
+        except Exception:
             raise InputError("is not a checkpoint; remove it to start again", self.path) from None
         if str(state.get("inputs")) != self._inputs:
             raise InputError(

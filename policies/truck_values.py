@@ -77,6 +77,9 @@ def truck_values(
     for cycle in _cycles(Player(scenario, workers), policy, means, margins, paths, seed):
         trucks, gain, loss = (field[:, :size] for field in (cycle.supply, cycle.gain, cycle.loss))
         lent = np.where(trucks > cycle.taken @ lane_origins, gain, loss)
+        # At worst it gives up another local load, and ends the period where it would have.
+        swapped = np.where(cycle.taken > 0, margins + cycle.gain[:, ends], np.inf)
+        np.minimum.at(lent.T, lanes.origin[is_local], swapped.T[is_local])
         # Where no truck stands, the first one to come is the one that a load would take.
         leaving += np.where(trucks > 0, loss, gain)
         lending += np.where(trucks > 0, lent, gain)

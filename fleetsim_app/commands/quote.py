@@ -61,6 +61,7 @@ def quote(
     """Add break-even and recommended rates to a bid file, and accept or decline its offers."""
     import pricing
     import scenarios
+    from fleetsim import InputError
     from fleetsim_app import console, output, runs
     from fleetsim_app.reports.quote_sheet import QuoteSheet
     from scenarios.shipments import parse_column_flags
@@ -86,6 +87,9 @@ def quote(
     seed = finished.summary["seed"] if seed is None else seed
     quotes = pricing.quote(*priced_with, bid_file.bids, terms=terms, seed=seed, workers=workers)
     result = QuoteSheet(finished.scenario, bid_file, quotes, terms)
+    if quotes["recommended"].isna().all():
+        row, problem = result.faults()[0]
+        raise InputError(f"no row can be priced. {problem}", file, row)
     with output.staged(folder) as staging:
         written = folder / result.write(staging, file.stem)
         output.write_result(staging, "quote", result, terms=terms, seed=seed)
@@ -120,9 +124,8 @@ def _say_summary(result: "QuoteSheet", written: Path) -> None:
     say_table(summary["columns"].items(), left=2)
     priced = f"{summary['priced']:,} priced ({summary['new_lanes']:,} on new lanes)"
     say(f"\nRows: {summary['rows']:,} read, {priced}, {summary['not_priced']:,} not priced")
-    unpriced = result.added["Quote note"][result.quotes["recommended"].isna()]
-    for at, note in list(unpriced.items())[:_ROWS_SHOWN]:
-        say(f"  Row {result.file.sheet.rows[at]}: {note.removeprefix('Not priced. ')}")  # type: ignore[index]
+    for row, problem in result.faults()[:_ROWS_SHOWN]:
+        say(f"  Row {row}: {problem}")
     if summary["accept"] or summary["decline"]:
         say(f"Offers: {summary['accept']:,} to accept, {summary['decline']:,} to decline")
     say(f"\nQuotes: {written}")

@@ -6,12 +6,12 @@ import pandas as pd
 from fleetsim import Estimate
 from fleetsim_app.comparison_job import Crossing
 from fleetsim_app.fleet_summary import describe
-from fleetsim_app.reports.estimate_bars import estimate_bars
-from fleetsim_app.reports.frame import PALETTE, Chart, Headline, Section, Table, label, render
-from fleetsim_app.reports.wording import amount, elasticity_notice, interval, percent, span
+from fleetsim_app.reports.estimate_bars import estimate_bars, row_axis, rows_height
+from fleetsim_app.reports.frame import BLUE, Chart, Headline, Section, Table, render
+from fleetsim_app.reports.wording import amount, elasticity_notice, span, spelt_interval
 from pricing.explanation.lanes import lane_rates
 
-_BINS = 30
+_BOX = {"lowerfence": 0.05, "q1": 0.25, "median": 0.5, "q3": 0.75, "upperfence": 0.95}
 _MOST_ROWS = 20_000
 _SAME_RATE = 1e-9
 
@@ -37,21 +37,21 @@ def _names(crossing: Crossing) -> dict[str, str]:
 
 
 def _headlines(crossing: Crossing) -> list[Headline]:
+    """The best result, and its lead over the first and over the next best, ties apart."""
     results, names, per = crossing.comparison.results, _names(crossing), span(crossing.scenario)
     best, *others = sorted(results, key=lambda name: -results[name].profit.mean)
     profit = results[best].profit
-    if not others:
-        return [
-            Headline(f"Profit {per}", amount(profit.mean), f"{names[best]}; {interval(profit)}")
-        ]
-    lead = results[best].gain_over(results[others[0]])
-    ahead = (results[best].profits > results[others[0]].profits).mean()
-    verdict = "" if lead.low > 0 else ": too close to call"
-    return [
-        Headline(f"Highest profit {per}", amount(profit.mean), names[best]),
-        Headline(f"Lead over {names[others[0]]}", amount(lead.mean, "+"), interval(lead) + verdict),
-        Headline("Ahead in", percent(ahead), "of the simulated runs"),
-    ]
+    label = f"Highest profit {per}" if others else f"Profit {per}"
+    headlines = [Headline(label, amount(profit.mean), f"{names[best]} ({spelt_interval(profit)})")]
+    behind = [name for name in others if (results[name].profits != results[best].profits).any()]
+    for name in behind:
+        if name in (behind[0], next(iter(results))):
+            lead = results[best].gain_over(results[name])
+            ahead = (results[best].profits > results[name].profits).mean()
+            verdict = f"ahead in {ahead:.0%} of the runs" if lead.low > 0 else "too close to call"
+            note = f"{verdict} ({spelt_interval(lead)})"
+            headlines.append(Headline(f"Lead over {names[name]}", amount(lead.mean, "+"), note))
+    return headlines
 
 
 def _notices(crossing: Crossing) -> list[str]:
@@ -113,7 +113,9 @@ def _rates(crossing: Crossing) -> Section:
     order = np.argsort(-stake, kind="stable")
     ends = scenario.lane_table().rename(columns=str.capitalize)
     rows = pd.concat([ends, pd.DataFrame(rates).add_prefix("Rate in ")], axis="columns")
-    text = f"{' and '.join(rivals)} differ on {differs.sum():,} of {len(rows):,} lanes."
+    text = (
+        f"The rates of {' and '.join(rivals)} differ on {differs.sum():,} of {len(rows):,} lanes."
+    )
     caption = f"Per {scenario.unit}, averaged over periods. The largest differences come first."
     table = Table(rows.iloc[order[differs[order]][:_MOST_ROWS]], caption=caption)
     return Section("Where the rates differ", [text, table] if differs.any() else [text])
@@ -121,24 +123,21 @@ def _rates(crossing: Crossing) -> Section:
 
 def _spread(crossing: Crossing) -> Chart:
     results, names = crossing.comparison.results, _names(crossing)
-    edges = np.histogram_bin_edges([result.profits for result in results.values()], _BINS)
-    curves = [
-        {
-            "x": ((edges[1:] + edges[:-1]) / 2).tolist(),
-            "y": (np.histogram(result.profits, edges)[0] / len(result.profits)).tolist(),
-            "name": label(names[name]),
-            "mode": "lines",
-            "fill": "tozeroy",
-            "line": {"shape": "hvh", "width": 1.5, "color": PALETTE[number % len(PALETTE)]},
-            "opacity": 0.7,
-        }
-        for number, (name, result) in enumerate(results.items())
-    ]
-    layout = {
-        "xaxis": {"title": {"text": f"Profit {span(crossing.scenario)}"}},
-        "yaxis": {"title": {"text": "Share of runs"}, "tickformat": ".0%"},
+    quantiles = np.quantile([each.profits for each in results.values()], list(_BOX.values()), 1)
+    boxes = dict(zip(_BOX, quantiles.tolist(), strict=True)) | {
+        "type": "box",
+        "orientation": "h",
+        "y": list(range(len(results))),
+        "hoverinfo": "x",
+        "line": {"color": BLUE, "width": 1.5},
     }
-    caption = "Each run averages several cycles, so one cycle varies more than this."
-    caption = caption if crossing.scenario.repeats else ""
-    figure = {"data": curves, "layout": layout}
-    return Chart("Profit from run to run", figure, caption, wide=True, height=280)
+    layout = {
+        "xaxis": {"hoverformat": ",.0f"},
+        "yaxis": row_axis([names[name] for name in results]),
+    }
+    caption = "Half of the runs fall within the box, and nine in ten within the whiskers."
+    if crossing.scenario.repeats:
+        caption += " Each run averages several cycles, so one cycle varies more than this."
+    title = f"Profit {span(crossing.scenario)}, from run to run"
+    figure = {"data": [boxes], "layout": layout}
+    return Chart(title, figure, caption, wide=True, height=rows_height(len(results)))

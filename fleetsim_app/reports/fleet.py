@@ -11,9 +11,9 @@ from fleetsim_app.reports.wording import (
     decimals,
     distance,
     elasticity_notice,
-    interval,
     percent,
     span,
+    spelt_interval,
 )
 from pricing import Explanation, FleetResult, Status
 from pricing.explanation.reasons import UNCHANGED
@@ -44,12 +44,13 @@ def _headlines(explanation: Explanation) -> list[Headline]:
     result, change = explanation.result, explanation.lanes["change"]
     gain, baseline, per = result.gain, result.baseline.mean, span(result.scenario)
     share = f"{percent(gain.mean / baseline, '+')} " if baseline > 0 else ""
-    spread = f"95% interval {interval(gain)}" if gain.margin else interval(gain)
     assumed = ", at an assumed elasticity" if result.scenario.elasticity_source == "assumed" else ""
     up, down = (change >= UNCHANGED).sum(), (change <= -UNCHANGED).sum()
     moves = f"{up:,} lane{'s' * int(up != 1)} up, {down:,} down"
     return [
-        Headline(f"Gain {per}", amount(gain.mean, "+"), f"{share}({spread}){assumed}"),
+        Headline(
+            f"Gain {per}", amount(gain.mean, "+"), f"{share}({spelt_interval(gain)}){assumed}"
+        ),
         Headline(
             f"Profit {per}", amount(result.profit.mean), f"{amount(baseline)} at today's rates"
         ),

@@ -147,7 +147,7 @@ def _names(explanation: Explanation, layout: Layout) -> Trace:
     sides = {-1: "left", 0: "center", 1: "right"}
     return _coordinates(layout.points[named]) | {
         "mode": "markers+text",
-        "marker": {"size": 0.7 * bubbles[named], "color": "rgba(0,0,0,0)", "line": {"width": 0}},
+        "marker": {"size": 0.9 * bubbles[named], "color": "rgba(0,0,0,0)", "line": {"width": 0}},
         "text": [label(names[at]) for at in named],
         "textposition": [f"bottom {sides[lean[at]]}" for at in named],
         "textfont": {"size": 10.5, "shadow": "auto"},

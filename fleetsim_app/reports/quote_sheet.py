@@ -16,6 +16,8 @@ from scenarios import BidFile
 from scenarios.shipments.reading import units_in
 from scenarios.tables import write_csv
 
+_NOT_PRICED = "Not priced."
+
 
 @dataclass(frozen=True, eq=False)
 class QuoteSheet:
@@ -64,6 +66,12 @@ class QuoteSheet:
             columns |= {"Offer over break-even": surplus.round(2), "Decision": quotes["decision"]}
         return pd.DataFrame(columns | {"Quote note": self._notes()})
 
+    def faults(self) -> list[tuple[int, str]]:
+        """Each row that is not priced, by its number in the file, and why."""
+        notes, rows = self.added["Quote note"].tolist(), self.file.sheet.rows.tolist()
+        unpriced = np.flatnonzero(self.quotes["recommended"].isna())
+        return [(rows[at], notes[at].removeprefix(_NOT_PRICED).strip()) for at in unpriced]
+
     def write(self, folder: Path, stem: str) -> str:
         """Write a text file back as CSV with its own separator, and any other as XLSX."""
         sheet = self.file.sheet
@@ -102,11 +110,12 @@ class QuoteSheet:
         linked = regions[bids.origin] == regions[bids.destination]
         too_small = (quotes["decision"] == "decline") & (quotes["offer"] >= quotes["break_even"])
         parts = [
-            np.where(unpriced, "Not priced.", ""),
+            np.where(unpriced, _NOT_PRICED, ""),
             self.file.remarks,
             np.where(
                 unpriced & placed & linked, "There is no distance for this haul; give it.", ""
             ),
+            np.where(~unpriced & self.file.lacks_distance, "The distance is an estimate.", ""),
             np.where(placed & ~linked, "No road or lane links these markets.", ""),
             np.where(quotes["new_lane"], "A new lane, priced from its markets and length.", ""),
             np.where(quotes["raised_to"] != "", "Raised to the " + quotes["raised_to"] + ".", ""),

@@ -26,7 +26,10 @@ def write_rate_sheet(explanation: Explanation, name: str, path: Path) -> None:
     if fits:
         rows, formats = rows.join(factors), formats | dict.fromkeys(factors.columns, "0.000")
     busiest = rows.iloc[np.argsort(-lanes["loads_today"].to_numpy(), kind="stable")[:MAX_ROWS]]
-    rates = Tab("Rates", busiest, formats, [f"Proposed rate per {scenario.unit}"], frozen=2)
+    read_back = f"Proposed rate per {scenario.unit}"
+    hint = f"fleetsim evaluate does not read this column. Edit the shaded one, {read_back}."
+    hints = dict.fromkeys(("Change", "Proposed rate per load"), hint)
+    rates = Tab("Rates", busiest, formats, [read_back], hints, frozen=2)
     notes = _notes(explanation, name) | _period_note(factors, fits)
     if len(rows) > MAX_ROWS:
         notes["Lanes left out"] = "Excel holds only the busiest lanes. prices.csv has them all."

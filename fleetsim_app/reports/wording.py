@@ -15,7 +15,8 @@ def decimals(amounts: ArrayLike) -> int:
 
 def amount(value: float, sign: str = "", among: ArrayLike | None = None) -> str:
     """A sum of money, with the decimals that suit it or those that it stands `among`."""
-    return f"{value:{sign}z,.{decimals(value if among is None else among)}f}".replace("-", "−")
+    digits = decimals(value if among is None else among)
+    return f"{value:{sign if value else ''}z,.{digits}f}".replace("-", "−")
 
 
 def percent(share: float, sign: str = "") -> str:
@@ -28,6 +29,11 @@ def interval(estimate: Estimate) -> str:
         return "exact"
     ends = (estimate.low, estimate.high)
     return " to ".join(amount(end, among=ends) for end in ends)
+
+
+def spelt_interval(estimate: Estimate) -> str:
+    """The same, where nothing beside it says what the two figures are."""
+    return f"95% interval {interval(estimate)}" if estimate.margin else interval(estimate)
 
 
 def span(scenario: Scenario) -> str:

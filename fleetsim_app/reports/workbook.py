@@ -11,12 +11,17 @@ from typing import Any
 import pandas as pd
 from xlsxwriter import Workbook
 
+from scenarios.tables.names import tidy
+
 MAX_ROWS = 1_048_575
 MAX_COLUMNS = 16_384
 
 _HEADER = {"bold": True, "text_wrap": True, "valign": "vcenter", "font_color": "#ffffff"}
 _INK, _ACCENT, _MARKED = "#1c2430", "#2166ac", "#fff8e8"
-_WIDEST = 110
+_OPTIONS = {"in_memory": True, "remove_timezone": True}
+# Excel keeps 15 digits, so a longer whole number, such as an ID, is safe only as text.
+_LARGEST = 1e15
+_WIDEST = 160
 _MEASURED_ROWS = 500
 
 
@@ -25,19 +30,21 @@ class Tab:
     """A table under a row of headers.
 
     `formats` are Excel's number formats by header. The `marked` columns stand out, and the first
-    `frozen` stay in view. A tab that is `prose` wraps its text and has no filter.
+    `frozen` stay in view. A column's `hints` show when one of its cells is selected. A tab that
+    is `prose` wraps its text and has no filter.
     """
 
     name: str
     rows: pd.DataFrame
     formats: Mapping[str, str] = field(default_factory=dict)
     marked: Sequence[str] = ()
+    hints: Mapping[str, str] = field(default_factory=dict)
     frozen: int = 0
     prose: bool = False
 
 
 def write_workbook(path: Path, tabs: Sequence[Tab]) -> None:
-    with path.open("wb") as file, Workbook(file, {"in_memory": True}) as book:
+    with path.open("wb") as file, Workbook(file, _OPTIONS) as book:
         for tab in tabs:
             _write_tab(book, tab)
 
@@ -58,6 +65,9 @@ def _write_tab(book: Workbook, tab: Tab) -> None:
         heading = book.add_format(_HEADER | {"bg_color": _ACCENT if is_marked else _INK})
         sheet.set_column(column, column, _width(header, cells))
         _write_text(sheet, 0, column, header, heading)
+        if hint := tab.hints.get(header):
+            anything = {"validate": "any", "input_message": hint}
+            sheet.data_validation(1, column, len(rows), column, anything)
         for row, cell in enumerate(cells, start=1):
             _write_cell(sheet, row, column, cell, style, dates)
     sheet.freeze_panes(1, tab.frozen)
@@ -81,12 +91,12 @@ def _write_cell(
 ) -> None:
     if isinstance(cell, bool):
         sheet.write_boolean(row, column, cell, style)
-    elif isinstance(cell, float | int | Decimal) and math.isfinite(cell):
+    elif isinstance(cell, float | int | Decimal) and math.isfinite(cell) and abs(cell) < _LARGEST:
         sheet.write_number(row, column, cell, style)
-    elif pd.isna(cell) or cell == "":
+    elif not tidy(cell):
         sheet.write_blank(row, column, None, style)
-    elif type(cell) in dates:
-        sheet.write_datetime(row, column, cell, dates[type(cell)])
+    elif kind := next((kind for kind in dates if isinstance(cell, kind)), None):
+        sheet.write_datetime(row, column, cell, dates[kind])
     else:
         _write_text(sheet, row, column, str(cell), style)
 

@@ -8,7 +8,7 @@ from fleetsim.prices import Prices
 from fleetsim.scenario import Scenario
 from policies.truck_values import TruckValues, truck_values
 from policies.value_policy import ValuePolicy
-from pricing.stochastic.evidence import default_replications
+from pricing.stochastic.effort import default_replications
 
 
 def settled_values(

@@ -18,6 +18,7 @@ UNCHANGED = 0.005
 
 # A part of break-even is worth naming from this share of today's price.
 _NOTABLE = 0.08
+_SLIM = 0.02
 _MOST_HAULED = 0.95
 _PRICED_OUT = 0.02
 _AT_LIMIT = 0.002
@@ -49,6 +50,8 @@ def _reason(lane: Any, running_cost: float) -> str:
 
 
 def _why_up(lane: Any, running_cost: float) -> str:
+    if abs(lane.cushion) < _SLIM:
+        return "Up: today's rate only breaks even."
     if lane.today < running_cost and lane.cushion < 0:
         return "Up: today's rate does not cover the running cost."
     if lane.cushion < 0:

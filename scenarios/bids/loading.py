@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 
 from fleetsim import Scenario
-from fleetsim.arrays import Floats
+from fleetsim.arrays import Bools, Floats
 from pricing.quotes.bids import UNPLACED, Basis, Bids
 from scenarios.bids.placing import Atlas
 from scenarios.fitting.places import read_gazetteer
 from scenarios.geography import ROAD_FACTOR, great_circle
 from scenarios.shipments import Shipments
-from scenarios.shipments.reading import find_shipments, read_load_sheet
+from scenarios.shipments.reading import find_shipments
+from scenarios.shipments.sheets import read_load_sheet
 from scenarios.shipments.vocabulary import words_of
 from scenarios.tables import ReadOptions, Sheet, Source, header_key
 from scenarios.tables.columns import Unit
@@ -21,7 +22,7 @@ from scenarios.tables.names import quoted
 from scenarios.tables.options import DETECT
 from scenarios.tables.sheet import blank_cells
 
-_UNUSED_ROLES = dict.fromkeys(("date", "time", "won", "id"), "")
+_UNUSED_ROLES = dict.fromkeys(("date", "time", "won", "cancelled", "id"), "")
 # A file that was quoted before has columns of answers, which are not offers.
 _ANSWERS = frozenset({"recommended", "breakeven", "even", "priced"})
 
@@ -31,14 +32,16 @@ class BidFile:
     """The `bids` of a file, in the scenario's unit, beside the user's own `sheet`.
 
     `remarks` say for each row what was settled or what is wrong, and `notes` the same for the
-    file. `columns` is the header taken for each role, and `unit` the file's unit of distance.
-    `offer_basis` is whether the header of the offers says that they are linehaul or all-in.
+    file. `lacks_distance` marks the rows that give none. `columns` is the header taken for each
+    role, and `unit` the file's unit of distance. `offer_basis` is whether the header of the offers
+    says that they are linehaul or all-in.
     """
 
     bids: Bids
     sheet: Sheet
     remarks: tuple[str, ...]
     notes: tuple[str, ...]
+    lacks_distance: Bools
     columns: Mapping[str, str]
     unit: Unit
     offer_basis: Basis | None
@@ -76,9 +79,16 @@ def load_bids(
         table["revenue"],
         rows.rates(scenario.unit),
     )
-    remarks = _remarks(rows, start, end)
-    unit = rows.unit or scenario.unit
-    return BidFile(bids, sheet, remarks, rows.notes, rows.columns, unit, _stated_basis(rows))
+    return BidFile(
+        bids=bids,
+        sheet=sheet,
+        remarks=_remarks(rows, start, end),
+        notes=rows.notes,
+        lacks_distance=np.isnan(miles),
+        columns=rows.columns,
+        unit=rows.unit or scenario.unit,
+        offer_basis=_stated_basis(rows),
+    )
 
 
 def _questions(sheet: Sheet, chosen: Mapping[str, str]) -> Sheet:

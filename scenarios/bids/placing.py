@@ -130,7 +130,9 @@ class Atlas:
         if not name:
             return "An end of the haul is missing."
         hint = suggestion(name, self.names) if number < _MOST_SUGGESTIONS else ""
-        return f"{quoted(name)} is in no market{hint}; give its coordinates."
+        can_locate = not np.isnan(self.markets.lat).all()
+        remedy = "correct it" + ", or give its coordinates with --locations" * can_locate
+        return f"{quoted(name)} is in no market{hint}; {remedy}."
 
 
 def _split(name: str) -> tuple[str, str]:

@@ -1,0 +1,110 @@
+import datetime as dt
+import json
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from scenarios.tables import read_sheet
+
+BIDS = """Ref,From,To,Miles,Offer
+007,Port,Inland,500,"$900.00"
+008,inland,PORT,,"$900.00"
+009,Port,Atlantis,500,"$1,900.00"
+"""
+
+
+@pytest.fixture
+def quoted(cli, shuttle_run):
+    """Quotes a file, or the text of a CSV file, and gives the summary and the path written."""
+
+    def run(source, *flags, run=shuttle_run[0]):
+        if isinstance(source, str):
+            Path("bids.csv").write_text(source, encoding="utf-8")
+            source = "bids.csv"
+        done = cli("quote", run, source, "--workers", 1, "--json", *flags)
+        assert done.returncode == 0, done.stderr
+        summary = json.loads(done.stdout)
+        return summary, Path(summary["file"])
+
+    return run
+
+
+def test_the_users_file_comes_back_with_the_answers_added(quoted, shuttle_run):
+    summary, path = quoted(BIDS)
+    counts = {"rows": 3, "priced": 2, "not_priced": 1, "accept": 1, "decline": 1}
+    assert counts.items() <= summary.items()
+    as_text = {"dtype": str, "keep_default_na": False}
+    assert pd.read_csv(path, **as_text).iloc[:, :5].equals(pd.read_csv("bids.csv", **as_text))
+    rows = pd.read_csv(path)
+    assert rows["Recommended rate per load"][:2].tolist() == pytest.approx([1250, 750], rel=0.02)
+    assert rows["Offer over break-even"][:2].tolist() == pytest.approx([-100, 900], abs=15)
+    assert rows["Decision"][:2].tolist() == ["decline", "accept"]
+    assert rows["Quote note"][1] == "The distance is an estimate."
+    assert rows["Quote note"][2] == "Not priced. 'Atlantis' is in no market; correct it."
+    on_the_sheet = shuttle_run[1].lanes["break_even"].tolist()
+    assert rows["Break-even rate per mile"][:2].tolist() == pytest.approx(on_the_sheet, abs=0.01)
+
+
+def test_an_all_in_offer_loses_its_fuel_before_it_is_judged(quoted):
+    bids = "From,To,All-in rate per mile\nPort,Inland,2.30\nInland,Port,2.30\n"
+    rows = pd.read_csv(quoted(bids, "--fuel-surcharge", 0.4, "--minimum-charge", 1000)[1])
+    assert rows["Recommended linehaul per load"].tolist() == pytest.approx([1250, 1000], rel=0.02)
+    assert rows["Recommended all-in per load"].tolist() == pytest.approx([1450, 1200], rel=0.02)
+    assert rows["Decision"].tolist() == ["decline", "decline"]
+    assert rows["Quote note"][1].endswith("The offer is under the minimum charge.")
+
+
+def test_a_european_file_comes_back_in_its_own_style_and_unit(quoted):
+    path = quoted("Origin;Destination;Km;Offer\nPort;Inland;804,672;1.100,00\n")[1]
+    row = pd.read_csv(path, sep=";", decimal=",").iloc[0]
+    assert row["Recommended rate per km"] == pytest.approx(2.5 / 1.609344, rel=0.02)
+    assert row["Offer over break-even"] == pytest.approx(100, abs=15)
+
+
+def test_a_quoted_file_can_be_quoted_again(quoted):
+    rows = pd.read_csv(quoted(quoted(BIDS)[1])[1])
+    for header in ("Decision", "Recommended rate per load"):
+        assert rows[f"{header} (2)"].equals(rows[header])
+
+
+@pytest.mark.parametrize("kind", ["xlsx", "parquet"])
+def test_a_typed_file_keeps_its_dates_and_numbers(quoted, kind):
+    day = dt.datetime(2025, 3, 4, 10, 30)
+    row = {"Pickup date": day, "From": "Port", "To": "Inland", "Weight": 4200, "Zip": "02134"}
+    path, bids = Path(f"bids.{kind}"), pd.DataFrame([row])
+    bids.to_excel(path, index=False) if kind == "xlsx" else bids.to_parquet(path)
+    back = pd.read_excel(quoted(path)[1], engine="calamine", dtype=object)
+    assert back.iloc[0][list(row)].to_dict() == row
+
+
+@pytest.mark.parametrize("kind", ["csv", "parquet"])
+def test_hostile_names_stay_text(quoted, hostile_run, formulas_in, kind):
+    folder, explanation = hostile_run
+    names = list(explanation.result.scenario.locations.names)
+    bids = pd.DataFrame({"Origin": names, "Destination": names[::-1], "=1+1": "=A1"})
+    path = Path(f"hostile.{kind}")
+    bids.to_csv(path, index=False) if kind == "csv" else bids.to_parquet(path)
+    summary, written = quoted(path, run=folder)
+    assert summary["priced"] == len(names)
+    assert read_sheet(written).frame()[list(bids)].to_numpy().tolist() == bids.to_numpy().tolist()
+    if kind == "csv":
+        cells = pd.read_csv(written, header=None, dtype=str, keep_default_na=False).stack()
+        assert not cells.str.match(r"[-=+@]").any()
+    else:
+        assert not formulas_in(written)
+
+
+@pytest.mark.parametrize(
+    ("bids", "message"),
+    [
+        ("From,To\nAtlantis,Port\n", "row 2: no row can be priced. 'Atlantis' is in no market"),
+        ("From,Miles\nPort,500\n", "--column destination=HEADER"),
+        ("From,To\n", "there are no rows"),
+    ],
+)
+def test_a_file_with_nothing_to_price_is_refused(cli, shuttle_run, bids, message):
+    Path("bids.csv").write_text(bids)
+    done = cli("quote", shuttle_run[0], "bids.csv", "--out", "quotes")
+    assert (done.returncode, Path("quotes").exists()) == (2, False)
+    assert message in done.stderr

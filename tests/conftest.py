@@ -1,3 +1,4 @@
+import json
 import subprocess
 import sys
 from dataclasses import replace
@@ -35,6 +36,18 @@ def cli(tmp_path, monkeypatch, capsys):
         with pytest.raises(SystemExit) as ended:
             main()
         return subprocess.CompletedProcess(arguments, ended.value.code or 0, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def answer(cli):
+    """Runs a command that must succeed, and gives its JSON."""
+
+    def run(*arguments):
+        done = cli(*arguments, "--json")
+        assert done.returncode == 0, done.stderr
+        return json.loads(done.stdout)
 
     return run
 

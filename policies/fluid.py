@@ -15,7 +15,7 @@ from scipy.optimize import Bounds, minimize
 
 from fleetsim.arrays import Floats, Ints
 from fleetsim.network import Lanes
-from fleetsim.prices import Prices, Vary, price_blocks
+from fleetsim.prices import Prices, Vary, block_starts, price_blocks
 from fleetsim.progress import Progress, Update, silent
 from fleetsim.scenario import MAX_LOADS, Scenario
 from policies.flow_graph import moves_of
@@ -91,7 +91,7 @@ class Fluid:
 
 def block_sums(by_period: Floats, blocks: Ints) -> Floats:
     """Rows added up over the periods that share a rate."""
-    return np.add.reduceat(by_period, np.flatnonzero(np.diff(blocks, prepend=-1)), axis=0)
+    return np.add.reduceat(by_period, block_starts(blocks), axis=0)
 
 
 def solve_fluid(scenario: Scenario, *, progress: Progress = silent) -> Fluid:

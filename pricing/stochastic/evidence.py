@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from fleetsim.evaluation import Evaluation, operating_figures, path_profits, report_keys
-from fleetsim.horizon import Horizon
 from fleetsim.prices import Prices
 from fleetsim.progress import Progress, Update
 from fleetsim.scenario import Scenario
@@ -13,16 +12,6 @@ from fleetsim.statistics import Estimate
 from fleetsim.streams import Purpose, Stream
 from policies.training import train
 from policies.value_policy import ValuePolicy
-
-# Roughly the dispatch decisions that one evaluation may make by default: a second or two.
-_EFFORT = 2_000_000
-
-
-def default_replications(scenario: Scenario) -> int:
-    """More paths for small scenarios, whose paths are cheap and noisy, than for large ones."""
-    moving = min(scenario.fleet * scenario.periods, 3 * scenario.loads.sum())
-    work = (moving + scenario.loads.size / 20 + 10) * Horizon.of(scenario).cycles
-    return int(np.clip(round(_EFFORT / work, -2), 100, 2000))
 
 
 @dataclass(frozen=True, eq=False)

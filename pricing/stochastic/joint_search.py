@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from fleetsim.arrays import Floats, Ints
+from fleetsim.arrays import Floats
 from fleetsim.errors import InputError
 from fleetsim.evaluation import path_profits
-from fleetsim.prices import Prices, Vary, price_blocks
+from fleetsim.prices import Prices, Vary, block_starts, price_blocks
 from fleetsim.progress import Update
 from fleetsim.statistics import is_better
 from fleetsim.streams import Purpose, Stream
@@ -20,6 +20,7 @@ from policies.fluid_dual import Curves
 from policies.training import Learner
 from policies.value_policy import ValuePolicy
 from pricing.status import Clock, Status
+from pricing.stochastic.effort import default_min_paths
 from pricing.stochastic.price_step import Offer, refresh, step_prices
 from pricing.stochastic.search import Proposal, trace_table
 
@@ -34,17 +35,19 @@ class SearchSettings:
 
     It tests its prices against the incumbent on `test_paths` paths each time that its learning
     paths have doubled. It stops at the first test, from `min_paths` on, that finds no gain at
-    the level `significance`, or else at `max_paths`.
+    the level `significance`, or else at `max_paths`. By default `min_paths` is 512, or up to 2,048
+    for a small scenario that repeats.
     """
 
-    min_paths: int = 512
+    min_paths: int | None = None
     max_paths: int = 4096
     test_paths: int = 64
     significance: float = 0.05
 
     def __post_init__(self) -> None:
-        if self.max_paths < 1 or self.test_paths < 2:
-            raise InputError("give max_paths of 1 or more, and test_paths of 2 or more")
+        too_few = self.min_paths is not None and self.min_paths < 1
+        if too_few or self.max_paths < 1 or self.test_paths < 2:
+            raise InputError("give min_paths and max_paths from 1, and test_paths from 2")
         if not 0 < self.significance < 1:
             raise InputError(f"significance is {self.significance}; give a level between 0 and 1")
 
@@ -57,12 +60,13 @@ class JointSearch:
     ) -> None:
         self.scenario = scenario = fluid.scenario
         self.settings, self.workers = settings, workers
+        self.min_paths = settings.min_paths or default_min_paths(scenario)
         self.blocks, self.curves = price_blocks(scenario, vary), Curves.of(scenario)
         self.learner = Learner(
             scenario, fluid.arrival_values, Stream(seed, Purpose.SEARCH), workers
         )
         self.test_keys = Stream(seed, Purpose.STOP).keys(settings.test_paths)
-        self.offer = self._offer(_by_block(fluid.prices(vary).rates, self.blocks))
+        self.offer = self._offer(fluid.prices(vary).rates[block_starts(self.blocks)])
         self.average = self.offer.price.copy()
         self.incumbent_profits = np.empty(0)
         self.trace: list[list[float]] = []
@@ -76,7 +80,7 @@ class JointSearch:
             self._learn()
         if self.learner.paths < test_at:
             return None
-        if not self._test() and self.learner.paths >= settings.min_paths:
+        if not self._test() and self.learner.paths >= self.min_paths:
             return Status.CONVERGED
         return Status.ITERATION_LIMIT if self.learner.paths >= settings.max_paths else None
 
@@ -146,7 +150,3 @@ class JointSearch:
 
     def _seconds(self) -> float:
         return self.earlier_seconds + self.clock.seconds
-
-
-def _by_block(by_period: Floats, blocks: Ints) -> Floats:
-    return by_period[np.unique(blocks, return_index=True)[1]]

@@ -12,7 +12,8 @@ from pricing.fleet_result import FleetResult
 from pricing.interrupt import deferred_interrupt
 from pricing.status import Clock, Status
 from pricing.stochastic.checkpoint import Checkpoint
-from pricing.stochastic.evidence import Judge, default_replications
+from pricing.stochastic.effort import default_replications
+from pricing.stochastic.evidence import Judge
 from pricing.stochastic.joint_search import JointSearch, SearchSettings
 from pricing.stochastic.published_search import PublishedSearch
 from pricing.stochastic.published_settings import TopalogluPowellSettings

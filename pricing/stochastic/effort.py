@@ -1,0 +1,36 @@
+"""How many paths to spend by default: more where they are cheap and noisy than where they are dear.
+
+Work is counted from the scenario, not timed, so that results do not depend on the machine.
+"""
+
+import numpy as np
+
+from fleetsim.horizon import Horizon
+from fleetsim.scenario import Scenario
+
+# Roughly the dispatch decisions that one evaluation may make: a second or two.
+_EFFORT = 2_000_000
+_SEARCH_PATHS = 512
+
+
+def default_replications(scenario: Scenario) -> int:
+    """The paths to report on."""
+    work = _decisions(scenario) * Horizon.of(scenario).cycles
+    return int(np.clip(round(_EFFORT / work, -2), 100, 2000))
+
+
+def default_min_paths(scenario: Scenario) -> int:
+    """The paths to learn from before the search may stop.
+
+    Values that go round a cycle settle slowly, by gains too small for the stopping test to see.
+    """
+    if not scenario.repeats:
+        return _SEARCH_PATHS
+    functions = scenario.periods * scenario.longest_trip * len(scenario.locations)
+    affordable = _EFFORT / (_decisions(scenario) + functions / 4)
+    return int(np.clip(affordable, _SEARCH_PATHS, 4 * _SEARCH_PATHS))
+
+
+def _decisions(scenario: Scenario) -> float:
+    moving = min(scenario.fleet * scenario.periods, 3 * float(scenario.loads.sum()))
+    return moving + scenario.loads.size / 20 + 10

@@ -33,7 +33,7 @@ def fit(
         list[str] | None,
         _flag(
             "The header for a role: date, origin, destination, miles, revenue (per load), "
-            "rate (per mile), won. Repeat for each.",
+            "rate (per mile), won. Repeat for each. ROLE= rules a role out.",
             "ROLE=HEADER",
         ),
     ] = None,

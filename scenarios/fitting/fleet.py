@@ -1,9 +1,8 @@
-"""The fleet of a fitted scenario: where it starts, how fast it goes, and whether it fits."""
+"""The fleet of a fitted scenario: how fast it goes, and whether it fits the demand."""
 
 import numpy as np
 
 from fleetsim import Lanes, Scenario
-from fleetsim.arrays import Floats, Ints
 from scenarios.fitting.ledger import Ledger, counted
 from scenarios.fitting.settings import MINUTES, FitSettings
 from scenarios.shipments.reading import units_in
@@ -14,14 +13,7 @@ CITY_MILES_AN_HOUR = 12
 LONGEST_CITY_TRIP = 20
 COMFORTABLE_LOAD = (0.15, 1.0)
 MANY_LOCATIONS = 300
-
-
-def spread_fleet(vehicles: int, departures: Floats) -> Ints:
-    """Vehicles in proportion to the loads that leave each place, by largest remainder."""
-    quota = vehicles * departures / departures.sum()
-    counts: Ints = np.floor(quota).astype(np.int64)
-    counts[np.argsort(counts - quota, kind="stable")[: vehicles - counts.sum()]] += 1
-    return counts
+SUSPECT_MARKUP = 20
 
 
 def pace(lanes: Lanes, unit: Unit, settings: FitSettings, ledger: Ledger) -> float:
@@ -67,6 +59,12 @@ def warnings(scenario: Scenario) -> list[str]:
         notes.append(
             f"Today's rate is below the cost per {scenario.unit} on {counted(losing, 'lane')} "
             f"of {len(lanes):,}."
+        )
+    rate = np.average(lanes.rate, weights=lanes.history * lanes.miles)
+    if rate > SUSPECT_MARKUP * scenario.cost_per_mile > 0:
+        notes.append(
+            f"Today's rates average {rate:,.2f} per {scenario.unit}, against a cost of "
+            f"{scenario.cost_per_mile:g}; check that both are in one currency, and not in cents."
         )
     if len(scenario.locations) > MANY_LOCATIONS:
         notes.append(

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from fleetsim import InputError
 from fleetsim.arrays import Floats
 from scenarios.fitting.ledger import Ledger, counted
 from scenarios.fitting.places import Places
@@ -12,12 +13,15 @@ from scenarios.fitting.screening import COORDINATES
 from scenarios.geography import KM_PER_MILE, ROAD_FACTOR, great_circle
 from scenarios.shipments import Shipments
 from scenarios.shipments.reading import units_in
+from scenarios.shipments.vocabulary import words_of
 from scenarios.tables.columns import Unit
+from scenarios.tables.names import listing
 
 ENOUGH_LOADS = 20
 # Roads are 1.1 to 1.5 times the straight line, so kilometres are 1.8 to 2.4 times it in miles.
 KILOMETRE_RATIO = 1.7
 WILD_FACTOR = 10.0
+LONGEST_HAUL = 25_000
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,7 @@ def measure(
     """
     straight = _straight_miles(loads, places)
     ratio = _road_ratio(loads["miles"].to_numpy(), straight)
+    _require_distances(loads["miles"], straight, ratio, history)
     unit = stated or history.unit or _evident_unit(ratio, expected, history, ledger)
     factor = ROAD_FACTOR if ratio is None else np.clip(ratio / units_in("mile", unit), 1.0, 1.6)
     roads = Roads(unit, round(float(factor), 2))
@@ -82,6 +87,26 @@ def _road_ratio(miles: Floats, straight: Floats) -> float | None:
         return None
     long = both & (straight >= np.median(straight[both]))
     return float(np.median(miles[long] / straight[long]))
+
+
+def _require_distances(
+    miles: "pd.Series[float]", straight: Floats, ratio: float | None, history: Shipments
+) -> None:
+    header, table = history.columns.get("miles"), history.table
+    if header is None and np.isnan(straight).all():
+        raise InputError(
+            f"no column looks like the distance among {listing(table.sheet.headers)}; name it "
+            "with --column miles=HEADER, or give coordinates with --locations FILE",
+            table.file,
+        )
+    is_vast = (miles > LONGEST_HAUL).sum() > miles.count() / 2 or (ratio or 0) > WILD_FACTOR**2
+    if header and (is_vast or words_of(header) & {"metres", "meters"}):
+        raise InputError(
+            "these are not miles or kilometres; convert them, name another column with "
+            "--column miles=HEADER, or leave them to coordinates with --column miles=",
+            table.file,
+            column=header,
+        )
 
 
 def _evident_unit(ratio: float | None, expected: Unit, history: Shipments, ledger: Ledger) -> Unit:

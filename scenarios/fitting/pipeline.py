@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fleetsim import Estimate, InputError, Locations, Progress, Scenario, Update
+from fleetsim.horizon import apportion
 from fleetsim.progress import silent
 from fleetsim.scenario import MAX_VEHICLES, check_size
 from scenarios.fitting import fleet
@@ -110,7 +111,7 @@ def _scenario(
     lanes = demand.lanes
     volumes = rounded(mean_loads(index, lanes.miles, cycle) * demand.win_rate * settings.scale)
     departures = np.bincount(lanes.origin, lanes.history * demand.win_rate, len(places))
-    start = fleet.spread_fleet(vehicles, departures.astype(float))
+    start = apportion(vehicles, departures)
     locations = Locations(places.names, start, places.lat, places.lon)
     scenario = Scenario(
         locations,

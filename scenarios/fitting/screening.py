@@ -1,5 +1,7 @@
 """From the rows of a history to loads that have a date and two ends."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -8,12 +10,16 @@ from fleetsim.arrays import Bools
 from scenarios.fitting.ledger import Ledger
 from scenarios.fitting.settings import FitSettings
 from scenarios.shipments import Shipments
-from scenarios.tables import index_places
+from scenarios.shipments.outcomes import cancellations, wins
+from scenarios.shipments.vocabulary import words_of
+from scenarios.tables import Sheet, header_key, index_places
 from scenarios.tables.dates import Times, parse_dates
-from scenarios.tables.names import listing, parse_texts
-from scenarios.tables.numbers import NO_VALUE
+from scenarios.tables.names import listing, parse_texts, quoted
+from scenarios.tables.numbers import NO_VALUE, parse_numbers
 
 COORDINATES = ("origin_lat", "origin_lon", "destination_lat", "destination_lon")
+
+_COUNT = re.compile(r"(total|(number|num|no|n)(of)?)?(loads|shipments|trips)|(load)?count")
 
 
 def screen(
@@ -22,22 +28,26 @@ def screen(
     """The usable loads, in an order that their content decides, and the places that they index."""
     _require_columns(history)
     table = history.table
+    sheet, at = table.sheet, table.positions
+    won = wins(sheet, at["won"]) if "won" in at else np.ones(len(sheet))
     names, (origin, destination) = index_places(history.origin, history.destination)
     loads = pd.DataFrame(
         {"time": _times(history), "origin": origin, "destination": destination}
         | {name: table[name] for name in ("miles", "revenue", "rate", *COORDINATES)}
-        | {"won": table["won"] | ("won" not in table)}
+        | {"won": won == 1}
     )
     # Sums depend on the order of their terms in the last digit, and a tie on its first row.
     loads = loads.iloc[np.argsort(pd.util.hash_pandas_object(loads, index=False).to_numpy())]
-    outcome = table.cells["won"]
+    if "cancelled" in at:
+        cancelled = cancellations(sheet, at["cancelled"])
+        loads = ledger.set_aside(loads, cancelled[loads.index], "a status of cancelled")
     for faulty, reason in (
-        (table.sheet.overflowing, "more cells than the header"),
+        (sheet.overflowing, "more cells than the header"),
         (origin < 0, "no origin"),
         (destination < 0, "no destination"),
         (table.cells["date"].blank, "no date"),
         (table.cells["date"].bad, "a date that cannot be read"),
-        ((outcome.blank | outcome.bad) & ("won" in table), "a quote neither won nor lost"),
+        (np.isnan(won), "a quote neither won nor lost"),
     ):
         loads = ledger.set_aside(loads, faulty[loads.index], reason)
     days = loads["time"].to_numpy("M8[D]")
@@ -54,7 +64,8 @@ def screen(
         ("rate", "a rate that is not a number above 0, ignored"),
     ):
         ledger.mend(loads, table.cells[name].bad[loads.index], reason)
-    return loads, _with_zip_zeros(names)
+    _note_counts(sheet, ledger)
+    return loads, _with_zip_zeros(names, history.columns["origin"])
 
 
 def _require_columns(history: Shipments) -> None:
@@ -96,9 +107,19 @@ def _repeats(loads: pd.DataFrame, history: Shipments) -> Bools:
     return np.asarray(repeated.reindex(loads.index, fill_value=False))
 
 
-def _with_zip_zeros(names: tuple[str, ...]) -> tuple[str, ...]:
+def _note_counts(sheet: Sheet, ledger: Ledger) -> None:
+    for at, header in enumerate(sheet.headers):
+        if _COUNT.fullmatch(header_key(header)) and any(parse_numbers(sheet.cells[at]).values > 1):
+            ledger.notes.append(
+                f"Each row counts as one load, whatever {quoted(header)} says. If rows are totals, "
+                "the volumes are wrong: give a row per load, or write lanes.csv from the totals."
+            )
+
+
+def _with_zip_zeros(names: tuple[str, ...], header: str) -> tuple[str, ...]:
     """Among five-digit ZIP codes, one of four digits has lost a zero to a spreadsheet."""
     lengths = [len(name) if name.isdigit() else 0 for name in names]
-    if set(lengths) - {3, 4, 5} or 5 not in lengths:
+    are_zips = 5 in lengths or (4 in lengths and bool(words_of(header) & {"zip", "zipcode"}))
+    if set(lengths) - {3, 4, 5} or not are_zips:
         return names
     return tuple(name.zfill(5) for name in names)

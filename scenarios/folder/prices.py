@@ -57,9 +57,8 @@ def _period_factors(sheet: Sheet, rows: Bools, periods: int) -> Floats:
                 problem = f"the scenario has periods 1 to {periods} only; remove this column"
                 raise InputError(problem, sheet.file, column=header)
             column = Column("factor", default=1.0, minimum=0, maximum=MAX_RATE)
-            factors[int(found[1]) - 1] = parse_table(sheet, [column], {"factor": at})["factor"][
-                rows
-            ]
+            table = parse_table(sheet, [column], {"factor": at})
+            factors[int(found[1]) - 1] = table["factor"][rows]
     return factors
 
 

@@ -32,8 +32,8 @@ def load(folder: str | os.PathLike[str], *, notify: Notify | None = None) -> Sce
     Locations and lanes are sorted by name, so the order of rows never matters. `notify` is told
     of whatever had to be settled from the data, such as a decimal comma.
     """
-    folder = _folder(Path(folder))
-    settings = read_settings(folder / FILE_NAME)
+    settings_file = _settings_file(Path(folder))
+    folder, settings = settings_file.parent, read_settings(settings_file)
     places = read_table(find_table(folder, "locations"), schema.LOCATIONS, notify=notify)
     rows = read_table(find_table(folder, "lanes"), schema.LANES, notify=notify)
     with _blaming(folder):
@@ -59,20 +59,21 @@ def load(folder: str | os.PathLike[str], *, notify: Notify | None = None) -> Sce
         return Scenario(locations, lanes, loads, empty_miles, **shared)
 
 
-def _folder(path: Path) -> Path:
+def _settings_file(path: Path) -> Path:
     if os.path.isfile(path):  # noqa: PTH113 (unlike Path, this never raises)
-        if path.name == FILE_NAME:
-            return path.parent
+        if path.name.casefold() == FILE_NAME:
+            return path
         raise InputError(
             "this is a file; give a scenario folder (fleetsim fit makes one from a history)", path
         )
     if not os.path.isdir(path):  # noqa: PTH112
         raise InputError("there is no such folder; check the name", path)
-    if not os.path.lexists(path / FILE_NAME):
+    found = list(path.glob("".join(f"[{letter}{letter.upper()}]" for letter in FILE_NAME)))
+    if not found:
         raise InputError(
             f"{FILE_NAME} is missing; give a scenario folder, such as fleetsim fit makes", path
         )
-    return path
+    return max(found)
 
 
 @contextmanager

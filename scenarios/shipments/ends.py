@@ -10,6 +10,7 @@ from scenarios.tables import Sheet, place_key
 from scenarios.tables.names import NO_NAME, Texts, parse_texts
 
 _NOT_A_PLACE = says.WHEN | says.LATITUDE | says.LONGITUDE | says.DISTANCE | says.PRICE
+_VAGUE_SIDES = frozenset({"source", "org", "start", "pickup", "loading", "collection"})
 
 
 def find_ends(
@@ -35,20 +36,31 @@ def _on_side(survey: Survey, side: str) -> list[int]:
 
 
 def _find_place(survey: Survey, side: str, known: frozenset[str], finest: bool) -> None:
+    """Each end should have its like at the other, so a lone "Source" is taken last."""
+    [other] = says.SIDES.keys() - {side}
+    found = _places(survey, side)
+    opposite = [survey.roles[other]] if other in survey.roles else _places(survey, other)
+    kinds = {says.without_side(survey.words(at)) for at in opposite}
+    twins = [at for at in found if says.without_side(survey.words(at)) in kinds]
+    if len(twins) == 1 and other in survey.roles:
+        found = twins
+    ranks: dict[int, tuple[int, ...]] = {}
+    for at in found:
+        misses = _misses(survey, at, side, known) if len(found) > 1 else 0
+        is_stray = bool(twins) and at not in twins and survey.words(at) <= _VAGUE_SIDES
+        ranks[at] = (misses, is_stray, _rank(survey.words(at), finest))
+    survey.choose(side, ranks)
+
+
+def _places(survey: Survey, side: str) -> list[int]:
     found = [
         at
         for at in _on_side(survey, side)
-        if not survey.words(at) & _NOT_A_PLACE and not survey.holds_dates(at)
+        if not survey.words(at) & _NOT_A_PLACE
+        and not (survey.holds_dates(at) or survey.holds_clock_times(at))
     ]
     plain = [at for at in found if says.without_side(survey.words(at)) <= says.PLACE | says.FILLER]
-    found = plain or found
-    for other in set(says.SIDES) & set(survey.roles):
-        kind = says.without_side(survey.words(survey.roles[other]))
-        twins = [at for at in found if says.without_side(survey.words(at)) == kind]
-        if len(twins) == 1:
-            found = twins
-    misses = {at: _misses(survey, at, side, known) if len(found) > 1 else 0 for at in found}
-    survey.choose(side, {at: (misses[at], _rank(survey.words(at), finest)) for at in found})
+    return plain or found
 
 
 def _rank(words: Words, finest: bool) -> int:

@@ -1,5 +1,7 @@
 """Which column is the price, and whether it is for a mile or for the whole load."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.stats import linregress
 
@@ -7,7 +9,7 @@ from fleetsim import InputError
 from fleetsim.arrays import Floats
 from scenarios.shipments import vocabulary as says
 from scenarios.shipments.survey import Survey, Words
-from scenarios.tables import Column
+from scenarios.tables import Column, Table
 from scenarios.tables.cells import parse_cells
 from scenarios.tables.columns import named_unit
 
@@ -16,18 +18,27 @@ DIVIDING_POWER = 0.25
 HIGHEST_RATE = 12.0
 LOWEST_REVENUE = 60.0
 SHORTEST_HAUL = 30.0
+LOWEST_RATE = 0.5
+MIXED_SHARE = 0.1
+
+Ranks = dict[int, tuple[int, ...]]
+Roles = tuple[str, ...]
+
+_VAGUE = says.PRICES.index(says.RATE) + 1
 
 
 def find_prices(survey: Survey) -> None:
     """Give out the roles `revenue` and `rate`."""
-    ranks: dict[str, dict[int, tuple[int, ...]]] = {"revenue": {}, "rate": {}}
+    ranks: dict[str, Ranks] = {"revenue": {}, "rate": {}}
     undecided = []
     for at in survey.free(_is_price):
-        if survey.holds_numbers(at):
-            if role := _stated_role(survey, at) or _evident_role(survey, at):
+        if not survey.holds_numbers(at) or survey.holds_serials(at):
+            continue
+        if roles := _stated_roles(survey, at) or _evident_roles(survey, at):
+            for role in roles:
                 ranks[role][at] = _rank(survey.words(at))
-            else:
-                undecided.append(at)
+        else:
+            undecided.append(at)
     if undecided and not any(ranks.values()):
         header = survey.sheet.headers[undecided[0]]
         raise InputError(
@@ -36,24 +47,53 @@ def find_prices(survey: Survey) -> None:
             survey.sheet.file,
             column=header,
         )
-    # A vague "Total" gives way to a rate per mile, which is surely a price.
-    if ranks["rate"]:
-        vague = len(says.PRICES) - 1
-        ranks["revenue"] = {at: rank for at, rank in ranks["revenue"].items() if rank[0] < vague}
-    for role, columns in ranks.items():
+    for role, columns in _without_vague(survey, ranks).items():
         survey.choose(role, columns)
-        if columns and not _stated_role(survey, survey.roles[role]):
-            basis = "a whole load" if role == "revenue" else "a unit of distance"
-            survey.notes.append(
-                f"By its figures, {survey.names([survey.roles[role]])} is the price of {basis}."
-            )
+    _note_bases(survey)
+
+
+def split_prices(table: Table) -> Table:
+    """Where one column has flat prices in some rows and rates in others, keep each to its role."""
+    if "rate" not in table or table.positions["rate"] != table.positions.get("revenue"):
+        return table
+    cells, is_rate = table.cells["rate"], table["rate"] <= HIGHEST_RATE
+    rates, flat = (np.where(kept, cells.values, np.nan) for kept in (is_rate, ~is_rate))
+    split = {
+        "rate": replace(cells, values=rates, bad=np.zeros_like(cells.bad)),
+        "revenue": replace(cells, values=flat),
+    }
+    return replace(table, cells={**table.cells, **split})
+
+
+def _without_vague(survey: Survey, ranks: dict[str, Ranks]) -> dict[str, Ranks]:
+    """A "Charge" is not a rate just for being small, and a "Total" gives way to a rate."""
+    revenue, rate = ranks["revenue"], ranks["rate"]
+    if revenue:
+        rate = {
+            at: rank
+            for at, rank in rate.items()
+            if rank[0] < _VAGUE or at in revenue or _stated_roles(survey, at)
+        }
+    if rate:
+        revenue = {at: rank for at, rank in revenue.items() if rank[0] < _VAGUE or at in rate}
+    return {"revenue": revenue, "rate": rate}
+
+
+def _note_bases(survey: Survey) -> None:
+    bases: dict[int, list[str]] = {}
+    for role, basis in (("revenue", "a whole load"), ("rate", "a unit of distance")):
+        if role in survey.roles and not _stated_roles(survey, survey.roles[role]):
+            bases.setdefault(survey.roles[role], []).append(basis)
+    for at, found in bases.items():
+        basis = f", or where it is at most {HIGHEST_RATE:g} of ".join(found)
+        survey.notes.append(f"By its figures, {survey.names([at])} is the price of {basis}.")
 
 
 def _is_price(words: Words) -> bool:
     if words & (says.NOT_A_PRICE | says.WHEN):
         return False
     if words & says.DISTANCE:
-        return "per" in words or bool(words & says.PRICES[2])
+        return "per" in words or bool(words & says.RATE)
     return bool(words & says.PRICE)
 
 
@@ -63,44 +103,53 @@ def _rank(words: Words) -> tuple[int, int]:
     return min(tiers, default=len(says.PRICES)), bool(extra)
 
 
-def _stated_role(survey: Survey, at: int) -> str | None:
+def _stated_roles(survey: Survey, at: int) -> Roles:
     words = survey.words(at)
     if words & (says.DISTANCE | says.PER_DISTANCE) or named_unit(survey.sheet.units[at]):
-        return "rate"
-    return "revenue" if words & says.WHOLE_LOAD else None
+        return ("rate",)
+    # A "Load Rate" or a "Total Rate" can still be per mile.
+    is_open = "rate" in words and not words & {"per", "flat"}
+    return ("revenue",) if words & says.WHOLE_LOAD and not is_open else ()
 
 
-def _evident_role(survey: Survey, at: int) -> str | None:
+def _evident_roles(survey: Survey, at: int) -> Roles:
     cells = parse_cells(survey.sample, at, Column("price", above=0))
     if named_unit(cells.unit):
-        return "rate"
+        return ("rate",)
     priced = ~cells.blank & ~cells.bad
     if not priced.any():
-        return None if cells.bad.any() else "revenue"
-    by_size = _by_size(float(np.median(cells.values[priced])))
+        return () if cells.bad.any() else ("revenue",)
+    by_size = _by_size(cells.values[priced])
     if "miles" not in survey.roles:
         return by_size
-    miles = parse_cells(survey.sample, survey.roles["miles"], Column("miles", above=0))
-    both = priced & ~miles.blank & ~miles.bad
+    lengths = parse_cells(survey.sample, survey.roles["miles"], Column("miles", above=0))
+    both = priced & ~lengths.blank & ~lengths.bad
     if not both.any():
         return by_size
-    by_growth = _by_growth(miles.values[both], cells.values[both])
-    if np.median(miles.values[both]) < SHORTEST_HAUL:
+    miles, prices = lengths.values[both], cells.values[both]
+    by_growth = _by_growth(miles, prices)
+    if np.median(miles) < SHORTEST_HAUL:
         return by_growth
-    return by_size or by_growth
+    # Rates in cents or rupees are as large as the price of a load in dollars.
+    is_conflict = by_size == ("revenue",) and by_growth == ("rate",)
+    return () if is_conflict and np.median(prices / miles) < LOWEST_RATE else by_size or by_growth
 
 
-def _by_size(typical: float) -> str | None:
-    """For hauls by truck, in a currency of about a dollar's size."""
-    if typical >= LOWEST_REVENUE:
-        return "revenue"
-    return "rate" if typical <= HIGHEST_RATE else None
+def _by_size(prices: Floats) -> Roles:
+    """For hauls by truck, in a currency of about a dollar's size. A price of 1 is a mere token."""
+    rates = np.mean((prices > 1) & (prices <= HIGHEST_RATE))
+    flat = np.mean(prices >= LOWEST_REVENUE)
+    if min(rates, flat) >= MIXED_SHARE and rates + flat > 1 - MIXED_SHARE:
+        return ("revenue", "rate")
+    if np.median(prices) >= LOWEST_REVENUE:
+        return ("revenue",)
+    return ("rate",) if np.median(prices) <= HIGHEST_RATE else ()
 
 
-def _by_growth(miles: Floats, prices: Floats) -> str | None:
+def _by_growth(miles: Floats, prices: Floats) -> Roles:
     if len(np.unique(miles)) < 4:
-        return None
+        return ()
     line = linregress(np.log(miles), np.log(prices))
     if not abs(line.slope - DIVIDING_POWER) > 3 * np.nan_to_num(line.stderr):
-        return None
-    return "revenue" if line.slope > DIVIDING_POWER else "rate"
+        return ()
+    return ("revenue",) if line.slope > DIVIDING_POWER else ("rate",)

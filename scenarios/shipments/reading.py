@@ -11,10 +11,12 @@ from fleetsim import InputError
 from fleetsim.arrays import Floats
 from scenarios.geography import KM_PER_MILE
 from scenarios.shipments.ends import place_names
+from scenarios.shipments.money import split_prices
 from scenarios.shipments.roles import COLUMNS, find_roles
+from scenarios.shipments.sheets import read_history_sheet
 from scenarios.shipments.survey import Survey
-from scenarios.shipments.vocabulary import SIDES, is_freight_header
-from scenarios.tables import ReadOptions, Sheet, Source, Table, parse_table, place_key, read_sheet
+from scenarios.shipments.vocabulary import SIDES
+from scenarios.tables import ReadOptions, Sheet, Source, Table, parse_table, place_key
 from scenarios.tables.columns import Unit
 from scenarios.tables.names import Texts, listing, parse_texts
 from scenarios.tables.options import DETECT
@@ -67,24 +69,14 @@ def read_shipments(
     finest: bool = False,
     options: ReadOptions = DETECT,
 ) -> Shipments:
-    """Read a file of loads. Only the origin and the destination must be there.
+    """Read a history of loads. Only the origin and the destination must be there.
 
     `columns` names the header of a role, or with "" rules it out. Where several columns could be
     the origin, the one that best matches `places` is taken, and with `finest` a town over an area.
     """
     chosen = columns or {}
-    return find_shipments(read_load_sheet(source, chosen, options), chosen, places, finest=finest)
-
-
-def read_load_sheet(source: Source, chosen: Mapping[str, str], options: ReadOptions) -> Sheet:
-    """The table in a file of loads, before any column has a role."""
-    named = {place_key(header) for header in chosen.values()}
-    sheet = read_sheet(
-        source, lambda text: is_freight_header(text) or place_key(text) in named, options=options
-    )
-    if not len(sheet):
-        raise InputError("there are no rows under the header; add at least one", sheet.file)
-    return sheet
+    sheet = read_history_sheet(source, chosen, options)
+    return find_shipments(sheet, chosen, places, finest=finest)
 
 
 def find_shipments(
@@ -93,7 +85,7 @@ def find_shipments(
     """`read_shipments` for a sheet that is already read."""
     survey = find_roles(sheet, chosen, frozenset(map(place_key, places)), finest=finest)
     origin, destination = _split_lanes(survey) or (_ends(survey, side) for side in SIDES)
-    table = parse_table(sheet, COLUMNS, survey.roles, lenient=True)
+    table = split_prices(parse_table(sheet, COLUMNS, survey.roles, lenient=True))
     headers = {role: sheet.headers[at] for role, at in survey.roles.items()}
     return Shipments(table, origin, destination, headers, (*table.notes, *survey.notes))
 

@@ -2,23 +2,19 @@
 
 from collections.abc import Iterable, Mapping
 
-import numpy as np
-
 from fleetsim import InputError
 from scenarios.shipments import vocabulary as says
 from scenarios.shipments.ends import find_ends
 from scenarios.shipments.money import find_prices
+from scenarios.shipments.outcomes import find_cancellations, find_outcome
 from scenarios.shipments.survey import Survey, Words
-from scenarios.tables import Column, Sheet, header_key, place_key, suggestion
-from scenarios.tables.cells import FALSE_WORDS, TRUE_WORDS
-from scenarios.tables.names import parse_texts
+from scenarios.tables import Column, Sheet, header_key, suggestion
 
 COLUMNS = (
     Column("date", "date"),
     Column("miles", above=0, maximum=1e7),
     Column("revenue", above=0),
     Column("rate", above=0),
-    Column("won", "boolean"),
     *(Column(f"{side}_lat", minimum=-90, maximum=90) for side in says.SIDES),
     *(Column(f"{side}_lon", minimum=-180, maximum=360) for side in says.SIDES),
 )
@@ -27,6 +23,8 @@ ROLES = (
     *(column.name for column in COLUMNS),
     *(f"{side}_state" for side in says.SIDES),
     "time",
+    "won",
+    "cancelled",
     "id",
 )
 
@@ -62,7 +60,8 @@ def find_roles(
         ("date", _find_date),
         ("time", _find_time),
         ("miles", _find_miles),
-        ("won", _find_outcome),
+        ("won", find_outcome),
+        ("cancelled", find_cancellations),
         ("id", _find_id),
     ):
         if role not in given:
@@ -86,11 +85,15 @@ def _find_date(survey: Survey) -> None:
 
     def rank(words: Words) -> int:
         side = says.side_of(words)
+        if words & says.COARSE:
+            return 4
         if words == {"date"} or side == "origin" or words & {"ship", "shipped", "load"}:
             return 0 if words == {"date"} else 1
         return 3 if side else 2
 
     dated = [at for at in survey.free(lambda _: True) if survey.holds_dates(at)]
+    # Dates that cannot be read are better reported as such than as a missing column.
+    dated = dated or survey.free(lambda words: "date" in words)
     dated.sort(key=lambda at: header_key(survey.sheet.headers[at]))
     survey.choose("date", {at: (rank(survey.words(at)), n) for n, at in enumerate(dated)})
 
@@ -107,7 +110,7 @@ def _find_time(survey: Survey) -> None:
 
 def _find_miles(survey: Survey) -> None:
     def fits(words: Words) -> bool:
-        other = says.NOT_HAULED | says.PRICES[1] | says.PRICES[2] | {"per", "cost", "fuel"}
+        other = says.NOT_HAULED | says.REVENUE | says.RATE | {"per", "cost", "fuel"}
         return bool(words & says.DISTANCE or {"length", "haul"} <= words) and not words & other
 
     def rank(words: Words) -> tuple[int, ...]:
@@ -115,18 +118,6 @@ def _find_miles(survey: Survey) -> None:
 
     found = [at for at in survey.free(fits) if survey.holds_numbers(at)]
     survey.choose("miles", {at: rank(survey.words(at)) for at in found})
-
-
-def _find_outcome(survey: Survey) -> None:
-    ranks = {}
-    for at in survey.free(lambda words: words & says.OUTCOME):
-        keys = [place_key(text) for text in parse_texts(survey.sample.cells[at]) if text] or [""]
-        won, lost = np.isin(keys, TRUE_WORDS), np.isin(keys, FALSE_WORDS)
-        # A status of "booked" or "delivered", or of 0 or 1, does not say that a quote was lost.
-        is_vague = not survey.words(at) & (says.OUTCOME - {"status", "result"})
-        if lost.any() and (won | lost).mean() > 0.5 and (not is_vague or "lost" in keys):
-            ranks[at] = (int(is_vague), int(not survey.words(at) & {"won", "win"}))
-    survey.choose("won", ranks)
 
 
 def _find_id(survey: Survey) -> None:

@@ -1,5 +1,6 @@
 """A first look at the columns of a sheet: what their headers say and what their cells hold."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -7,14 +8,15 @@ from functools import cached_property
 import numpy as np
 
 from fleetsim import InputError
-from scenarios.shipments.vocabulary import WHEN, without_side, words_of
+from scenarios.shipments.vocabulary import WHEN, with_implied_sides, without_side
 from scenarios.tables import Sheet
 from scenarios.tables.dates import parse_dates
-from scenarios.tables.names import listing
+from scenarios.tables.names import listing, parse_texts
 from scenarios.tables.numbers import parse_numbers
 
 SAMPLE_ROWS = 2_000
 MOST = 0.6
+FEWEST_SERIALS = 20
 
 Words = frozenset[str]
 
@@ -29,7 +31,11 @@ class Survey:
 
     def words(self, at: int) -> Words:
         """The words in a column's header."""
-        return words_of(self.sheet.headers[at])
+        return self._words[at]
+
+    @cached_property
+    def _words(self) -> list[Words]:
+        return with_implied_sides(self.sheet.headers)
 
     def names(self, columns: list[int]) -> str:
         """Some headers, for a message."""
@@ -52,6 +58,18 @@ class Survey:
     def holds_numbers(self, at: int) -> bool:
         """Whether a column is mostly numbers, where it is not blank."""
         return parse_numbers(self.sample.cells[at]).is_mostly_numbers
+
+    def holds_serials(self, at: int) -> bool:
+        """Whether a column counts the rows, as the numbers of quotes or invoices do."""
+        values = parse_numbers(self.sample.cells[at]).values
+        are_distinct = FEWEST_SERIALS <= len(np.unique(values)) == len(values)
+        are_whole = (values == values.round()).all()
+        return bool(are_distinct and are_whole and np.ptp(values) < 2 * len(self.sheet))
+
+    def holds_clock_times(self, at: int) -> bool:
+        """Whether a column is mostly times of day or windows, such as 08:00-15:00."""
+        texts = [text for text in parse_texts(self.sample.cells[at]) if text]
+        return sum(bool(re.match(r"\d?\d:\d\d", text)) for text in texts) > MOST * len(texts)
 
     def holds_dates(self, at: int) -> bool:
         """Whether a column is mostly dates.
@@ -85,6 +103,7 @@ class Survey:
     def ambiguous(self, role: str, columns: list[int]) -> InputError:
         """The error for a role that several columns could have."""
         header = self.sheet.headers[columns[0]]
+        header += "#1" if self.sheet.headers.count(header) > 1 else ""
         flag = f"{role}={header}" if header.isidentifier() else f'"{role}={header}"'
         return InputError(
             f"{self.names(columns)} could each be the {role}; choose one, as in --column {flag}",

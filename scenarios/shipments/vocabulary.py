@@ -1,6 +1,8 @@
 """The words that the trade puts in its headers."""
 
 import re
+from collections import Counter
+from collections.abc import Sequence
 from functools import lru_cache
 
 from scenarios.tables.columns import header_words
@@ -11,7 +13,9 @@ def _words(text: str) -> frozenset[str]:
 
 
 SIDES = {
-    "origin": _words("origin orig org from pickup pick pu start source loading departure o"),
+    "origin": _words(
+        "origin orig org from pickup pick pu start source loading collection departure o"
+    ),
     "destination": _words(
         "destination dest dst to dropoff drop delivery del do end unloading arrival d"
     ),
@@ -27,27 +31,30 @@ FILLER = _words("lane name code id up off ship of load point")
 LATITUDE = _words("lat latitude")
 LONGITUDE = _words("lon lng long longitude")
 WHEN = _words("date day time datetime timestamp ts epoch dt posted created shipped when appt")
+COARSE = _words("week month quarter period sheet")
 
 DISTANCE = _words(
     "miles mile mi mileage distance dist km kms kilometres kilometers kilometre kilometer loh"
 )
 NOT_HAULED = _words("empty deadhead dh odometer radius")
 PER_DISTANCE = _words("rpm ppm rpk")
+REVENUE = _words("revenue rev fare")
+RATE = _words("rate price offer offered quote quoted bid rpm ppm rpk")
+SUM = _words("amount amt charge charges pay gross total billed invoice sales usd eur")
 # From the surest sign of a load's price to the least sure.
-PRICES = (
-    _words("linehaul haul lh"),
-    _words("revenue rev fare"),
-    _words("rate price offer offered quote quoted bid rpm ppm rpk"),
-    _words("amount charge charges pay gross total freight usd eur"),
-)
+PRICES = (_words("linehaul haul lh"), REVENUE, RATE, _words("freight"), SUM)
 PRICE = frozenset().union(*PRICES)
-WHOLE_LOAD = _words("revenue rev fare amount total gross flat load trip")
+WHOLE_LOAD = _words("revenue rev fare amount amt total gross flat load trip")
 NOT_A_PRICE = _words(
     "fuel fsc surcharge tip tips toll tolls tax accessorial accessorials detention lumper cost "
     "driver weight lbs kg win id number no type class loads volume count hours length margin "
-    "profit pallets pieces stops benchmark exchange"
+    "profit pallets pieces stops benchmark exchange other misc extra discount commission"
 )
-OUTCOME = _words("won win awarded accepted booked outcome result status")
+WON = _words("won win awarded accepted booked converted")
+LOST = _words("lost loss declined rejected expired")
+HAULED = _words("dispatched delivered completed invoiced")
+OUTCOME = WON | _words("lost outcome result")
+CANCELLED = _words("cancel cancelled canceled void voided tonu")
 REFERENCE = _words("id number no num nr ref reference")
 CONSIGNMENT = _words("load order shipment trip quote posting pro")
 
@@ -55,7 +62,7 @@ _KNOWN = frozenset().union(
     *SIDES.values(),
     *PARTIES.values(),
     *(PLACE, FILLER, LATITUDE, LONGITUDE, WHEN, DISTANCE, NOT_HAULED, PRICE, WHOLE_LOAD),
-    *(NOT_A_PRICE, OUTCOME, REFERENCE, CONSIGNMENT, _words("per loaded all line")),
+    *(NOT_A_PRICE, OUTCOME, REFERENCE, CONSIGNMENT, _words("per loaded all line status")),
 )
 _LONGEST_FIRST = sorted((word for word in _KNOWN if len(word) > 1), key=lambda w: (-len(w), w))
 
@@ -91,6 +98,17 @@ def side_of(words: frozenset[str]) -> str | None:
 def without_side(words: frozenset[str]) -> frozenset[str]:
     """What an origin's header has in common with its destination's."""
     return words.difference(*SIDES.values(), *PARTIES.values(), ("up", "off"))
+
+
+def with_implied_sides(headers: Sequence[str]) -> list[frozenset[str]]:
+    """Each header's words. In "From, State, To, State" a repeat takes the side before it."""
+    own = [words_of(header) for header in headers]
+    counts, implied, side = Counter(own), [], None
+    for words in own:
+        side = side_of(words | {"place"}) or side
+        is_part = words and counts[words] == 2 and words <= PLACE | LATITUDE | LONGITUDE | {"code"}
+        implied.append(words | {side} if side and is_part else words)
+    return implied
 
 
 def is_freight_header(text: str) -> bool:

@@ -14,8 +14,8 @@ from scenarios.tables.names import NO_NAME, parse_texts, place_key, quoted
 from scenarios.tables.numbers import NO_VALUE, Numbers, parse_numbers
 from scenarios.tables.sheet import Sheet
 
-TRUE_WORDS = ("true", "t", "yes", "y", "1", "x", "won", "win", "accepted", "awarded", "booked")
-FALSE_WORDS = ("false", "f", "no", "n", "0", "lost", "loss", "declined", "rejected")
+TRUE_WORDS = ("true", "t", "yes", "y", "1", "x")
+FALSE_WORDS = ("false", "f", "no", "n", "0")
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +61,7 @@ def _numbers(sheet: Sheet, at: int, column: Column) -> Cells:
     read = parse_numbers(sheet.cells[at])
     values, note = read.values, ""
     if read.doubtful.any():
-        mark, note = _decimal_mark(sheet, at, read)
+        mark, note = _decimal_mark(sheet, at, column, read)
         values = read.values if mark == "." else read.comma_values
     distances = {named_unit(unit) for unit in read.units} - {None}
     if len(distances) > 1:
@@ -74,7 +74,7 @@ def _numbers(sheet: Sheet, at: int, column: Column) -> Cells:
     return Cells(values, read.blank, bad, note, " ".join(sorted(read.units)))
 
 
-def _decimal_mark(sheet: Sheet, at: int, read: Numbers) -> tuple[str, str]:
+def _decimal_mark(sheet: Sheet, at: int, column: Column, read: Numbers) -> tuple[str, str]:
     """The mark that the column shows, or the rest of the file, or else the likelier one."""
     if sheet.options.decimal:
         return sheet.options.decimal, ""
@@ -83,8 +83,11 @@ def _decimal_mark(sheet: Sheet, at: int, read: Numbers) -> tuple[str, str]:
     cell = quoted(sheet.cells[at].iloc[first])
     if votes > 0 or (not votes and "." in cell and sheet.separator in (",", "")):
         return ".", ""
+    in_range = [column.allows(values).sum() for values in (read.values, read.comma_values)]
     if votes or sheet.separator == ",":
         mark = "," if votes else "."
+    elif in_range[0] != in_range[1]:
+        mark = "." if in_range[0] > in_range[1] else ","
     elif (np.abs(read.values[~read.doubtful]) >= 100).any():
         # Beside 800, both 1.250 and 1,250 are thousands.
         mark = "," if "." in cell else "."

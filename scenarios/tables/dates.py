@@ -24,11 +24,15 @@ SERIALS = (20_000, 80_000)
 
 _MONTHS = "january february march april may june july august september october november december"
 _FILLER = re.compile(r"(mon|tue|wed|thu|fri|sat|sun)[a-z]*|st|nd|rd|th|of|at")
-# A zone is dropped: the hour and the weekday that matter are those on the local clock.
-_CLOCK = (
-    r"(?i)[T ,]+([0-9]{1,2}:[0-9]{2}(?::[0-9]{2})?)(?:[.,][0-9]+)? ?([ap]\.?m\.?)?"
-    r" ?(?:[a-z]{1,4})? ?(?:[-+][0-9]{2}:?(?:[0-9]{2})?)?$"
-)
+# What follows is dropped: the end of a window, or a zone, since the local clock is what matters.
+_CLOCK = r"(?i)[T ,]+([0-9]{1,2}:[0-9]{2}(?::[0-9]{2})?)(?:[.,][0-9]+)? ?([ap]\.?m\b)?(?:\D.*)?$"
+_RESPELLINGS = {
+    r"^([0-9]{4})([0-9]{2})([0-9]{2})T?([0-9]{2})([0-9]{2})([0-9]{2})Z?$": r"\1-\2-\3 \4:\5:\6",
+    r"^(\S{6,} [0-9]{2})([0-9]{2})\b": r"\1:\2",
+    r"(?i)( [0-9]{1,2}) ?([ap]m)$": r"\1:00\2",
+    r"^([0-9]{4})[-/]([0-9]{2})$": r"\1-\2-01",
+    r"(?i)^([a-z]{3,9})[ -]([0-9]{4})$": r"1 \1 \2",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +64,8 @@ def parse_dates(cells: "pd.Series[Any]") -> Dates:
     seconds = np.empty((2, len(texts)))
     seconds[:, ~counted] = _written(texts[~counted])
     seconds[:, counted], note = _counted(texts[counted].str.replace(",", ".").to_numpy(float))
+    if (unread := np.isnan(seconds).all(axis=0)).any():
+        seconds[:, unread] = _written(_respelt(texts[unread]))
     blank = texts.str.lower().isin(NO_VALUE).to_numpy(bool)
     dotted = bool(texts.str.match(r"[0-9]{1,2}\.[0-9]{1,2}\.").any())
     month_first, day_first = np.round(seconds).astype("datetime64[s]")
@@ -83,6 +89,13 @@ def _counted(numbers: Floats) -> tuple[Floats, str]:
         for number in map(int, numbers[compact])
     ]
     return seconds, note
+
+
+def _respelt(texts: "pd.Series[str]") -> "pd.Series[str]":
+    """Rarer forms as usual ones: times without a colon, and months without a day."""
+    for pattern, usual in _RESPELLINGS.items():
+        texts = texts.str.replace(pattern, usual, regex=True)
+    return texts
 
 
 def _written(texts: "pd.Series[str]") -> Floats:

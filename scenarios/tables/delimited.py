@@ -100,7 +100,9 @@ def _blanks(count: int) -> pa.Array:
 
 
 def _unguarded(cells: pa.ChunkedArray) -> "pd.Series[str]":
-    """Take off the apostrophe that `write_csv` puts before what would be a formula."""
+    """Take off what keeps a cell as text in a spreadsheet: ="02134", or our own apostrophe."""
+    if pc.any(pc.starts_with(cells, '="')).as_py():
+        cells = pc.replace_substring_regex(cells, '^="([^"]*)"$', r"\1")
     if pc.any(pc.starts_with(cells, "'")).as_py():
         cells = pc.replace_substring_regex(cells, f"^'({FORMULA_START})", r"\1")
     return pd.Series(cells, dtype="str")

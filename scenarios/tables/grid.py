@@ -1,6 +1,7 @@
 """Any source as a grid of cells, before anything is known about what they mean."""
 
 import os
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,12 +16,13 @@ from scenarios.tables.delimited import read_delimited
 from scenarios.tables.encodings import STRAY_BYTES, detect_encoding
 from scenarios.tables.names import listing, tidy
 from scenarios.tables.options import MAX_BYTES, MAX_TEXT_BYTES, ReadOptions, check_extent
-from scenarios.tables.workbooks import WORKBOOK_MAGIC, read_sheets
+from scenarios.tables.workbooks import WORKBOOK_MAGIC, read_workbook
 
 Source = str | os.PathLike[str] | pd.DataFrame
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet")
 _OTHER_FORMATS = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"\x1f\x8b", b"SQLite format")
+_MARKUP = re.compile(rb"\W{0,99}<(\?xml|!doctype|html|head|meta|table)\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +30,7 @@ class Grid:
     """Cells by position. `headers` is set where the format itself keeps them apart.
 
     A text file also has its `separator`, and `widths`: the number of fields in each row.
+    A sheet of a workbook has its `name`.
     """
 
     file: str
@@ -36,6 +39,7 @@ class Grid:
     separator: str = ""
     widths: Ints | None = None
     note: str = ""
+    name: str = ""
 
 
 def read_grids(source: Source, options: ReadOptions) -> Iterator[Grid]:
@@ -46,12 +50,15 @@ def read_grids(source: Source, options: ReadOptions) -> Iterator[Grid]:
     path = Path(source)
     data = read_bytes(path)
     if data.startswith(WORKBOOK_MAGIC):
-        for cells, note in read_sheets(data, path, options.sheet):
-            yield Grid(str(path), cells, note=note)
+        for name, cells, note in read_workbook(data, path, options.sheet):
+            yield Grid(str(path), cells, note=note, name=name)
     elif data.startswith(b"PAR1") and b"\x00" in data:
         yield _parquet_grid(data, path)
     elif data.startswith(_OTHER_FORMATS):
         raise InputError("this is not a table; give a CSV, XLSX, XLS, ODS or Parquet file", path)
+    elif _MARKUP.match(data):
+        remedy = "open it in a spreadsheet, and save it as XLSX or CSV"
+        raise InputError(f"this is a web page or XML, whatever its name; {remedy}", path)
     else:
         encoding, certain = (options.encoding, True) if options.encoding else detect_encoding(data)
         cells, widths, separator = read_delimited(data, encoding, path)

@@ -96,10 +96,14 @@ def _parse_texts(texts: pa.ChunkedArray) -> Numbers:
 
 
 def _simplified(texts: pa.Array) -> pa.Array:
-    """In lower case and common characters, with an accountant's brackets as a minus sign."""
+    """In lower case and common characters, and with an accountant's minus signs put first."""
     texts = pc.utf8_lower(pc.utf8_normalize(texts, "NFKC"))
     texts = pc.replace_substring(pc.replace_substring(texts, "−", "-"), "\u2019", "'")
     texts = pc.utf8_trim(texts, " \t\r\n\x00\u200b\ufeff")
+    if pc.any(pc.ends_with(texts, "-")).as_py():
+        # In 1.250,- the dash stands for no cents.
+        texts = pc.replace_substring_regex(texts, r"([0-9][.,])-+$", r"\100")
+        texts = pc.replace_substring_regex(texts, r"^(.*[0-9]) ?-$", r"-\1")
     return pc.replace_substring_regex(texts, r"^\((.*)\)$", r"-\1")
 
 

@@ -2,9 +2,11 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -19,6 +21,7 @@ from scenarios.tables.numbers import UNITS, parse_numbers
 from scenarios.tables.options import DETECT, ReadOptions
 
 HEADER_SEARCH_ROWS = 60
+SURE_HEADERS = 3
 FOOTER_SEARCH_ROWS = 10
 EVIDENCE_ROWS, EVIDENCE_COLUMNS = 2_000, 100
 
@@ -32,7 +35,7 @@ class Sheet:
 
     `cells` has a column per header, by position, and is indexed by spreadsheet row. `units` is
     the row of units under the header, blank if there is none. `overflowing` marks the rows of a
-    text file that have more cells than the header.
+    text file that have more cells than the header. `name` is that of a workbook's sheet.
     """
 
     file: str
@@ -43,6 +46,7 @@ class Sheet:
     separator: str
     options: ReadOptions
     notes: tuple[str, ...]
+    name: str = ""
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -64,12 +68,16 @@ class Sheet:
         return self.cells.set_axis(list(self.headers), axis="columns").reset_index(drop=True)
 
     def position(self, header: str) -> int:
-        """Where the column is that a user has named."""
-        found = [at for at, text in enumerate(self.headers) if text == header] or [
-            at for at, text in enumerate(self.headers) if header_key(text) == header_key(header)
-        ]
+        """Where the column is that a user has named. "City#2" is the second headed "City"."""
+        found = self._headed(header)
+        if not found and (numbered := re.fullmatch(r"(.+)#([1-9])", header)):
+            found = self._headed(numbered[1])[int(numbered[2]) - 1 :][:1]
         if len(found) > 1:
-            raise InputError(f"two columns are headed {quoted(header)}; rename one", self.file)
+            raise InputError(
+                f"several columns are headed {quoted(header)}; "
+                f"give {quoted(f'{header}#1')} for the first, and so on",
+                self.file,
+            )
         if not found:
             raise InputError(
                 f"there is no column {quoted(header)}{suggestion(header, self.headers)}; "
@@ -77,6 +85,11 @@ class Sheet:
                 self.file,
             )
         return found[0]
+
+    def _headed(self, header: str) -> list[int]:
+        return [at for at, text in enumerate(self.headers) if text == header] or [
+            at for at, text in enumerate(self.headers) if header_key(text) == header_key(header)
+        ]
 
 
 def read_sheet(
@@ -86,20 +99,31 @@ def read_sheet(
     options: ReadOptions = DETECT,
 ) -> Sheet:
     """Find the table in a source. `is_header` knows the words to expect in its header row."""
-    best: tuple[int, int, Grid] | None = None
+    found = []
+    for known, sheet in read_sheets(source, is_header, options):
+        if known >= SURE_HEADERS:
+            return sheet
+        found.append((known, sheet))
+    return max(found, key=lambda pair: pair[0])[1]
+
+
+def read_sheets(
+    source: Source, is_header: Callable[[str], bool], options: ReadOptions
+) -> Iterator[tuple[int, Sheet]]:
+    """Each table of a source, at least one, after the number of expected words in its header."""
+    is_empty = True
     for grid in read_grids(source, options):
         if grid.headers is not None:
-            return _sheet(grid, grid.headers, grid.cells.set_axis(grid.cells.index + 2), options)
-        known, header = _find_header(grid, is_header)
-        if header >= 0 and (best is None or known > best[0]):
-            best = known, header, grid
-        if known >= 3:
-            break
-    if best is None:
+            yield 0, _sheet(grid, grid.headers, grid.cells.set_axis(grid.cells.index + 2), options)
+            return
+        known, row = _find_header(grid, is_header)
+        if row >= 0:
+            is_empty = False
+            headers, row = _whole_header(grid.cells, row)
+            body = grid.cells.set_axis(grid.cells.index + 1)[row + 1 :]
+            yield known, _sheet(grid, headers, body, options)
+    if is_empty:
         raise InputError("the file is empty; give a header and the rows under it", str(source))
-    _, header, grid = best
-    headers = tuple(tidy(cell) for cell in grid.cells.iloc[header])
-    return _sheet(grid, headers, grid.cells.set_axis(grid.cells.index + 1)[header + 1 :], options)
 
 
 def _find_header(grid: Grid, is_header: Callable[[str], bool]) -> tuple[int, int]:
@@ -115,9 +139,33 @@ def _find_header(grid: Grid, is_header: Callable[[str], bool]) -> tuple[int, int
     scores = [(count * wide[at], wide[at] and wordy[at]) for at, count in enumerate(known)]
     at = scores.index(max(scores))
     # A table whose headers are numbers has no wordy row to find, unless one has text in it.
-    if not scores[at][0] and not all(wordy[at:][:1]):
+    if not scores[at][0] and not wordy[at]:
         at = wide.index(True)
     return scores[at][0], int(top.index[at])
+
+
+def _whole_header(cells: pd.DataFrame, row: int) -> tuple[tuple[str, ...], int]:
+    """The headers and their last row. "Origin" and "Destination" may each span City and State."""
+    for last in (row, row + 1):
+        if 0 < last < len(cells):
+            upper, lower = ([tidy(cell) for cell in cells.iloc[at]] for at in (last - 1, last))
+            if joined := _joined_rows(upper, lower):
+                return joined, last
+    return tuple(map(tidy, cells.iloc[row])), row
+
+
+def _joined_rows(upper: list[str], lower: list[str]) -> tuple[str, ...]:
+    """Two rows as one header, if the upper has spans that tell the lower's repeats apart."""
+    repeats = {text for text, count in Counter(filter(None, lower)).items() if count > 1}
+    spans = list(accumulate(upper, lambda left, text: text or left))
+    joined = tuple(
+        f"{span} {text}".strip() if text in repeats else text or above
+        for span, above, text in zip(spans, upper, lower, strict=True)
+    )
+    named, widths = list(filter(None, joined)), Counter(spans)
+    spanned = [widths[span] > 1 for span, text in zip(spans, lower, strict=True) if text in repeats]
+    is_header = all(spanned) and len(named) == len(set(named)) and not any(map(is_figure, lower))
+    return joined if repeats and is_header else ()
 
 
 def is_figure(text: str) -> bool:
@@ -171,6 +219,7 @@ def _sheet(grid: Grid, headers: tuple[str, ...], body: pd.DataFrame, options: Re
         grid.separator,
         options,
         tuple(notes),
+        grid.name,
     )
 
 

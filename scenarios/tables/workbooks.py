@@ -15,20 +15,23 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 from fleetsim.errors import InputError
 from scenarios.tables.names import listing, place_key, quoted
 from scenarios.tables.options import MAX_BYTES, MAX_WORKBOOK_CELLS, check_extent
+from scenarios.tables.trial import survives_opening
 
 BLOCK_BYTES = 1 << 20
 ZIP_MAGIC = b"PK\x03\x04"
 WORKBOOK_MAGIC = (ZIP_MAGIC, b"\xd0\xcf\x11\xe0")
 
+_XLSX_SHEET = re.compile(r"xl/worksheets/[^/]+\.xml")
 _DECLARED_EXTENT = re.compile(rb'<(?:\w+:)?dimension ref="[A-Z]+\d+:([A-Z]{1,3})(\d{1,9})"')
 _FILLED_CELL = re.compile(rb' r="([A-Z]{1,3})(\d{1,9})"[^>/]{0,99}>\s*<(?:\w+:)?(?:v|is|f)\b')
 
 
-def read_sheets(data: bytes, file: Path, sheet: str | None) -> Iterator[tuple[pd.DataFrame, str]]:
-    """The cells of the sheet asked for, or else of each visible one, with a note on the choice."""
+def read_workbook(
+    data: bytes, file: Path, sheet: str | None
+) -> Iterator[tuple[str, pd.DataFrame, str]]:
+    """The sheet asked for, or else each visible one: its name, its cells and a note on it."""
     with _refusing_damage(file):
-        if data.startswith(ZIP_MAGIC):
-            _check_unpacked_size(data, file)
+        _check_size(data, file)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     sheets = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
     names = [each.name for each in sheets if each.visible == SheetVisibleEnum.Visible]
@@ -39,9 +42,12 @@ def read_sheets(data: bytes, file: Path, sheet: str | None) -> Iterator[tuple[pd
             raise InputError(f"there is no sheet {quoted(sheet)}; choose from {known}", file)
     for name in names:
         with _refusing_damage(file):
-            rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            cells = book.get_sheet_by_name(name)
+            last_row, last_column = cells.end or (0, 0)
+            check_extent(last_row + 1, last_column + 1, file, MAX_WORKBOOK_CELLS)
+            rows = cells.to_python(skip_empty_area=False)
         note = f"Read sheet {quoted(name)} of {listing(names)}; --sheet chooses another."
-        yield pd.DataFrame(rows, dtype=object), note if len(names) > 1 else ""
+        yield name, pd.DataFrame(rows, dtype=object), note if len(names) > 1 else ""
 
 
 @contextmanager
@@ -59,23 +65,31 @@ def _refusing_damage(file: Path) -> Iterator[None]:
         ) from None
 
 
-def _check_unpacked_size(data: bytes, file: Path) -> None:
+def _check_size(data: bytes, file: Path) -> None:
     """A small file can unpack to a huge one, or have one stray cell in its far corner."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(part.file_size for part in archive.infolist()) > MAX_BYTES:
-            raise InputError(
-                f"unpacked, this is over the limit of {MAX_BYTES >> 30} GB; save it as CSV", file
-            )
-        for name in archive.namelist():
-            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
+    size, sheets = len(data), []
+    if data.startswith(ZIP_MAGIC):
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            size = sum(part.file_size for part in archive.infolist())
+            if size > MAX_BYTES:
+                problem = f"unpacked, this is over the limit of {MAX_BYTES >> 30} GB"
+                raise InputError(f"{problem}; save it as CSV", file)
+            sheets = list(filter(_XLSX_SHEET.fullmatch, archive.namelist()))
+            for name in sheets:
                 with archive.open(name) as part:
                     _check_sheet_size(part, file)
+    if not sheets and not survives_opening(data, size):
+        raise InputError(
+            "this workbook is damaged, or has stray cells far from its table; delete any, and save "
+            "it again as XLSX or CSV",
+            file,
+        )
 
 
 def _check_sheet_size(part: IO[bytes], file: Path) -> None:
-    """The declared extent counts cells that are only formatted, so a huge one is measured."""
+    """A long sheet's declared extent is trusted, unless huge: it counts cells only formatted."""
     block = part.read(BLOCK_BYTES)
-    declared = _DECLARED_EXTENT.search(block)
+    declared = _DECLARED_EXTENT.search(block) if len(block) == BLOCK_BYTES else None
     if declared and int(declared[2]) * _column_number(declared[1]) <= MAX_WORKBOOK_CELLS:
         return
     rows = columns = 0

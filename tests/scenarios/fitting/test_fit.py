@@ -143,10 +143,14 @@ def test_one_load_is_enough(history):
     assert (scenario.lanes.rate.tolist(), scenario.loads.sum()) == ([2.5], 7)
 
 
-def test_zip_codes_get_their_zeros_back(history):
-    zips = {"A": 2134, "B": 75201}
-    history = history.assign(**{end: history[end].map(zips) for end in ("origin", "destination")})
-    assert fitted(history).scenario.locations.names == ("02134", "75201")
+@pytest.mark.parametrize(
+    ("suffix", "other", "names"),
+    [("", 75201, "02134 75201"), (" ZIP", 4101, "02134 04101"), ("", 4101, "2134 4101")],
+)
+def test_zip_codes_get_their_zeros_back(history, suffix, other, names):
+    for end in ("origin", "destination"):
+        history[end + suffix] = history.pop(end).map({"A": 2134, "B": other})
+    assert fitted(history).scenario.locations.names == tuple(names.split())
 
 
 @pytest.mark.parametrize(
@@ -154,7 +158,8 @@ def test_zip_codes_get_their_zeros_back(history):
     [
         (lambda rows: rows.drop(columns="date"), {}, "--column date=HEADER"),
         (lambda rows: rows.drop(columns="revenue"), {}, "--column revenue=HEADER"),
-        (lambda rows: rows.drop(columns="miles"), {}, "168 with no distance"),
+        (lambda rows: rows.drop(columns="miles"), {}, "--column miles=HEADER"),
+        (lambda rows: rows.assign(miles=None), {}, "168 with no distance"),
         (lambda rows: rows.assign(revenue=None), {}, "no load has a price"),
         (lambda rows: rows.assign(date=rows["date"].dt.date), {"period": "1h"}, "times of day"),
         (lambda rows: rows, {"markets": 1}, "--locations FILE"),

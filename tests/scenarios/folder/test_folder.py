@@ -54,6 +54,13 @@ def test_a_small_folder_by_hand(folder):
     ]
 
 
+def test_file_names_may_be_in_capitals(folder):
+    expected = load(path := folder())
+    for name in FILES:
+        (path / name).rename(path / name.upper())
+    assert_same(load(path), expected)
+
+
 def test_coordinates_come_before_chains_of_lanes(folder):
     scenario = load(folder(locations_csv="location,vehicles,lat,lon\nA,0,0,0\nB,0,1,0\nC,0,,\n"))
     assert scenario.empty_miles[0].tolist() == pytest.approx([0, 1.2 * 69.09, 150], abs=0.01)

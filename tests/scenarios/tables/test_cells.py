@@ -27,6 +27,8 @@ def read(cells, kind="number", **options):
         ("0,125", 0.125),
         ("($12.50)", -12.5),
         ("−3", -3),
+        ("96.5-", -96.5),
+        ("1.250,-", 1250),
         ("USD 7", 7),
         ("$2.10/mi", 2.1),
         ("1,5E+3", 1500),
@@ -57,6 +59,11 @@ def test_three_digits_after_a_mark_are_settled_by_the_rest_of_the_file(tmp_path,
     assert bool(table.notes) == (values[0] == 1250 or "1,250" in text)
 
 
+def test_a_column_of_whole_numbers_has_thousands(tmp_path):
+    (tmp_path / "t.csv").write_text("x;y\n1.200;1\n5;2\n")
+    assert read_table(tmp_path / "t.csv", [Column("x", "integer")])["x"].tolist() == [1200, 5]
+
+
 def test_a_stated_decimal_mark_wins():
     assert read(["1,250"], decimal=",")["x"][0] == 1.25
 
@@ -73,6 +80,13 @@ def test_a_stated_decimal_mark_wins():
         ("14-Mar-25", "2025-03-14"),
         ("Friday, March 14th, 2025", "2025-03-14"),
         ("20250314", "2025-03-14"),
+        ("20250314T220509", "2025-03-14T22:05:09"),
+        ("3/14/2025 0800", "2025-03-14T08:00"),
+        ("3/14/2025 8 PM", "2025-03-14T20:00"),
+        ("3/14/2025 08:00 - 15:00", "2025-03-14T08:00"),
+        ("2025-03-14 12:05 America/Chicago", "2025-03-14T12:05"),
+        ("2025-03", "2025-03-01"),
+        ("Mar 2025", "2025-03-01"),
         (45730.5, "2025-03-14T12:00"),
         (1741953600, "2025-03-14T12:00"),
         ("1741953600000", "2025-03-14T12:00"),

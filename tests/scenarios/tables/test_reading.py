@@ -1,6 +1,6 @@
 import datetime
-import zipfile
 from decimal import Decimal
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -67,6 +67,7 @@ def test_a_guessed_code_page_is_right_and_is_said(saved, name, encoding):
         CLEAN.replace(HEADER, " FROM ,To,Miles (loaded),LOADS\n"),
         CLEAN.replace(HEADER, HEADER + ",,(mi),per hour\n"),
         CLEAN.replace("02134", HEADER + "\n  \n02134"),
+        CLEAN.replace("02134", '="02134"'),
         "sep=;\n" + CLEAN.replace(",", ";"),
         "Lanes, spring 2025\nExported by:,dispatch\n\n" + CLEAN,
         CLEAN + "Total,,2050.5,7\n\nPage 1 of 1\n",
@@ -105,21 +106,28 @@ def test_a_stray_cell_in_the_far_corner_is_refused_before_allocating(tmp_path):
         rows_of(tmp_path / "t.xlsx")
 
 
-def test_open_document(tmp_path):
-    def cell(value):
-        kind = '"string"' if isinstance(value, str) else f'"float" office:value="{value}"'
-        text = f"<text:p>{value}</text:p>"
-        return f"<table:table-cell office:value-type={kind}>{text}</table:table-cell>"
+@pytest.mark.parametrize("name", ["loads.xls", "loads.ods"])
+def test_other_workbooks(name):
+    columns = [*COLUMNS, Column("pickup date", "date")]
+    table = read_table(Path(__file__).with_name(name), columns)
+    assert table["origin"].tolist() == ["São Paulo", "NA"]
+    assert table["destination"].tolist() == ["NA", "02134"]
+    assert table["miles"].tolist() == [1250.5, 800]
+    assert table["pickup date"][0] == np.datetime64("2025-03-03T08:30")
 
-    rows = "".join(
-        f"<table:table-row>{''.join(map(cell, row))}</table:table-row>"
-        for row in [HEADER.strip().split(","), *ROWS]
-    )
-    with zipfile.ZipFile(tmp_path / "t.ods", "w") as archive:
-        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
-        archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
-        archive.writestr("content.xml", f'<a><table:table table:name="S">{rows}</table:table></a>')
-    assert rows_of(tmp_path / "t.ods") == ROWS
+
+def test_an_xls_file_whose_sectors_form_a_loop_is_refused(tmp_path):
+    data = bytearray(Path(__file__).with_name("loads.xls").read_bytes())
+    first_link = 512 * (1 + int.from_bytes(data[76:80], "little"))
+    data[first_link : first_link + 4 * 128] = bytes(4 * 128)
+    (tmp_path / "t.xls").write_bytes(data)
+    with pytest.raises(InputError, match="save it again"):
+        rows_of(tmp_path / "t.xls")
+
+
+def test_a_first_row_that_repeats_a_word_is_no_second_header(saved):
+    text = "Origin,ST,Destination,ST,Pickup,Drop\nWaco,TX,Reno,NV,Live,Live\n"
+    assert read_table(saved(text), COLUMNS[:2])["origin"].tolist() == ["Waco"]
 
 
 def test_frames_and_parquet(tmp_path):
@@ -146,6 +154,7 @@ def test_frames_and_parquet(tmp_path):
         (CLEAN.replace("NA", '"NA'), 2, None, "quotation mark"),
         (CLEAN.replace("miles", "milse"), None, None, "did you mean 'milse'"),
         (CLEAN.replace("loads", "Miles"), None, None, "could each be 'miles'"),
+        ("<html><table><tr><td>origin", None, None, "web page"),
         (HEADER, None, None, "no rows"),
         ("", None, None, "empty"),
     ],

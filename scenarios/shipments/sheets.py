@@ -1,0 +1,82 @@
+"""The table of loads in a file, which a workbook may spread over a sheet a month."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from fleetsim import InputError
+from scenarios.shipments.vocabulary import WHEN, is_freight_header, words_of
+from scenarios.tables import ReadOptions, Sheet, Source, header_key, place_key, read_sheet
+from scenarios.tables.names import listing
+from scenarios.tables.sheet import SURE_HEADERS, read_sheets
+
+
+def read_load_sheet(source: Source, chosen: Mapping[str, str], options: ReadOptions) -> Sheet:
+    """The first table of loads in a file, before any column has a role."""
+    return _with_rows(read_sheet(source, _header_test(chosen), options=options))
+
+
+def read_history_sheet(source: Source, chosen: Mapping[str, str], options: ReadOptions) -> Sheet:
+    """The longest table of dated loads in a file, with all the sheets that have its headers."""
+    alike: dict[tuple[int, bool, tuple[str, ...]], list[Sheet]] = defaultdict(list)
+    for known, sheet in read_sheets(source, _header_test(chosen), options):
+        is_dated = any(words_of(header) & WHEN for header in sheet.headers)
+        headers = tuple(map(header_key, sheet.headers))
+        alike[min(known, SURE_HEADERS), is_dated, headers].append(sheet)
+    best = max(alike, key=lambda key: (*key[:2], sum(map(len, alike[key]))))
+    return _with_rows(_joined(alike[best]))
+
+
+def _header_test(chosen: Mapping[str, str]) -> Callable[[str], bool]:
+    named = {place_key(header) for header in chosen.values()}
+    return lambda text: is_freight_header(text) or place_key(text) in named
+
+
+def _with_rows(sheet: Sheet) -> Sheet:
+    if not len(sheet):
+        raise InputError("there are no rows under the header; add at least one", sheet.file)
+    return sheet
+
+
+def _joined(sheets: list[Sheet]) -> Sheet:
+    """End to end, with a column that names each row's sheet."""
+    first, *others = parts = _without_copies(sheets)
+    if not others:
+        return first
+    width = len(first.headers)
+    cells = pd.concat([part.cells for part in parts])
+    cells[width] = np.repeat([part.name for part in parts], [len(part) for part in parts])
+    names = listing(part.name for part in parts)
+    return replace(
+        first,
+        headers=(*first.headers, "sheet"),
+        cells=cells,
+        units=(*first.units, ""),
+        overflowing=np.concatenate([part.overflowing for part in parts]),
+        notes=(
+            f"Read the sheets {names} as one, since their headers agree; --sheet chooses one.",
+            # A sheet's first note says that it was the one chosen.
+            *(f"{part.name}: {note}" for part in parts for note in part.notes[1:]),
+        ),
+    )
+
+
+def _without_copies(sheets: list[Sheet]) -> list[Sheet]:
+    """A sheet that mostly repeats longer ones, as an extract does, would count its loads twice."""
+    if len(sheets) == 1:
+        return sheets
+    longest, *others = sorted(sheets, key=len, reverse=True)
+    kept, seen = [longest], _rows(longest)
+    for sheet in others:
+        rows = _rows(sheet)
+        if len(rows - seen) > len(rows) / 2:
+            kept.append(sheet)
+            seen |= rows
+    return [sheet for sheet in sheets if sheet in kept]
+
+
+def _rows(sheet: Sheet) -> set[tuple[object, ...]]:
+    return set(sheet.cells.itertuples(index=False, name=None))

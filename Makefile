@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
+READY := .venv/.ready
+PIP_INSTALL := pip install --quiet --disable-pip-version-check -c $(CURDIR)/constraints.txt
+PACKAGES := fleetsim policies pricing scenarios fleetsim_app
+COMPILED := $(shell grep -rlE --include='*.py' 'fleetsim.compiled|numba' $(PACKAGES))
 
-.PHONY: demo test lint
+.PHONY: demo test lint wheel
 
-demo: $(INSTALLED)
+demo: $(READY)
 	$(BIN)/fleetsim demo --out runs/demo --overwrite
 
-test: $(INSTALLED)
+test: $(READY)
 	$(BIN)/pytest -q -n 2
 
 lint: $(INSTALLED)
@@ -16,7 +20,21 @@ lint: $(INSTALLED)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# Builds the wheel, and runs the demo from it in a folder with a `scenarios` directory of its own.
+wheel: $(INSTALLED)
+	rm -rf dist
+	$(BIN)/python -m build --wheel --outdir dist .
+	set -e; away=$$(mktemp -d); trap 'rm -rf "$$away"' EXIT; \
+	$(PYTHON) -m venv $$away/env; $$away/env/bin/$(PIP_INSTALL) dist/*.whl; \
+	cd $$away; mkdir scenarios; env/bin/fleetsim demo; \
+	env/bin/python -c 'from scenarios import load; load("runs/run-1/scenario")'
+
 $(INSTALLED): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e ".[cluster,dev]"
+	$(BIN)/$(PIP_INSTALL) -e ".[cluster,dev]"
+	touch $@
+
+# Numba notices a change to a function's own file, but not to a file that it calls into.
+$(READY): $(INSTALLED) $(COMPILED)
+	find $(PACKAGES) -name '*.nb[ic]' -delete
 	touch $@

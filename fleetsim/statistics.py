@@ -40,7 +40,7 @@ class Estimate:
         return {name: self.mean, f"{name}_low": self.low, f"{name}_high": self.high}
 
     def __str__(self) -> str:
-        digits = 0 if max(abs(self.mean), self.margin) >= 1000 else 2
+        digits = 0 if max(abs(self.mean), self.margin) >= 100 else 2
         mean = f"{self.mean:,.{digits}f}"
         return f"{mean} ± {self.margin:,.{digits}f}" if self.margin else mean
 

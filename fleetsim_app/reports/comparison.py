@@ -49,7 +49,7 @@ def _headlines(crossing: Crossing) -> list[Headline]:
             lead = results[best].gain_over(results[name])
             ahead = (results[best].profits > results[name].profits).mean()
             verdict = f"ahead in {ahead:.0%} of the runs" if lead.low > 0 else "too close to call"
-            note = f"{verdict} ({spelt_interval(lead)})"
+            note = f"{spelt_interval(lead)}; {verdict}"
             headlines.append(Headline(f"Lead over {names[name]}", amount(lead.mean, "+"), note))
     return headlines
 
@@ -94,7 +94,7 @@ def _results(crossing: Crossing) -> Section:
         "hindsight": "With hindsight",
         "hindsight_share": "Share earned",
     }
-    rows = crossing.tables()["results"].filter(headers).rename(columns=headers)
+    rows = crossing.tables()["results"].filter(list(headers)).rename(columns=headers)
     digits = "0" if rows["Profit"].abs().max() >= 1000 else "2"
     formats = dict.fromkeys(rows.columns, digits) | {"Share earned": "1%"}
     formats |= dict.fromkeys(("Against the first", "Low", "High"), f"+{digits}")
@@ -112,12 +112,12 @@ def _rates(crossing: Crossing) -> Section:
     stake = (gaps * scenario.loads).sum(axis=0) * scenario.lanes.miles
     order = np.argsort(-stake, kind="stable")
     ends = scenario.lane_table().rename(columns=str.capitalize)
-    rows = pd.concat([ends, pd.DataFrame(rates).add_prefix("Rate in ")], axis="columns")
+    rows = pd.concat([ends, pd.DataFrame(rates).add_prefix("Rate: ")], axis="columns")
     text = (
         f"The rates of {' and '.join(rivals)} differ on {differs.sum():,} of {len(rows):,} lanes."
     )
     caption = f"Per {scenario.unit}, averaged over periods. The largest differences come first."
-    table = Table(rows.iloc[order[differs[order]][:_MOST_ROWS]], caption=caption)
+    table = Table(rows.iloc[order[differs[order]][:_MOST_ROWS]], caption=caption, page_rows=10)
     return Section("Where the rates differ", [text, table] if differs.any() else [text])
 
 

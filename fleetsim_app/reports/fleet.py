@@ -132,7 +132,7 @@ def _lanes(explanation: Explanation) -> Section:
     }
     stake = lanes["change"].abs() * lanes["today"] * lanes["miles"] * lanes["loads_today"]
     rows = lanes.iloc[np.argsort(-stake.to_numpy(), kind="stable")[:_MOST_ROWS]]
-    rows = rows.filter(headers).dropna(axis="columns", how="all").rename(columns=headers)
+    rows = rows.filter(list(headers)).dropna(axis="columns", how="all").rename(columns=headers)
     formats = {headers[name]: str(decimals(lanes[name])) for name in ("miles", "margin")}
     formats |= {"Change": "+1%", "Loads": "1", "History": "0", "Why": "note"}
     text = (

@@ -38,14 +38,14 @@ def _lane_map(explanation: Explanation, layout: Layout, names: Trace) -> Chart:
     scenario, lanes = explanation.result.scenario, explanation.lanes
     ends = np.column_stack([scenario.lanes.origin, scenario.lanes.destination])
     lanes = lanes.assign(revenue=lanes["loads_today"] * lanes["today"] * lanes["miles"])
-    placed = lanes[layout.placed[ends].all(axis=1)]
+    placed = lanes.iloc[np.flatnonzero(layout.placed[ends].all(axis=1))]
     traces = []
     for name, colour, chosen in (
         ("Unchanged", GREY, placed["change"].abs() < UNCHANGED),
         ("Rate up", BLUE, placed["change"] >= UNCHANGED),
         ("Rate down", ORANGE, placed["change"] <= -UNCHANGED),
     ):
-        drawn = placed[chosen].nlargest(_MOST_LANES, "revenue")
+        drawn = placed.loc[chosen].nlargest(_MOST_LANES, "revenue")
         weights = np.sqrt(drawn["revenue"] / (placed["revenue"].max() or 1.0))
         rows = zip(drawn.itertuples(), ends[drawn.index], weights, strict=True)
         for number, (lane, its_ends, weight) in enumerate(rows):
@@ -164,7 +164,7 @@ def _figure(layout: Layout, traces: list[Trace]) -> dict[str, Any]:
         {"visible": False, "range": [start - margin, start + length + margin]}
         for start, length in zip(low, size, strict=True)
     )
-    frame = {"xaxis": x, "yaxis": y | {"scaleanchor": "x"}, "hovermode": "closest"}
+    frame: dict[str, Any] = {"xaxis": x, "yaxis": y | {"scaleanchor": "x"}, "hovermode": "closest"}
     frame |= {"margin": {"l": 0, "r": 0, "t": 34, "b": 0}, "showlegend": True}
     frame |= {"legend": {"itemsizing": "constant", "traceorder": "reversed"}}
     return {"data": [*_land(layout), *traces], "layout": frame}

@@ -1,7 +1,6 @@
 """XLSX files in which text is always text, never a formula or a link."""
 
 import datetime as dt
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -91,7 +90,7 @@ def _write_cell(
 ) -> None:
     if isinstance(cell, bool):
         sheet.write_boolean(row, column, cell, style)
-    elif isinstance(cell, float | int | Decimal) and math.isfinite(cell) and abs(cell) < _LARGEST:
+    elif isinstance(cell, float | int | Decimal) and abs(float(cell)) < _LARGEST:
         sheet.write_number(row, column, cell, style)
     elif not tidy(cell):
         sheet.write_blank(row, column, None, style)

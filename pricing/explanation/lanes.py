@@ -36,7 +36,8 @@ def lane_rates(scenario: Scenario, prices: Prices) -> Floats:
     """One rate for each lane: its only one, or the average that its loads are offered at."""
     rates = prices.rates
     average = (rates * period_weights(scenario, prices)).sum(axis=0).round(_DECIMALS)
-    return np.where((rates == rates[0]).all(axis=0), rates[0], np.maximum(average, 10**-_DECIMALS))
+    is_constant = (rates == rates[0]).all(axis=0)
+    return np.asarray(np.where(is_constant, rates[0], np.maximum(average, 10**-_DECIMALS)))
 
 
 def lane_table(result: FleetResult, values: TruckValues) -> pd.DataFrame:

@@ -23,6 +23,8 @@ _FEWEST_PATHS = 8
 # The intervals aim at this share of the gain, on between an eighth and a half of the run's paths.
 _PRECISION = 0.1
 _LEAST_EFFORT, _MOST_EFFORT = 1 / 8, 1 / 2
+# A path of about this many loads costs so little that it is not worth sparing.
+_CHEAP_PATH = 400
 _STAGE = "Testing what the gain rests on"
 
 
@@ -113,9 +115,10 @@ def _effort(result: FleetResult) -> tuple[int, int]:
 
     Counting paths rather than seconds keeps the figures the same from one run to the next.
     """
-    gain = result.gain
+    gain, loads = result.gain, result.scenario.loads
     needed = (gain.margin / (_PRECISION * gain.mean)) ** 2 if gain.mean else _MOST_EFFORT
-    share = float(np.clip(needed, _LEAST_EFFORT, _MOST_EFFORT))
+    affordable = _CHEAP_PATH / (loads.sum() + loads.size / 20)
+    share = float(np.clip(max(needed, affordable), _LEAST_EFFORT, _MOST_EFFORT))
     if result.status in (Status.TIME_LIMIT, Status.INTERRUPTED):
         share = _LEAST_EFFORT / 2
     searched = result.trace["paths"].max() if len(result.trace) else TRAINING_PATHS

@@ -70,7 +70,9 @@ def _hauls(scenario: Scenario, bids: Bids) -> pd.DataFrame:
     ends = {"origin": origin, "destination": destination, "lane": lane, "miles": miles}
     ends["shortfall"] = 1 - miles / np.fmax(usual, miles + 1e-12)
     linked = scenario.regions[origin] == scenario.regions[destination]
-    return pd.DataFrame(ends, index=rows)[linked & (miles > 0) & np.isfinite(miles)]
+    return pd.DataFrame(ends, index=rows).iloc[
+        np.flatnonzero(linked & (miles > 0) & np.isfinite(miles))
+    ]
 
 
 def _columns(hauls: pd.DataFrame) -> tuple[Ints, Ints, Floats, Ints]:
@@ -110,7 +112,7 @@ def _typical_best_price(scenario: Scenario, costs: Floats) -> Floats:
     """The best relative price at each relative cost, on the curve and limits of a typical lane."""
     by_elasticity = np.lexsort((scenario.loads.sum(axis=0), scenario.lanes.elasticity))
     typical = by_elasticity[len(by_elasticity) // 2]
-    curve = Curves(*(np.array(field[[typical]]) for field in Curves.of(scenario)))
+    curve = Curves._make(np.array(field[[typical]]) for field in Curves.of(scenario))
     return np.asarray(best_prices(curve, np.ascontiguousarray(costs[:, None]))[:, 0])
 
 

@@ -109,8 +109,9 @@ def _town_miles(start: pd.DataFrame, end: pd.DataFrame, scenario: Scenario) -> F
     with np.errstate(invalid="ignore", divide="ignore"):
         detours = scenario.empty_miles / great_circle(lat[:, None], lon[:, None], lat, lon, unit)
     detours = detours[np.isfinite(detours)]
-    ends = (place[axis].to_numpy(float) for place in (start, end) for axis in ("lat", "lon"))
-    miles = great_circle(*ends, unit=unit) * (np.median(detours) if len(detours) else ROAD_FACTOR)
+    here, there = (place[["lat", "lon"]].to_numpy(float).T for place in (start, end))
+    direct = great_circle(here[0], here[1], there[0], there[1], unit)
+    miles = direct * (np.median(detours) if len(detours) else ROAD_FACTOR)
     return np.where(
         (miles >= 0.1) & ~(start["is_market"] & end["is_market"]), miles.round(1), np.nan
     )

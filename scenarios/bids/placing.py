@@ -100,10 +100,12 @@ class Atlas:
         if len(located) > 1:
             apart = great_circle(lat[:, None], lon[:, None], lat, lon)
             reach = min(reach, np.sort(apart, axis=1)[:, 1].max())
-        doubtful = rows[((rows["market"] == UNPLACED) | (rows["remark"] != ""))]
+        doubtful = rows[(rows["market"] == UNPLACED) | (rows["remark"] != "")]
         market, remark = rows["market"].to_numpy(copy=True), rows["remark"].to_numpy(object, True)
-        for (north, east), at in doubtful.groupby(["lat", "lon"]).indices.items():  # type: ignore[misc]
-            miles, at = great_circle(north, east, lat, lon), doubtful.index[at]
+        north, east = rows["lat"].to_numpy(), rows["lon"].to_numpy()
+        for positions in doubtful.groupby(["lat", "lon"]).indices.values():
+            at = doubtful.index[positions]
+            miles = great_circle(north[at[0]], east[at[0]], lat, lon)
             nearest, is_near = located[miles.argmin()], miles.min() <= reach
             if (market[at] == nearest).all():
                 continue

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetsim.arrays import Bools, Floats, Ints
-from fleetsim.compiled import compiled
+from fleetsim.compiled import compiled_in_place
 from pricing.tolls.market import Market
 from pricing.tolls.pool import RouteTable
 
@@ -101,7 +101,7 @@ def anneal(
     return chosen
 
 
-@compiled
+@compiled_in_place
 def _sweep(
     routes: Routes,
     levels: Levels,
@@ -129,7 +129,7 @@ def _sweep(
                 state.price[routes.users[user]] += tolls[toll] - now
 
 
-@compiled
+@compiled_in_place
 def _find_thresholds(routes: Routes, state: _State, toll: int, now: float, top: float) -> int:
     """List the pairs that would use the arc at some toll, the last to leave it first."""
     price, users, threshold = state.price, routes.users, state.threshold
@@ -162,7 +162,7 @@ def _find_thresholds(routes: Routes, state: _State, toll: int, now: float, top: 
     return count
 
 
-@compiled
+@compiled_in_place
 def _weigh_teeth(
     routes: Routes, levels: Levels, state: _State, count: int, now: float, heat: float
 ) -> None:
@@ -181,7 +181,7 @@ def _weigh_teeth(
         state.weight[rank + 1] = (base + slope * state.threshold[rank]) / heat
 
 
-@compiled
+@compiled_in_place
 def _draw_tooth(weight: Floats, count: int, draw: float) -> int:
     largest, total = weight[0], 0.0
     for tooth in range(count + 1):
@@ -195,7 +195,7 @@ def _draw_tooth(weight: Floats, count: int, draw: float) -> int:
     return count
 
 
-@compiled
+@compiled_in_place
 def _draw_shortfall(width: float, rate: float, draw: float) -> float:
     """How far below a tooth's tip to land: exponential, cut off at the tooth's width."""
     if rate == 0:
@@ -203,7 +203,7 @@ def _draw_shortfall(width: float, rate: float, draw: float) -> float:
     return -math.log1p(draw * math.expm1(-rate * width)) / rate
 
 
-@compiled
+@compiled_in_place
 def _switch(routes: Routes, levels: Levels, state: _State, route: int) -> float:
     """Move a pair to this route, and return the rise in the cost of capacity."""
     pair = routes.pair[route]
@@ -220,7 +220,7 @@ def _switch(routes: Routes, levels: Levels, state: _State, route: int) -> float:
     return rise
 
 
-@compiled
+@compiled_in_place
 def _capacity_cost(levels: Levels, toll: int, load: float) -> float:
     if load < 1e-9 or levels.first[toll] == levels.first[toll + 1]:
         return 0.0

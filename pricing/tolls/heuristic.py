@@ -9,56 +9,44 @@ import numpy as np
 
 from fleetsim.arrays import Floats
 from pricing.status import Clock, Status
-from pricing.tolls.customers import Plan, loads_of
+from pricing.tolls.customers import loads_of
 from pricing.tolls.incumbent import NOISE, Incumbent
-from pricing.tolls.loading import Loading, load_penalised
+from pricing.tolls.loading import Loading, load_penalised, load_within
 from pricing.tolls.market import Market, Route
 from pricing.tolls.settings import TollSettings
 
 
-def start_at_zero_tolls(incumbent: Incumbent, clock: Clock) -> Plan | None:
-    """The customers' answer to zero tolls and the largest capacities, where the paper starts.
-
-    Pricing those routes also gives the incumbent a first profit within moments.
-    """
-    market = incumbent.market
-    largest = market.levels_for(np.full(len(market.owned), market.volume.sum() + 1))
-    start = incumbent.try_tolls(np.zeros(len(market.owned)), largest, clock)
-    if start is not None:
-        routes = incumbent.routes_of(start.trips)
-        incumbent.try_routes(routes, market.levels_for(start.loads), clock)
-    return start
-
-
 def penalty_heuristic(
-    incumbent: Incumbent, start: Plan, settings: TollSettings, clock: Clock, *, quick: bool = False
+    incumbent: Incumbent, settings: TollSettings, clock: Clock, *, quick: bool = False
 ) -> Status:
-    """Run until the flows are the customers' own choice and a round gains nothing.
+    """From the customers' answer to zero tolls and the largest capacities, run until the flows
+    are their own choice and a round gains nothing.
 
-    `quick` solves each loading problem as an LP and rounds its levels, for a search to mend.
+    `quick` solves an LP in place of each loading MIP, and leaves it to a search to mend the levels.
     """
     incumbent.begin("heuristic")
     market = incumbent.market
-    loading: Loading | None = (market.levels_for(start.loads), start.trips)
-    tolls: Floats | None = start.tolls
+    tolls: Floats = np.zeros(len(market.owned))
+    loading = load_within(market, tolls, market.largest_capacities, clock)
     penalty, last = settings.penalty, -np.inf
     priced: set[frozenset[Route]] = set()
     for _ in range(settings.iterations):
-        if loading is None or tolls is None:
+        if loading is None:
             return Status.TIME_LIMIT
-        routes = incumbent.routes_of(loading[1])
+        routes = incumbent.routes_of(loading.trips)
         if frozenset(routes) not in priced:
             priced.add(frozenset(routes))
-            incumbent.try_routes(routes, loading[0], clock)
+            incumbent.try_routes(routes, loading.built, clock)
         profit, overpaid = _assess(market, tolls, loading)
         if profit - penalty * overpaid <= last + NOISE:
             if overpaid <= NOISE * market.volume.sum():
                 return Status.CONVERGED
             penalty *= settings.penalty_growth
         last = profit - penalty * overpaid
-        tolls = incumbent.setter.penalised(loads_of(market, loading[1]), penalty, clock)
-        if tolls is not None:
-            loading = load_penalised(market, tolls, penalty, clock, relaxed=quick)
+        revised = incumbent.setter.penalised(loads_of(market, loading.trips), penalty, clock)
+        if revised is None:
+            return Status.TIME_LIMIT
+        tolls, loading = revised, load_penalised(market, revised, penalty, clock, quick=quick)
     return Status.ITERATION_LIMIT
 
 

@@ -36,6 +36,7 @@ class Incumbent:
         self.pool = RoutePool(market)
         self.setter = TollSetter(market, self.limits, self.pool)
         self.history: list[tuple[float, str, float, float]] = []
+        self.notes: list[str] = []
         self.tolerance = tolerance
         self._clock = clock
         self._progress = progress
@@ -97,7 +98,7 @@ class Incumbent:
             built = market.levels_for(plan.loads)
             if market.capacitated and market.profit(tolls, plan.loads, built) > reload_above:
                 loading = load_cheapest_routes(market, tolls, clock)
-                built = built if loading is None else loading[0]
+                built = built if loading is None else loading.built
             better = self.try_tolls(tolls, built, clock)
             if better is None or better.profit <= plan.profit + NOISE:
                 return plan

@@ -112,6 +112,20 @@ class Market:
         capacity[self.level_toll[built]] = self.level_capacity[built]
         return capacity
 
+    @cached_property
+    def largest_capacities(self) -> Floats:
+        """The most that each tolled arc can be built to carry."""
+        return self.capacities(self.levels_for(np.full(len(self.owned), self.volume.sum() + 1)))
+
+    @cached_property
+    def unit_capacity_cost(self) -> Floats:
+        """The least that a unit of capacity costs on each tolled arc."""
+        least = np.where(self.limited, np.inf, 0.0)
+        usable = self.level_capacity > 0
+        rates = self.level_cost[usable] / self.level_capacity[usable]
+        np.minimum.at(least, self.level_toll[usable], rates)
+        return least
+
     def levels_for(self, loads: Floats) -> Ints:
         """The cheapest level that holds each arc's load, or its largest if none does."""
         load = loads[self.level_toll]

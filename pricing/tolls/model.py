@@ -59,25 +59,14 @@ class Model:
         self.rows += count
         return np.arange(self.rows - count, self.rows)
 
-    def build(
-        self, options: Mapping[str, Any] | None = None, *, relaxed: bool = False
-    ) -> LinearProgram:
-        """Hand the programme to the solver; `relaxed` lets whole numbers be fractions."""
+    def build(self, options: Mapping[str, Any] | None = None) -> LinearProgram:
+        """Hand the programme to the solver."""
         earn, low, high, whole = np.hstack(self._variables)
         rows, columns = np.hstack(self._places)
         entries = (np.concatenate(self._values), (rows, columns))
         matrix = sparse.csc_array(entries, shape=(self.rows, self.columns))
-        row_low, row_high = np.hstack(self._limits)
-        return LinearProgram(
-            earn,
-            matrix,
-            row_low,
-            row_high,
-            low,
-            high,
-            integer=0 if relaxed else whole,
-            options=options,
-        )
+        limits = (*np.hstack(self._limits), low, high)
+        return LinearProgram(earn, matrix, *limits, integer=whole, options=options)
 
 
 def grouped(group: Ints, groups: int, coefficients: ArrayLike = 1.0) -> sparse.coo_array:

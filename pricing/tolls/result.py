@@ -99,22 +99,16 @@ def gather(incumbent: Incumbent, method: str, status: Status, clock: Clock) -> T
         method=method,
         status=status,
         profit=plan.profit * market.profit_unit,
-        bound=max(incumbent.bound, plan.profit) * market.profit_unit,
+        bound=max(plan.profit, incumbent.bound) * market.profit_unit,
         tolls=tolls,
         capacities=_by_arc(closed.copy(), built, levels.capacity[plan.built]),
         fixed_costs=_by_arc(np.zeros(count), built, levels.fixed_cost[plan.built]),
         flows=frozen(flows),
         routes=_route_table(incumbent, tolls),
         trace=pd.DataFrame(incumbent.history, columns=["seconds", "stage", "profit", "bound"]),
-        notes=() if incumbent.limits.exact or incumbent.proven else (_ASSUMED_RANGE,),
+        notes=tuple(incumbent.notes),
         seconds=clock.seconds,
     )
-
-
-_ASSUMED_RANGE = (
-    "Some tolled arc has no toll-free way round it or back from it, so nothing limits its toll or "
-    "rebate. A wide range was searched, and the bound is the simple one that needs no range."
-)
 
 
 def _by_arc(values: Floats, arcs: Ints, given: Floats | float) -> Floats:

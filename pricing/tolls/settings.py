@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from numbers import Integral
 
 from fleetsim.errors import InputError
 
@@ -29,5 +30,5 @@ class TollSettings:
                 raise InputError(f"{name} is {getattr(self, name)}; give a number above 1")
         for name, least in (("max_routes", 0), ("iterations", 1)):
             value = getattr(self, name)
-            if not (least <= value < math.inf and value == int(value)):
+            if not isinstance(value, Integral) or value < least:
                 raise InputError(f"{name} is {value}; give a whole number from {least} up")

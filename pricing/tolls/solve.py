@@ -2,13 +2,14 @@
 
 import math
 
-from fleetsim.errors import InputError
+from fleetsim.errors import InputError, SolverError
 from fleetsim.progress import Progress, silent
 from pricing.status import Clock, Status
-from pricing.tolls.heuristic import penalty_heuristic, start_at_zero_tolls
+from pricing.tolls.heuristic import penalty_heuristic
 from pricing.tolls.incumbent import Incumbent
 from pricing.tolls.market import Market
 from pricing.tolls.mip import ExactModel
+from pricing.tolls.opening import try_markups
 from pricing.tolls.preprocessing import Listing, list_routes
 from pricing.tolls.problem import TollProblem
 from pricing.tolls.result import TollResult, gather
@@ -26,6 +27,12 @@ _SEARCH_TIME = 0.6
 _FEW_ROUTES = 250
 # The search takes its first routes from lists longer than the MIP has any use for.
 _SEARCH_ROUTES = 10_000
+
+_TOO_LARGE = "The MIP is too large to start in this time; give a longer limit, or use auto."
+_ASSUMED_RANGE = (
+    "Some tolled arc has no toll-free way round it or back from it, so nothing limits its toll or "
+    "rebate. A wide range was searched, and the bound is the simple one that needs no range."
+)
 
 
 def toll(
@@ -54,49 +61,61 @@ def toll(
         status = _run(incumbent, method, settings, seed, clock)
     except KeyboardInterrupt:
         status = Status.INTERRUPTED
-    return gather(incumbent, method, Status.OPTIMAL if incumbent.proven else status, clock)
+    except SolverError as error:
+        status = Status.INTERRUPTED
+        incumbent.notes.append(f"Ended early, because {error}. The profit and bound still hold.")
+    if incumbent.proven:
+        status = Status.OPTIMAL
+    elif not incumbent.limits.exact:
+        incumbent.notes.append(_ASSUMED_RANGE)
+    return gather(incumbent, method, status, clock)
 
 
 def _run(
     incumbent: Incumbent, method: str, settings: TollSettings, seed: int, clock: Clock
 ) -> Status:
-    start = None if incumbent.settled else start_at_zero_tolls(incumbent, clock)
-    if incumbent.settled:
-        return Status.CONVERGED
-    if start is None:
-        return Status.TIME_LIMIT
+    if method != "heuristic":
+        try_markups(incumbent, clock)
+    if status := _reason_to_stop(incumbent, clock):
+        return status
     if method == "heuristic":
-        return penalty_heuristic(incumbent, start, settings, clock)
+        return penalty_heuristic(incumbent, settings, clock)
     if method == "mip":
         listing = _listing(incumbent.market, settings.max_routes, clock)
-        return ExactModel(incumbent, listing, settings.max_routes).solve(clock)
-    penalty_heuristic(incumbent, start, settings, _share(clock, _HEURISTIC_TIME), quick=True)
-    return _improve_and_prove(incumbent, settings, seed, clock)
+        exact = ExactModel(incumbent, listing, settings.max_routes)
+        status = exact.solve(clock)
+        if exact.too_large:
+            incumbent.notes.append(_TOO_LARGE)
+        return status
+    penalty_heuristic(incumbent, settings, _share(clock, _HEURISTIC_TIME), quick=True)
+    return _reason_to_stop(incumbent, clock) or _improve_and_prove(incumbent, settings, seed, clock)
 
 
 def _improve_and_prove(
     incumbent: Incumbent, settings: TollSettings, seed: int, clock: Clock
 ) -> Status:
     market = incumbent.market
-    if incumbent.settled:
-        return Status.CONVERGED
-    if clock.expired:
-        return Status.TIME_LIMIT
     listing = _listing(market, max(settings.max_routes, _SEARCH_ROUTES), clock)
     if sum(len(routes) if routes else math.inf for routes in listing) <= _FEW_ROUTES:
         ExactModel(incumbent, listing, settings.max_routes).solve(_share(clock, _TRIAL_TIME))
-        if incumbent.settled:
-            return Status.CONVERGED
+    if status := _reason_to_stop(incumbent, clock):
+        return status
     search = LocalSearch(incumbent, listing, seed)
     search.run(_share(clock, _SEARCH_TIME))
-    if incumbent.settled:
-        return Status.CONVERGED
+    if status := _reason_to_stop(incumbent, clock):
+        return status
     exact = ExactModel(incumbent, listing, settings.max_routes)
     # The search tries rebates only on routes that it found without them, so there it needs help.
     status = exact.solve(clock, proof_only=not market.negative_tolls)
     if exact.too_large:
         search.run(clock, patience=math.inf)
-    return status
+    return Status.CONVERGED if incumbent.settled else status
+
+
+def _reason_to_stop(incumbent: Incumbent, clock: Clock) -> Status | None:
+    if incumbent.settled:
+        return Status.CONVERGED
+    return Status.TIME_LIMIT if clock.expired else None
 
 
 def _listing(market: Market, most: int, clock: Clock) -> Listing:

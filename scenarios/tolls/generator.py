@@ -61,7 +61,8 @@ def _check(rows: int, columns: int, pairs: int, tolled_share: float, seed: int) 
             f"a grid of {rows} by {columns} will not do; give at least 2 rows and 2 columns, "
             f"and at most {_MOST_NODES:,} nodes"
         )
-    if not 1 <= pairs <= (most := min(size * (size - 1), _MOST_NODES)):
+    most = min(size * (size - 1), _MOST_NODES)
+    if not 1 <= pairs <= most:
         raise InputError(f"this grid cannot have {pairs} pairs; give 1 to {most:,}")
     if not 0 <= tolled_share <= 1:
         raise InputError(f"the tolled share is {tolled_share}; give 0 to 1, such as 0.1 for 10%")

@@ -1,6 +1,7 @@
 """Small toll problems, and answers to them that share no code with the product."""
 
-from itertools import combinations, product
+from functools import cache
+from itertools import product
 
 import networkx as nx
 import numpy as np
@@ -8,6 +9,8 @@ import pytest
 from scipy.optimize import linprog
 
 from pricing.tolls import CapacityLevels, TollArcs, TollDemands, TollProblem
+
+DEAREST = 10
 
 
 def build_network(arcs, demands, levels=()):
@@ -27,20 +30,20 @@ def build_network(arcs, demands, levels=()):
     )
 
 
-def random_network(seed, capacities=False, tolled=4, pairs=3):
-    """A dear toll-free ring with tolled chords. Whole costs make for many ties."""
-    random, nodes = np.random.default_rng(seed), "ABCDE"
-    arcs = [(a + b, random.integers(3, 10), False) for a, b in zip(nodes, "BCDEA", strict=True)]
-    for _ in range(tolled):
-        ends = "".join(random.choice(list(nodes), 2, replace=False))
-        arcs.append((ends, random.integers(0, 4), True, random.integers(0, 3)))
-    demands = [
-        ("".join(random.choice(list(nodes), 2, replace=False)), random.integers(1, 9))
-        for _ in range(pairs)
-    ]
+def random_network(seed, capacities=False):
+    """A tolled road A-B-C-D with one more tolled arc, parallel to it or not, among toll-free
+    bypasses. Costs are whole and often zero, which makes for many ties."""
+    random = np.random.default_rng(seed)
+    stretches = ["AB", "BC", "CD", "AC", "BD", "AD"]
+    owned = [*stretches[:3], str(random.choice([*stretches, "CB"]))]
+    arcs = [(ends, random.integers(0, 2), True, random.integers(0, 2)) for ends in owned]
+    arcs += [(ends, random.integers(DEAREST + 1), False) for ends in stretches]
+    arcs.append(("DA", 20, False))
+    pairs = random.choice(stretches, 3 if capacities else 5, replace=False)
+    demands = [(str(ends), random.integers(1, 9)) for ends in pairs]
     levels = [
-        (arc, random.integers(1, 6) * size, random.integers(0, 6) * size)
-        for arc in range(5, 5 + tolled - 1)
+        (arc, random.integers(1, 6) * size, random.integers(0, 4) * size)
+        for arc in random.choice(4, 2, replace=False)
         for size in (1, 2)
     ]
     return build_network(arcs, demands, levels if capacities else ())
@@ -53,6 +56,7 @@ def _graph(problem):
     return graph
 
 
+@cache
 def _paths(problem):
     """For each pair, a matrix with a row for each simple path and a column for each arc."""
     graph, arcs = _graph(problem), np.arange(len(problem.arcs))
@@ -105,29 +109,36 @@ def _cycles(problem):
             yield 1.0 * np.isin(arcs, cycle)
 
 
+def _whole_tolls(problem, negative):
+    """Every set of whole tolls up to the dearest bypass, bar those that pay to drive in circles."""
+    arcs = problem.arcs
+    choices = range(-DEAREST // 2 if negative else 0, DEAREST + 2)
+    tolls = np.array(list(product(choices, repeat=arcs.tolled.sum())))
+    tolls = tolls @ np.eye(len(arcs))[arcs.tolled]
+    return tolls[((arcs.cost + tolls) @ np.array(list(_cycles(problem))).T >= 0).all(axis=1)]
+
+
 def optimum_by_brute_force(problem, negative=False):
-    """Try every set of paths as the customers' cheapest, at the highest tolls that keep it so."""
-    arcs, volume, paths = problem.arcs, problem.demands.volume, _paths(problem)
-    most = 3 if len(problem.levels) else 1
-    choices = [
-        [each[list(rows)] for n in range(most) for rows in combinations(range(len(each)), n + 1)]
-        for each in paths
-    ]
-    bounds = [(None if negative else 0, None) if tolled else (0, 0) for tolled in arcs.tolled]
-    cycles = [-cycle[None] for cycle in _cycles(problem)] if negative else []
-    best = 0.0
-    for taken in product(*choices):
-        rows = [path - each for own, each in zip(taken, paths, strict=True) for path in own]
-        excess = np.vstack(rows + cycles)
-        first = volume @ np.array([own[0] for own in taken])
-        priced = linprog(-first, excess, -excess @ arcs.cost, bounds=bounds)
-        if not priced.success:
-            continue
-        margin = np.vstack(taken) @ (priced.x - arcs.operating_cost)
-        for capacities, fixed_cost in _designs(problem):
-            if volume @ [(own @ priced.x).max() for own in taken] - fixed_cost > best:
-                loaded = linprog(-margin, **_assignment(problem, taken, capacities))
-                best = max(best, -loaded.fun - fixed_cost) if loaded.success else best
+    """Try all whole tolls with every choice of levels, for a network from `random_network`."""
+    arcs, tolls = problem.arcs, _whole_tolls(problem, negative)
+    unlimited, patterns = np.zeros(len(tolls)), []
+    for paths, volume in zip(_paths(problem), problem.demands.volume, strict=True):
+        prices = (arcs.cost + tolls) @ paths.T
+        patterns.append(prices == prices.min(axis=1, keepdims=True))
+        margins = np.where(patterns[-1], (tolls - arcs.operating_cost) @ paths.T, -np.inf)
+        unlimited += volume * margins.max(axis=1)
+    # Of tolls that make the same paths cheapest, the highest are best whatever is built.
+    best, tried = 0.0, set()
+    patterns, designs = np.hstack(patterns), list(_designs(problem))
+    for at in np.argsort(-unlimited):
+        if unlimited[at] <= best:
+            break
+        if patterns[at].tobytes() not in tried:
+            tried.add(patterns[at].tobytes())
+            for capacities, fixed_cost in designs:
+                if unlimited[at] - fixed_cost > best:
+                    margin = margin_by_definition(problem, tolls[at], capacities)
+                    best = max(best, margin - fixed_cost)
     return best
 
 

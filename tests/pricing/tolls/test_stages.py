@@ -1,0 +1,59 @@
+"""The parts that the methods are made of, each against an answer found another way."""
+
+import numpy as np
+import pytest
+
+from fleetsim.progress import silent
+from pricing import toll
+from pricing.status import Clock
+from pricing.tolls.customers import reroute
+from pricing.tolls.incumbent import Incumbent
+from pricing.tolls.market import Market
+from pricing.tolls.preprocessing import list_routes
+from pricing.tolls.search import LocalSearch
+from scenarios import generate_tolls
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_rerouting_is_the_customers_own_lp(tiny, margin, seed):
+    """Low tolls and the smallest levels, so that capacities turn customers away."""
+    problem = tiny(seed, capacities=True)
+    market, built = Market(problem), np.array([0, 2])
+    tolls, capacities = np.zeros(len(problem.arcs)), np.full(len(problem.arcs), np.inf)
+    tolls[market.owned] = np.random.default_rng(seed).integers(0, 3, len(market.owned))
+    capacities[problem.levels.arc[built]] = problem.levels.capacity[built]
+    plan = reroute(market, tolls[market.owned] / market.cost_unit, built, Clock())
+    expected = margin(problem, tolls, capacities) - problem.levels.fixed_cost[built].sum()
+    assert plan.profit * market.profit_unit == pytest.approx(expected, abs=1e-5)
+
+
+def test_dominated_routes_are_not_listed(network):
+    arcs = [("AB", 1, True), ("BC", 1, True), ("AB", 1, False), ("BC", 5, False), ("AC", 9, False)]
+    market = Market(network(arcs, [("AC", 1)]))
+    (routes,) = list_routes(market, 10, Clock())
+    assert {route.tolls: route.cost * market.cost_unit for route in routes} == {(): 6, (1,): 2}
+    assert list_routes(market, 1, Clock()) == [None]
+
+
+def test_listed_routes_hold_a_cheapest_one_at_any_tolls():
+    market = Market(generate_tolls(pairs=15, tolled_share=0.2, levels=False))
+    listing, random = list_routes(market, 10_000, Clock()), np.random.default_rng(0)
+    for _ in range(20):
+        tolls = random.exponential(10 / market.cost_unit, len(market.owned))
+        least = [min(r.cost + tolls[list(r.tolls)].sum() for r in routes) for routes in listing]
+        assert least == pytest.approx(market.cheapest(market.weights(tolls)))
+
+
+def search_alone(problem, seed):
+    market = Market(problem)
+    incumbent = Incumbent(market, 0, Clock(), silent)
+    LocalSearch(incumbent, list_routes(market, 1000, Clock()), seed).run(Clock())
+    return incumbent.plan.profit * market.profit_unit, list(incumbent.plan.tolls)
+
+
+@pytest.mark.parametrize("levels", [False, True])
+def test_the_search_alone_nears_the_optimum_and_repeats_itself(levels):
+    problem = generate_tolls(4, 5, pairs=8, tolled_share=0.2, levels=levels, seed=1)
+    profit, tolls = search_alone(problem, seed=3)
+    assert profit == pytest.approx(toll(problem, method="mip").profit, rel=0.005)
+    assert search_alone(problem, seed=3) == (profit, tolls)

@@ -1,5 +1,6 @@
 """One run of `optimize` from the command line: its folder, its checkpoint and its summary."""
 
+import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -80,7 +81,8 @@ class Job:
                 details = {"settings": self.settings, "inputs": self._fingerprint()}
                 write_run(staging, explanation, self.name, self.source, **details)
         if result.status in (Status.TIME_LIMIT, Status.INTERRUPTED) and checkpoint.exists():
-            console.note("The search was cut short. To finish it, run this again with --resume.")
+            flags = f"--resume --out {shlex.quote(str(folder))}"
+            console.note(f"The search was cut short. To finish it, run this again with {flags}")
         else:
             checkpoint.unlink(missing_ok=True)
         _note_rounding(result)
@@ -100,7 +102,7 @@ class Job:
                     "resume with the same ones, or give another --out",
                     out,
                 )
-        elif not (out / CHECKPOINT_FILE).exists():
+        elif not ((out / CHECKPOINT_FILE).exists() or output.is_half_written(out)):
             output.choose_folder(out, "run")
 
     def _fingerprint(self) -> str:

@@ -39,7 +39,7 @@ class Checkpoint:
         partial = self.path.with_name(f".unfinished-{self.path.name}")
         try:
             with partial.open("wb") as file:
-                np.savez(file, inputs=self._inputs, **state)
+                np.savez(file, inputs=self._inputs, entries=len(state), **state)
                 file.flush()
                 os.fsync(file.fileno())
             partial.replace(self.path)
@@ -54,10 +54,15 @@ class Checkpoint:
         try:
             with np.load(self.path, allow_pickle=False) as file:
                 state = dict(file)
+            inputs, entries = str(state.pop("inputs")), state.pop("entries")
+            # An archive checks the bytes of each entry, but not that it still lists them all.
+            is_whole = entries == len(state)
         # A damaged archive or array header can raise almost anything.
         except Exception:
-            raise InputError("is not a checkpoint; remove it to start again", self.path) from None
-        if str(state.get("inputs")) != self._inputs:
+            is_whole = False
+        if not is_whole:
+            raise InputError("is not a checkpoint; remove it to start again", self.path)
+        if inputs != self._inputs:
             raise InputError(
                 "was made with another scenario, seed, method or version; "
                 "resume with the same ones, or remove it to start again",

@@ -1,9 +1,7 @@
 """What every price search offers, and the loop that runs one to its end, a time limit or Ctrl-C."""
 
-import signal
 import threading
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -76,26 +74,3 @@ def run_search(
         if must_stop:
             return Status.INTERRUPTED if interrupt.is_set() else Status.TIME_LIMIT
     return status
-
-
-@contextmanager
-def deferred_interrupt() -> Iterator[threading.Event]:
-    """Turn the first Ctrl-C into a flag, so that work stops where it can be saved.
-
-    A second one interrupts as usual. A handler that the caller installed is left alone.
-    """
-    heard = threading.Event()
-    is_main = threading.current_thread() is threading.main_thread()
-    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield heard
-        return
-
-    def hear(*_: object) -> None:
-        heard.set()
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-
-    signal.signal(signal.SIGINT, hear)
-    try:
-        yield heard
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -26,7 +26,7 @@ def test_a_study_stopped_at_several_points_ends_with_the_same_tables(
     desk, finished, start, wait_for
 ):
     stops = [
-        (signal.SIGKILL, 2, lambda: (desk.out / "study.json").exists()),
+        (signal.SIGKILL, 1, lambda: (desk.out / "study.json").exists()),
         (signal.SIGKILL, 2, lambda: len(desk.saved()) >= 2),
         (signal.SIGINT, 1, lambda: len(desk.saved()) >= 10),
     ]

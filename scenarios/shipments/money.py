@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.stats import linregress
 
 from fleetsim import InputError
 from fleetsim.arrays import Floats
@@ -149,6 +148,11 @@ def _by_size(prices: Floats) -> Roles:
 def _by_growth(miles: Floats, prices: Floats) -> Roles:
     if len(np.unique(miles)) < 4:
         return ()
+    # Imported here, as it would add a quarter to the start of every command.
+    
+    # Loading scipy.stats would add a fifth to the start of every command and worker.
+    from scipy.stats import linregress
+
     line = linregress(np.log(miles), np.log(prices))
     if not abs(line.slope - DIVIDING_POWER) > 3 * np.nan_to_num(line.stderr):
         return ()

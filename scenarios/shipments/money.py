@@ -149,8 +149,6 @@ def _by_growth(miles: Floats, prices: Floats) -> Roles:
     if len(np.unique(miles)) < 4:
         return ()
     # Imported here, as it would add a quarter to the start of every command.
-    
-    # Loading scipy.stats would add a fifth to the start of every command and worker.
     from scipy.stats import linregress
 
     line = linregress(np.log(miles), np.log(prices))

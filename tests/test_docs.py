@@ -21,7 +21,9 @@ def has_examples(page):
     return any(kind == "python" or (kind == "sh" and commands(code)) for kind, _, code in blocks)
 
 
-@pytest.mark.parametrize("page", filter(has_examples, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if has_examples(page)], ids=lambda page: page.name
+)
 def test_the_examples_run(page, cli):
     names = {"__name__": "__main__"}
     for kind, file, code in BLOCK.findall(page.read_text()):

@@ -23,7 +23,7 @@ from pricing.tolls import TollResult
 
 _MOST_BARS = 12
 _STAGES = {
-    "start": "the routes at zero tolls",
+    "start": "one markup on every arc",
     "heuristic": "the penalty heuristic",
     "search": "local search",
     "mip": "the MIP",
@@ -86,7 +86,9 @@ def arc_names(rows: pd.DataFrame) -> list[str]:
 
 
 def _by_profit(result: TollResult) -> pd.DataFrame:
-    return result.tables()["tolls"].sort_values("profit", ascending=False, kind="stable")
+    """Idle arcs come last, after those that make a loss."""
+    arcs = result.tables()["tolls"]
+    return arcs.iloc[np.lexsort((-arcs["profit"], arcs["volume"] == 0))]
 
 
 def _tolls(result: TollResult) -> Section:
@@ -100,6 +102,8 @@ def _tolls(result: TollResult) -> Section:
         traffic = {"Volume": best["volume"], **({"Spare capacity": spare} if spare.any() else {})}
         blocks.append(_bars("What they carry", best, traffic))
     caption = "The toll on an arc without volume is one at which nobody gains by using it."
+    if (arcs["profit"] < 0).any():
+        caption += " An arc that makes a loss brings customers to others."
     if len(result.problem.levels):
         caption += " A capacity of 0 is an arc left closed, and an empty one has no limit."
     else:
@@ -134,7 +138,8 @@ def _search(result: TollResult) -> Section:
     text = f"The method {result.method} took {result.seconds:,.1f} seconds."
     if result.profit > 0:
         first = trace[trace["profit"] == trace["profit"].max()].iloc[0]
-        text += f" These tolls came from {_STAGES[first['stage']]}, after {first['seconds']:,.1f}."
+        stage, seconds = _STAGES[first["stage"]], first["seconds"]
+        text += f" These tolls came from {stage}, after {seconds:,.1f} seconds."
     text += " The profit is that of routing all customers afresh at these tolls and capacities."
     earning = trace[trace["profit"] > 0]
     if len(earning) < 2:

@@ -14,8 +14,8 @@ if TYPE_CHECKING:
 _LISTED_ARCS = 10
 # Starting Python, writing the report and closing down are not seen by the solver's clock. They
 # take about this share of the time that importing and reading did, on a fast or a slow machine.
-_OVERHEAD_SHARE = 0.35
-_OVERHEAD_SECONDS = 0.3
+_OVERHEAD_SHARE = 0.4
+_OVERHEAD_SECONDS = 0.6
 # Enough for a first answer, when starting up has already used the whole limit.
 _LEAST_SECONDS = 0.3
 

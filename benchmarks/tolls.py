@@ -1,0 +1,85 @@
+"""The figures of docs/tolls.md: `python -m benchmarks.tolls [PART]...`."""
+
+import json
+import tempfile
+from itertools import product
+from pathlib import Path
+
+import pandas as pd
+
+from benchmarks.common import SHARED, command, run_parts, show
+from pricing import Status, TollResult, TollSettings, toll
+from scenarios import generate_tolls, load_tolls
+
+INSTANCES = SHARED / "data" / "tolls"
+CAPACITY_OPTIMA = {"capacity-12": 3686, "capacity-60a": 4322, "capacity-60b": 11933}
+GRIDS = 10
+
+
+def netpricing() -> None:
+    """The whole command, with its defaults, on the instances of Bui, Gendron and Carvalho."""
+    published = pd.read_csv(INSTANCES / "optima.csv").itertuples(index=False)
+    show("Published instances", [beside_published(*row) for row in published])
+
+
+def beside_published(name: str, optimum: float, cplex_seconds: float) -> dict[str, object]:
+    with tempfile.TemporaryDirectory() as folder:
+        seconds, _ = command("toll", INSTANCES / f"{name}.json", "--out", folder)
+        summary = json.loads(Path(folder, "run.json").read_text(encoding="utf-8"))["summary"]
+        trace = pd.read_csv(Path(folder, "trace.csv"))
+    near = trace.loc[trace["profit"] >= 0.99 * optimum, "seconds"].min()
+    return {
+        "Instance": name,
+        "Published": f"{optimum:,g}",
+        "CPLEX seconds": f"{cplex_seconds:.1f}",
+        "Profit": f"{summary['profit']:,.1f}",
+        "Share": f"{summary['profit'] / optimum:.2%}",
+        "Status": "optimal" if summary["status"] == "optimal" else f"gap {summary['gap']:.1%}",
+        "Seconds to 99%": f"{near:.1f}",
+        "Seconds in all": f"{seconds:.0f}",
+    }
+
+
+def capacities() -> None:
+    """The cases whose optima are known from a separate implementation."""
+    rows: list[dict[str, object]] = []
+    for name, optimum in CAPACITY_OPTIMA.items():
+        problem = load_tolls(SHARED / "cases" / name)
+        runs = {method: toll(problem, method=method) for method in ("auto", "mip", "heuristic")}
+        figures = {name: f"{run.profit:,.0f} in {run.seconds:.1f} s" for name, run in runs.items()}
+        rows.append({"Case": name, "Optimum": f"{optimum:,}", **figures})
+    show("Capacity cases", rows)
+
+
+def heuristic() -> None:
+    """Table 1 of Brotcorne et al.: the penalty heuristic against the MIP on 60-node grids."""
+    rows = [on_grids(*each) for each in product((False, True), (0.05, 0.1))]
+    show(f"The heuristic on {GRIDS} grids a row", rows)
+
+
+def on_grids(negative_tolls: bool, tolled_share: float) -> dict[str, object]:
+    grids = [generate_tolls(tolled_share=tolled_share, seed=seed) for seed in range(GRIDS)]
+    settings = TollSettings(negative_tolls=negative_tolls)
+    exact, found = (
+        [toll(grid, method=method, time_limit=20, settings=settings) for grid in grids]
+        for method in ("mip", "heuristic")
+    )
+    shares = pd.Series([run.profit / best.profit for run, best in zip(found, exact, strict=True)])
+    return {
+        "Tolls": "either sign" if negative_tolls else "not negative",
+        "Tolled": f"{tolled_share:.0%}",
+        "MIPs proven": sum(run.status is Status.OPTIMAL for run in exact),
+        "MIP seconds": median_seconds(exact),
+        "Heuristic, mean": f"{shares.mean():.1%}",
+        "Range": f"{shares.min():.1%} to {shares.max():.1%}",
+        "Within 2%": (shares >= 0.98).sum(),
+        "Its seconds": median_seconds(found),
+    }
+
+
+def median_seconds(runs: list[TollResult]) -> str:
+    return f"{pd.Series([run.seconds for run in runs]).median():.1f}"
+
+
+if __name__ == "__main__":
+    run_parts(netpricing, capacities, heuristic)

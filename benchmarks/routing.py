@@ -1,12 +1,12 @@
-"""The figures of docs/routing.md: `python -m benchmarks.routing [PART]...`.
+"""The figures of docs/routing.md: `python -m benchmarks.routing [PART]... [--network PATH]...`.
 
 Times are seconds of processor time on one thread.
 """
 
+import argparse
 import shutil
-import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -25,8 +25,7 @@ from pricing.solvers import Outcome, Solution, solve_quadratic
 from pricing.status import Clock
 from scenarios.routing import generate_routing, load_routing
 
-ROOT = Path(__file__).parents[1]
-SHARED = ROOT.parent / "shared"
+PICTURE = Path(__file__).parents[1] / "docs" / "images" / "routing-convergence.png"
 INSTANCES = 40
 INTERCEPTS = ((7, 11), (9, 13), (11, 15), (13, 17))
 MEASURES = {
@@ -46,7 +45,8 @@ Answer = TypeVar("Answer")
 
 
 def show(title: str, rows: list[dict[str, object]]) -> None:
-    print(f"\n{title}\n{pd.DataFrame(rows).to_string(index=False)}", flush=True)
+    lines = [rows[0], ["---"] * len(rows[0]), *(row.values() for row in rows)]
+    print(f"\n{title}\n", *(f"| {' | '.join(map(str, line))} |" for line in lines), sep="\n")
 
 
 def timed(job: Callable[[], Answer]) -> tuple[Answer, float]:
@@ -94,18 +94,26 @@ def best_whole(problem: RoutingProblem) -> tuple[float, float]:
     return min(solved, key=lambda run: run[1])
 
 
-def exact() -> None:
+def exact(networks: Sequence[Path] = ()) -> None:
     """The exact method beside the whole problem given to Clarabel."""
+    problems = {path.name: load_routing(path) for path in networks}
+    problems = problems or {f"{nodes} nodes": generate_routing(nodes) for nodes in (10, 50)}
     rows: list[dict[str, object]] = []
-    networks = ("cases/routing-10", "cases/routing-50", "data/networks/SiouxFalls")
-    for name in (*networks, "data/networks/Anaheim"):
-        problem = load_routing(SHARED / name)
+    for name, problem in problems.items():
         result, seconds = timed(partial(solve, problem))
         profit, whole_seconds = best_whole(problem)
         rows.append(
-            {"network": Path(name).name, "profit": f"{result.profit:.4f}", "gap": result.gap}
-            | {"seconds": seconds, "whole QP": f"{profit:.4f}", "its seconds": whole_seconds}
-            | {"ratio": whole_seconds / seconds}
+            {
+                "network": name,
+                "arcs": len(problem.arcs),
+                "pairs": len(problem.demands),
+                "profit": f"{result.profit:,.4f}",
+                "gap": f"{result.gap:.0e}",
+                "seconds": f"{seconds:.3g}",
+                "whole QP": f"{profit:,.4f}",
+                "its seconds": f"{whole_seconds:.3g}",
+                "ratio": f"{whole_seconds / seconds:.1f}",
+            }
         )
     show("The exact method, and the merged-origin QP", rows)
 
@@ -116,7 +124,7 @@ def iterations() -> None:
     for name, (method, step_rule, kinked) in list(RUNS.items())[:3]:
         problem = generate_routing(kinked=kinked)
         result, seconds = timed(partial(solve, problem, method, step_rule=step_rule, tolerance=0))
-        rows.append({"run": name, "seconds": seconds, "gap": result.gap})
+        rows.append({"run": name, "seconds": f"{seconds:.1f}", "gap": f"{result.gap:.0e}"})
     show("10,000 iterations at 10 nodes", rows)
 
 
@@ -134,7 +142,7 @@ def rates() -> None:
         figures = {key: f"{late[key].iloc[-1]:.1e} ({slope(late, key):.2f})" for key in MEASURES}
         rows.append({"run": name, **figures})
     show("After 10,000 iterations (slope from iteration 100)", rows)
-    draw(traces, ROOT / "docs" / "images" / "routing-convergence.png")
+    draw(traces, PICTURE)
 
 
 def slope(trace: pd.DataFrame, measure: str) -> float:
@@ -163,19 +171,19 @@ def draw(traces: dict[str, pd.DataFrame], path: Path) -> None:
 def sizes() -> None:
     """Figures 9 and 10: time an iteration, paths generated and the loss, by network size."""
     rows: list[dict[str, object]] = []
-    for nodes in (10, 20, 30, 40, 50):
+    for nodes in (10, 20, 30, 40):
         problem = generate_routing(nodes)
         best, seconds = timed(partial(solve, problem))
         row: dict[str, object] = {"nodes": nodes, "exact seconds": round(seconds, 2)}
         for method in ("frank-wolfe", "primal-dual"):
-            result, seconds = timed(partial(solve, problem, method, iterations=200))
+            result, seconds = timed(partial(solve, problem, method, iterations=100))
             trace = result.trace.assign(loss=1 - result.trace["objective"] / best.profit)
-            row[f"{method} ms"] = round(1000 * seconds / 200, 1)
+            row[f"{method} ms"] = round(1000 * seconds / 100, 1)
             row[f"{method} paths"] = trace["paths"].iloc[-1]
-            rate = slope(trace[trace["iteration"] >= 20], "loss")
+            rate = slope(trace[trace["iteration"] >= 10], "loss")
             row[f"{method} loss"] = f"{trace['loss'].iloc[-1]:.2%} ({rate:.2f})"
         rows.append(row)
-    show("200 iterations (slope from iteration 20)", rows)
+    show("100 iterations (slope from iteration 10)", rows)
 
 
 def comparison() -> None:
@@ -208,7 +216,26 @@ def three_settings(result: RoutingResult) -> dict[str, float]:
 
 PARTS = {part.__name__: part for part in (exact, iterations, rates, sizes, comparison)}
 
-if __name__ == "__main__":
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.routing", description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
+    parser.add_argument(
+        "--network",
+        action="append",
+        default=[],
+        type=Path,
+        metavar="PATH",
+        help="for the part exact: a folder or TNTP file, in place of generated networks",
+    )
+    options = parser.parse_args()
+    for name in set(options.parts) - set(PARTS):
+        parser.error(f"there is no part '{name}'; choose from {', '.join(PARTS)}")
+    parts = PARTS | {"exact": partial(exact, options.network)}
     solve(generate_routing(3))  # Compile before anything is timed.
-    for name in sys.argv[1:] or PARTS:
-        PARTS[name]()
+    for name in options.parts or parts:
+        parts[name]()
+
+
+if __name__ == "__main__":
+    main()

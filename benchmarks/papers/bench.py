@@ -1,7 +1,7 @@
 """What the experiments share: their effort, the store that lets them resume, and plain charts."""
 
 import pickle
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import wraps
 from pathlib import Path
@@ -36,21 +36,30 @@ class Effort:
 
 
 _DEFAULT = TopalogluPowellSettings()
-_SHORT = TopalogluPowellSettings(
-    max_rounds=5, price_steps=4, paths=32, training_paths=32, test_paths=30
-)
+_SHORT = TopalogluPowellSettings(max_rounds=5, price_steps=3)
 QUICK = Effort("quick", _SHORT, TopalogluPowellSettings(patience=2), replications=100)
-STANDARD = Effort("standard", _SHORT, _DEFAULT, replications=100)
+STANDARD = Effort("standard", _SHORT, _DEFAULT, replications=200)
 FULL = Effort("full", _DEFAULT, _DEFAULT, replications=1000, mesh=0.2, retrain=True)
 
 
 @dataclass(frozen=True)
 class Bench:
+    """`cases` are the scenario folders on which methods race, by default three of the paper's."""
+
     effort: Effort
     folder: Path
+    cases: Sequence[Path] = ()
+    picture: Path | None = None
 
-    def __post_init__(self) -> None:
-        (self.folder / "finished").mkdir(parents=True, exist_ok=True)
+    @property
+    def store(self) -> Path:
+        return self.folder / "finished"
+
+    def prepare(self, resume: bool) -> None:
+        """Finished runs are known by their inputs alone, so those of other code must go."""
+        self.store.mkdir(parents=True, exist_ok=True)
+        for path in () if resume else self.store.glob("*.pickle"):
+            path.unlink()
 
     @property
     def is_quick(self) -> bool:
@@ -60,12 +69,12 @@ class Bench:
 def kept(
     run: Callable[Concatenate[Bench, Arguments], Answer],
 ) -> Callable[Concatenate[Bench, Arguments], Answer]:
-    """Keep a run's answer on disk, so that tables share it and a second go does what is missing."""
+    """Keep a run's answer on disk, so that tables share it and `--resume` does what is missing."""
 
     @wraps(run)
     def recall(bench: Bench, /, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Answer:
         inputs = fingerprint(run.__module__, bench.effort, args, sorted(kwargs.items()))
-        path = bench.folder / "finished" / f"{run.__name__}-{inputs}.pickle"
+        path = bench.store / f"{run.__name__}-{inputs}.pickle"
         if not path.exists():
             unfinished = path.with_suffix(".unfinished")
             unfinished.write_bytes(pickle.dumps(run(bench, *args, **kwargs)))

@@ -137,25 +137,24 @@ def table_4(bench: Bench) -> Blocks:
     return [Table(pd.DataFrame(rows)), plot(f"Figure 3: {problems[-1]}", axes, series)]
 
 
+def _against_optimum(bench: Bench, scenario: Scenario) -> dict[str, float]:
+    run, best, fluid = heuristic(bench, scenario), optimum(bench, scenario), solve_fluid(scenario)
+    profits = {
+        "heuristic": run.profit,
+        "its best": run.profits.max(),
+        "relaxed rates": best_dispatch(_network(scenario), fluid.prices().rates).profit,
+        "relaxed bound": fluid.bound,
+    }
+    shares = {f"{name} %": 100 * profit / best.profit for name, profit in profits.items()}
+    return {"optimum": best.profit, **shares, "times as long": run.seconds / best.seconds}
+
+
 def table_5(bench: Bench) -> Blocks:
     """King and Topaloglu, Table 5 and Figure 4: against the relaxed problem and the optimum"""
-    rows = []
-    for problem in _some(bench, [(*shape, fleet) for shape in SHAPES for fleet in FLEETS]):
-        scenario = generate_known_loads(*problem)
-        run, best, fluid = (
-            heuristic(bench, scenario),
-            optimum(bench, scenario),
-            solve_fluid(scenario),
-        )
-        profits = {
-            "heuristic": run.profit,
-            "its best": run.profits.max(),
-            "relaxed rates": best_dispatch(_network(scenario), fluid.prices().rates).profit,
-            "relaxed bound": fluid.bound,
-        }
-        row = {"problem": str(problem), "optimum": best.profit}
-        row |= {f"{name} %": 100 * profit / best.profit for name, profit in profits.items()}
-        rows.append(row | {"heuristic's seconds": run.seconds, "optimum's seconds": best.seconds})
+    rows = [
+        {"problem": str(problem), **_against_optimum(bench, generate_known_loads(*problem))}
+        for problem in _some(bench, [(*shape, fleet) for shape in SHAPES for fleet in FLEETS])
+    ]
     scenario = generate_known_loads(3, 28, 100)
     profits_by_iteration = heuristic(bench, scenario).profits
     count = len(profits_by_iteration)
@@ -164,6 +163,15 @@ def table_5(bench: Bench) -> Blocks:
         "optimum": ([1, count], [optimum(bench, scenario).profit] * 2, "lines"),
     }
     return [Table(pd.DataFrame(rows)), plot("Figure 4", ("Iteration", "Profit"), series)]
+
+
+def volumes(bench: Bench) -> Blocks:
+    """King and Topaloglu's heuristic on (5, 28), as loads and fleet grow together"""
+    rows = []
+    for loads in (5, 50) if bench.is_quick else (5, 20, 50, 200):
+        scenario = generate_known_loads(5, 28, 20 * loads, loads_per_lane=loads)
+        rows.append({"loads a lane and period": loads, **_against_optimum(bench, scenario)})
+    return [Table(pd.DataFrame(rows))]
 
 
 def _profit_with(network: SpaceTime, changes: dict[Cell, float]) -> float:
@@ -181,7 +189,7 @@ def _busiest_cells(scenario: Scenario) -> list[Cell]:
 def _steps(scenario: Scenario, cell: Cell) -> Floats:
     """Every rate at which a load is about to be lost. One of them is best, so no mesh is needed."""
     loads = np.arange(known_loads(scenario, np.zeros(scenario.loads.shape))[cell] + 1)
-    return highest_rates(scenario, *(np.full(len(loads), index) for index in cell), loads)
+    return highest_rates(scenario, loads, *cell)
 
 
 @kept
@@ -222,5 +230,5 @@ def figure_2(_: Bench) -> Blocks:
 
 PARTS = {
     f"kt-{part.__name__.replace('_', '-')}": part
-    for part in (table_1, table_2, table_3, table_4, table_5, table_6, figure_2)
+    for part in (table_1, table_2, table_3, table_4, table_5, table_6, figure_2, volumes)
 }

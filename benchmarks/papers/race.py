@@ -2,38 +2,38 @@
 
 import time
 from collections.abc import Callable, Iterator
-from pathlib import Path
+from itertools import product
 
 import numpy as np
 import pandas as pd
+from plotly.graph_objects import Figure
+from plotly.subplots import make_subplots
 
-from benchmarks.papers.bench import Bench, Blocks, kept, plot
+from benchmarks.papers.bench import Bench, Blocks, kept
 from benchmarks.papers.topaloglu_powell import PROBLEMS, compile_loops
+from benchmarks.pictures import save_picture
 from fleetsim import Policy, Prices, Scenario, evaluate
-from fleetsim_app.reports.frame import Table
+from fleetsim_app.reports.frame import PALETTE, Chart, Table
 from policies import solve_fluid, train
 from policies.training import TRAINING_PATHS
 from pricing import SearchSettings, TopalogluPowellSettings
 from pricing.stochastic import Objective, improve_prices
+from pricing.stochastic.effort import default_replications
 from pricing.stochastic.joint_search import JointSearch
 from pricing.stochastic.published_search import PublishedSearch
 from pricing.stochastic.search import Search
 from scenarios import load
 
-CASES = Path(__file__).parents[3] / "shared" / "cases"
-REPLICATIONS = 1000
+_AXES = {"paths": "Paths simulated", "seconds": "CPU seconds"}
+_COLOURS = dict(zip(("default", "topaloglu-powell", "fluid", "SPSA"), PALETTE, strict=False))
 Stages = Iterator[tuple[int, Prices, Policy]]
 """The paths simulated so far, and what the method would hand back at that point."""
 
 
 def scenarios(bench: Bench) -> dict[str, Scenario]:
-    """The reference cases if they are at hand, else three of the paper's problems."""
-    count = 1 if bench.is_quick else 3
-    if not CASES.is_dir():
-        return {str(problem): problem.scenario for problem in PROBLEMS[:count]}
-    return {
-        name: load(CASES / name) for name in ("scarce-20", "balanced-20", "busy-lanes-20")[:count]
-    }
+    if bench.cases:
+        return {folder.resolve().name: load(folder) for folder in bench.cases}
+    return {str(problem): problem.scenario for problem in PROBLEMS[: 1 if bench.is_quick else 3]}
 
 
 def _stages(search: Search, paths: Callable[[], int], growth: float) -> Stages:
@@ -90,10 +90,10 @@ def spsa(bench: Bench, scenario: Scenario) -> Stages:
 
 
 def printed_rule(_: Bench, scenario: Scenario) -> Stages:
-    """Where the steps lead as printed, with no incumbent to fall back on."""
-    today, settings = Prices.today(scenario), TopalogluPowellSettings.as_printed(price_steps=99)
+    """Where the steps lead as printed. There are too few for tests, so no incumbent is kept."""
+    today, settings = Prices.today(scenario), TopalogluPowellSettings.as_printed()
     policy = train(scenario, today, workers=1)
-    prices = improve_prices(scenario, today, policy, settings=settings, workers=1)
+    prices = improve_prices(scenario, today, policy, max_steps=99, settings=settings, workers=1)
     yield 2 * TRAINING_PATHS + 99, prices, train(scenario, prices, workers=1)
 
 
@@ -110,10 +110,11 @@ METHODS = {
 def follow(bench: Bench, scenario: Scenario, method: str) -> pd.DataFrame:
     """Each stage's profit on fresh paths, with the clock stopped while it is measured."""
     compile_loops()
+    replications = default_replications(scenario)
     rows, seconds, started = [], 0.0, time.process_time()
     for paths, prices, policy in METHODS[method](bench, scenario):
         seconds += time.process_time() - started
-        profit = evaluate(scenario, prices, policy, REPLICATIONS, workers=1).profit
+        profit = evaluate(scenario, prices, policy, replications, workers=1).profit
         rows.append({"paths": paths, "seconds": seconds, "profit": profit.mean, "±": profit.margin})
         started = time.process_time()
     return pd.DataFrame(rows)
@@ -121,30 +122,47 @@ def follow(bench: Bench, scenario: Scenario, method: str) -> pd.DataFrame:
 
 def race(bench: Bench) -> Blocks:
     """Profit against paths and against CPU seconds on one core"""
-    finals, speeds, charts = [], [], []
-    for case, scenario in scenarios(bench).items():
-        runs = {method: follow(bench, scenario, method) for method in METHODS}
-        finals += [{"case": case, "method": name, **run.iloc[-1]} for name, run in runs.items()]
-        speeds.append({"case": case, **_catching_up(runs["default"], runs["topaloglu-powell"])})
-        del runs["printed rule"]
-        for axis, label in ("paths", "Paths simulated"), ("seconds", "CPU seconds"):
-            series = {
-                name: (run[axis], run["profit"], "lines+markers") for name, run in runs.items()
-            }
-            charts.append(plot(case, (label, "Profit on fresh paths"), series, log=True))
-    return [Table(pd.DataFrame(finals)), Table(pd.DataFrame(speeds)), *charts]
-
-
-def _catching_up(ours: pd.DataFrame, theirs: pd.DataFrame) -> dict[str, float]:
-    """When each method first has the profit with which the published one ends."""
-    target, total = theirs["profit"].iloc[-1], theirs["seconds"].iloc[-1]
-    first, own = (run["seconds"][run["profit"] >= target].min() for run in (ours, theirs))
-    return {
-        "published stops at": total,
-        "published has it by": own,
-        "default has it by": first,
-        "times sooner than the stop": total / first,
+    runs = {
+        case: {method: follow(bench, scenario, method) for method in METHODS}
+        for case, scenario in scenarios(bench).items()
     }
+    finals = [
+        {"case": case, "method": method, **run.to_dict("records")[-1]}
+        for case, methods in runs.items()
+        for method, run in methods.items()
+    ]
+    figure = _figure(runs)
+    if bench.picture:
+        save_picture(figure, bench.picture)
+    chart = Chart("Profit on fresh paths", figure, wide=True, height=560)
+    return [Table(pd.DataFrame(finals)), chart]
 
 
-PARTS = {"race": race}
+def _figure(runs: dict[str, dict[str, pd.DataFrame]]) -> Figure:
+    figure = make_subplots(2, len(runs), shared_yaxes=True, column_titles=list(runs))
+    for column, methods in enumerate(runs.values(), start=1):
+        final = methods["default"]["profit"].iloc[-1]
+        for (row, axis), (name, colour) in product(enumerate(_AXES, start=1), _COLOURS.items()):
+            style = {"line_color": colour, "mode": "lines+markers", "showlegend": row * column == 1}
+            points = {"x": methods[name][axis], "y": 100 * methods[name]["profit"] / final}
+            figure.add_scatter(name=name, row=row, col=column, **points, **style)
+            figure.update_xaxes(title=_AXES[axis], type="log", dtick=1, row=row, col=column)
+    figure.update_yaxes(title="Profit, % of the default's", col=1)
+    margin, legend = {"l": 60, "r": 10, "t": 30, "b": 20}, {"orientation": "h", "y": -0.13}
+    return figure.update_layout(template="plotly_white", margin=margin, legend=legend)
+
+
+def speed(bench: Bench) -> Blocks:
+    """How many times sooner the default search has the profit that the published one ends with"""
+    rows = []
+    for case, scenario in scenarios(bench).items():
+        ours, theirs = (follow(bench, scenario, name) for name in ("default", "topaloglu-powell"))
+        target, total = theirs["profit"].iloc[-1], theirs["seconds"].iloc[-1]
+        row = {"case": case, "default ends above, %": 100 * (ours["profit"].iloc[-1] / target - 1)}
+        for name, share in ("all of it", 1.0), ("99.9% of it", 0.999):
+            row[name] = total / ours["seconds"][ours["profit"] >= share * target].min()
+        rows.append(row | {"stop against stop": total / ours["seconds"].iloc[-1]})
+    return [Table(pd.DataFrame(rows))]
+
+
+PARTS = {"race": race, "speed": speed}

@@ -47,6 +47,10 @@ class Run(NamedTuple):
     def profit(self) -> float:
         return self.evaluation.profit.mean
 
+    @property
+    def round_seconds(self) -> float:
+        return self.seconds / self.trace["round"].max()
+
 
 PROBLEMS = [Problem(*name) for name in product("ln", (20, 40), (7, 21), (50, 100, 250))]
 
@@ -110,10 +114,16 @@ def table_1(bench: Bench) -> Blocks:
     for problem in largest(bench):
         scenario = problem.scenario
         by_values = published(bench, scenario, Prices.today(scenario), settings, 1)
-        row: dict[str, object] = {"problem": str(problem)}
-        for name, run in ("values", by_values), ("perturbation", from_today(bench, scenario)):
-            row |= {name: run.profit, f"{name} s/round": run.seconds / run.trace["round"].max()}
-        rows.append(row)
+        perturbed = from_today(bench, scenario)
+        rows.append(
+            {
+                "problem": str(problem),
+                "value functions": by_values.profit,
+                "perturbation": perturbed.profit,
+                **_percent("over", perturbed.evaluation.share_of(by_values.evaluation)),
+                "times the seconds a round": perturbed.round_seconds / by_values.round_seconds,
+            }
+        )
     return [Table(pd.DataFrame(rows))]
 
 
@@ -232,12 +242,17 @@ def _three_lanes(bench: Bench, problem: Problem) -> dict[str, object]:
     best = exhaustive_search(objective, mesh=effort.mesh).to_numpy()[0, :3]
     found = published(bench, scenario, today, effort.search, scenario.periods).prices.rates[0]
     # All three are dispatched alike, or the policies' training would outweigh three lanes' rates.
-    profits = [
-        _judge(bench, scenario, objective.prices(rates), objective.policy(rates)).profit.mean
+    exhaustive, searched, unchanged = (
+        _judge(bench, scenario, objective.prices(rates), objective.policy(rates))
         for rates in (best, found[chosen], objective.start)
-    ]
-    ratios = {"profit ratio": profits[1] / profits[0], "at today's rates": profits[2] / profits[0]}
-    return {"problem": str(problem), **ratios}
+    )
+    return {
+        "problem": str(problem),
+        "profit ratio": searched.share_of(exhaustive).mean,
+        "at today's rates": unchanged.share_of(exhaustive).mean,
+        "gain, published": str(searched.gain_over(unchanged)),
+        "gain, exhaustive": str(exhaustive.gain_over(unchanged)),
+    }
 
 
 def figure_4(bench: Bench) -> Blocks:

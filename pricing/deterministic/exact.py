@@ -52,7 +52,7 @@ def _unit_offers(scenario: Scenario, most: Ints) -> Offers:
     cell = np.repeat(np.arange(most.size), counts)
     rank = np.arange(len(cell)) - (np.cumsum(counts) - counts)[cell] + 1
     period, lane = np.divmod(cell, len(lanes))
-    above_cost = highest_rates(scenario, period, lane, rank) - scenario.cost_per_mile
+    above_cost = highest_rates(scenario, rank, period, lane) - scenario.cost_per_mile
     total = rank * lanes.miles[lane] * above_cost
     rise = total - np.where(rank > 1, np.roll(total, 1), 0.0)
     # A load that earns less than an empty move over the same ground is never hauled.
@@ -64,7 +64,6 @@ def _unit_offers(scenario: Scenario, most: Ints) -> Offers:
 
 def _rates_for(scenario: Scenario, taken: Ints) -> Floats:
     """Where nothing is hauled: today's rate, raised if it would bring a load to be refused."""
-    period, lane = np.indices(taken.shape)
-    rates = highest_rates(scenario, period, lane, np.maximum(taken, 0.5))
+    rates = highest_rates(scenario, np.maximum(taken, 0.5))
     today = Prices.today(scenario).within_limits(scenario).rates
     return np.where((taken == 0) & (known_loads(scenario, today) == 0), today, rates)

@@ -9,6 +9,9 @@ from policies.space_time import Dispatch, Offers, SpaceTime
 
 # The best prices lie exactly where a load is about to be lost, and rounding must not lose it.
 _TOLERANCE = 1e-9
+_ALL = slice(None)
+
+Index = int | Ints | slice
 
 
 def known_loads(scenario: Scenario, rates: Floats) -> Ints:
@@ -16,8 +19,13 @@ def known_loads(scenario: Scenario, rates: Floats) -> Ints:
     return np.floor(scenario.mean_loads(rates) * (1 + _TOLERANCE)).astype(np.int64)
 
 
-def highest_rates(scenario: Scenario, period: Ints, lane: Ints, loads: Ints | Floats) -> Floats:
-    """The highest allowed rate that still brings this many loads, which some allowed rate must."""
+def highest_rates(
+    scenario: Scenario, loads: Ints | Floats, period: Index = _ALL, lane: Index = _ALL
+) -> Floats:
+    """The highest allowed rate that still brings this many loads, which some allowed rate must.
+
+    `loads` are by period and lane, or else of the periods and lanes given.
+    """
     lanes, today = scenario.lanes, scenario.loads[period, lane]
     volume = loads / np.where(today > 0, today, 1.0)
     price = price_for(lanes.curve[lane], lanes.elasticity[lane], lanes.shape[lane], volume)

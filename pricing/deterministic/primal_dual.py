@@ -17,6 +17,8 @@ from policies.space_time import Dispatch, SpaceTime
 from pricing.deterministic.known_loads import best_dispatch, highest_rates, known_loads
 from pricing.status import Clock, Status
 
+_SAVED = ("rates", "kept", "direction", "reversals")
+
 
 @dataclass(frozen=True, kw_only=True)
 class KingTopalogluSettings:
@@ -116,15 +118,11 @@ class PrimalDual:
         scenario, lanes = self.scenario, self.scenario.lanes
         rates = np.clip(rates, *lanes.limits)
         loads = known_loads(scenario, rates[self.blocks])
-        period, lane = np.indices(loads.shape)
-        each = np.where(loads > 0, highest_rates(scenario, period, lane, loads), np.inf)
+        each = np.where(loads > 0, highest_rates(scenario, loads), np.inf)
         next_loss = np.minimum.reduceat(each, self._firsts, axis=0)
         has_end = np.isin(lanes.curve, [Curve.POWER, Curve.KINKED])
         has_end = has_end & (block_sums(scenario.loads, self.blocks) > 0)
         return np.where(next_loss < np.inf, next_loss, np.where(has_end, lanes.limits[1], rates))
-
-
-_SAVED = ("rates", "kept", "direction", "reversals")
 
 
 def iteration_table(rows: list[list[float]]) -> pd.DataFrame:

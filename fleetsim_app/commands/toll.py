@@ -15,7 +15,8 @@ _LISTED_ARCS = 10
 # Starting Python, writing the report and closing down are not seen by the solver's clock. They
 # take about this share of the time that importing and reading did, on a fast or a slow machine.
 _OVERHEAD_SHARE = 0.4
-_OVERHEAD_SECONDS = 0.6
+# A round of cuts or a compiler pass cannot be stopped half way.
+_OVERRUN_SECONDS = 1.0
 # Enough for a first answer, when starting up has already used the whole limit.
 _LEAST_SECONDS = 0.3
 
@@ -70,7 +71,7 @@ def toll(
 def _time_to_solve(time_limit: float | None, spent: float) -> float | None:
     if time_limit is None:
         return None
-    left = time_limit - spent * (1 + _OVERHEAD_SHARE) - _OVERHEAD_SECONDS
+    left = time_limit - spent * (1 + _OVERHEAD_SHARE) - _OVERRUN_SECONDS
     return max(left, min(time_limit, _LEAST_SECONDS))
 
 

@@ -13,8 +13,8 @@ if TYPE_CHECKING:
 
 _LISTED_ARCS = 10
 # Starting Python, writing the report and closing down are not seen by the solver's clock. They
-# take about this share of the time that importing and reading did, on a fast or a slow machine.
-_OVERHEAD_SHARE = 0.4
+# take up to this share of the time that importing and reading did, on a fast or a slow machine.
+_OVERHEAD_SHARE = 0.6
 # A round of cuts or a compiler pass cannot be stopped half way.
 _OVERRUN_SECONDS = 1.0
 # Enough for a first answer, when starting up has already used the whole limit.

@@ -1,10 +1,6 @@
-"""The speed and the accuracy of `fit`: `python -m benchmarks.fit [speed|recovery|holdout]...`."""
+"""The figures of docs/fit.md: `python -m benchmarks.fit [PART]...`."""
 
-import multiprocessing
-import os
-import subprocess
-import sys
-import time
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -13,12 +9,14 @@ import pandas as pd
 from scipy.special import kl_div
 
 import scenarios
+from benchmarks.common import SHARED, command, fastest, run_parts, show
+from fleetsim import Estimate
+from fleetsim.arrays import Bools
 from scenarios.history import as_export, make_history
 from scenarios.shipments import read_shipments
 from scenarios.tables import write_csv
 
-DATA = Path(__file__).parents[2] / "shared" / "data" / "loads"
-ROWS, DAYS, SEEDS = 1_000_000, 364, 20
+DAYS, SEEDS = 364, 20
 REAL_FILES = {
     "dispatch-2025.xlsx": {},
     "load-board-2025.csv": {"origin": "HubOrigin"},
@@ -26,46 +24,37 @@ REAL_FILES = {
 }
 
 
-def show(title: str, rows: dict[str, dict[str, float]]) -> None:
-    print(f"\n{title}\n{pd.DataFrame(rows).T.round(3).to_string()}", flush=True)
+def year_of_loads(rows: int, locations: int, lanes: int | None = None) -> pd.DataFrame:
+    truth = scenarios.generate(locations, 7, 3000, lanes=lanes, loads=rows / DAYS)
+    return make_history(truth, days=DAYS)
 
 
-def write_large_histories(folder: Path) -> None:
-    truth = scenarios.generate(150, 7, 3000, loads=ROWS / DAYS)
-    history = make_history(truth, days=DAYS)
-    write_csv(history, folder / "clean.csv")
-    write_csv(as_export(history), folder / "messy.csv")
-
-
-def run(*arguments: str) -> dict[str, float]:
-    """The time and the peak memory of a fresh Python process."""
-    start = time.perf_counter()
-    quiet = subprocess.DEVNULL
-    process = subprocess.Popen([sys.executable, *arguments], stdout=quiet, stderr=quiet)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise RuntimeError(f"python {' '.join(arguments)} failed")
+def timed_fit(name: str, history: pd.DataFrame) -> dict[str, object]:
+    """The whole command on a CSV file, beside pandas merely reading it."""
+    with TemporaryDirectory() as folder:
+        file, out = Path(folder, "history.csv"), Path(folder, "scenario")
+        write_csv(history, file)
+        flags = ("--vehicles", 3000, "--cost-per-mile", 1, "--out", out)
+        seconds, megabytes = command("fit", file, *flags)
+        [reading] = fastest(partial(pd.read_csv, file), rounds=1)
     return {
-        "seconds": time.perf_counter() - start,
-        "CPU seconds": usage.ru_utime + usage.ru_stime,
-        "GB": usage.ru_maxrss / 1e6,
+        "History": name,
+        "Rows": f"{len(history):,}",
+        "Seconds": round(seconds, 1),
+        "Peak GB": round(megabytes / 1024, 2),
+        "Times `pandas.read_csv`": round(seconds / reading),
     }
 
 
 def speed() -> None:
-    """The whole command on a million rows, beside pandas merely reading them."""
-    with TemporaryDirectory() as folder:
-        # A child's peak memory starts from its parent's, so the parent stays small.
-        writer = multiprocessing.Process(target=write_large_histories, args=(Path(folder),))
-        writer.start()
-        writer.join()
-        rows = {}
-        for name in ("clean", "messy"):
-            file = f"{folder}/{name}.csv"
-            flags = ["--vehicles", "3000", "--cost-per-mile", "1", "--out", f"{folder}/{name}"]
-            rows[f"fit, {name}"] = run("-m", "fleetsim_app", "fit", file, *flags)
-            rows[f"read_csv, {name}"] = run("-c", f"import pandas; pandas.read_csv({file!r})")
+    history = year_of_loads(1_000_000, 150)
+    rows = [timed_fit("Clean", history), timed_fit("With faults", as_export(history))]
     show("A million rows, 150 locations", rows)
+
+
+def large() -> None:
+    history = year_of_loads(5_000_000, 1000, 50_000)
+    show("Five million rows, 1,000 locations, 50,000 lanes", [timed_fit("Clean", history)])
 
 
 def recovery() -> None:
@@ -93,36 +82,34 @@ def recovery() -> None:
                 }
             )
         rows[name] = pd.DataFrame(errors).mean().to_dict()
-    show(f"Mean absolute errors over {SEEDS} histories", rows)
+    show(f"Mean absolute errors over {SEEDS} histories", pd.DataFrame(rows).T)
 
 
 def holdout() -> None:
-    """Fit a random half of each real file and predict the other, beside plain lane averages."""
-    rows = {}
+    """Fit half of each real file and predict the other half, beside plain lane averages."""
+    rows = []
     for file, columns in REAL_FILES.items():
         loads = real_loads(file, columns)
-        errors = pd.DataFrame([holdout_errors(loads, seed) for seed in range(SEEDS)])
-        ratios = {key: errors[key] / errors[f"plain {key}"] for key in ("rate", "volume")}
-        rows[file] = {
-            f"{key} {figure}": value
-            for key, ratio in ratios.items()
-            for figure, value in (("ratio", ratio.mean()), ("±", 2.09 * ratio.sem()))
-        }
+        halves = np.random.default_rng(0).random((SEEDS, len(loads))) < 0.5
+        at_random = pd.DataFrame([error_ratios(loads, half) for half in halves])
+        ahead = error_ratios(loads, (loads["date"] < loads["date"].median()).to_numpy())
+        row = {f"{key}, later half": f"{ratio:.2f}" for key, ratio in ahead.items()}
+        row |= {f"{key}, random half": str(Estimate.of(at_random[key])) for key in at_random}
+        rows.append({"File": file} | row)
     show("Error on the other half, as a share of that of plain lane averages", rows)
 
 
 def real_loads(file: str, columns: dict[str, str]) -> pd.DataFrame:
-    read = read_shipments(DATA / file, columns=columns)
+    read = read_shipments(SHARED / "data" / "loads" / file, columns=columns)
     table = read.table
     revenue = table["revenue"] if "revenue" in table else table["rate"] * table["miles"]
     loads = {"date": table["date"], "origin": read.origin, "destination": read.destination}
     return pd.DataFrame(loads | {"miles": table["miles"], "revenue": revenue})
 
 
-def holdout_errors(loads: pd.DataFrame, seed: int) -> dict[str, float]:
-    """The mean absolute error of log rates, and the Poisson deviance of counts, on known lanes."""
+def error_ratios(loads: pd.DataFrame, half: Bools) -> dict[str, float]:
+    """Of the mean absolute error of log rates, and of the Poisson deviance of counts, by lane."""
     ends = ["origin", "destination"]
-    half = np.random.default_rng(seed).random(len(loads)) < 0.5
     fitted = scenarios.fit(loads[half], vehicles=1, cost_per_mile=1).scenario
     lanes = fitted.lane_table().assign(
         rate=fitted.lanes.rate, volume=fitted.loads.sum(axis=0), history=fitted.lanes.history
@@ -139,15 +126,12 @@ def holdout_errors(loads: pd.DataFrame, seed: int) -> dict[str, float]:
     def deviance(volume: pd.Series) -> float:
         return kl_div(counts, volume * counts.sum() / volume.sum()).sum()
 
+    miss = rates.sub(rates["later"], axis="index").abs().mean()
     return {
-        "rate": (rates["rate"] - rates["later"]).abs().mean(),
-        "plain rate": (rates["plain"] - rates["later"]).abs().mean(),
-        "volume": deviance(lanes["volume"]),
-        "plain volume": deviance(lanes["history"]),
+        "Rate": miss["rate"] / miss["plain"],
+        "Volume": deviance(lanes["volume"]) / deviance(lanes["history"]),
     }
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (speed, recovery, holdout)}
-    for name in sys.argv[1:] or parts:
-        parts[name]()
+    run_parts(speed, large, recovery, holdout)

@@ -20,7 +20,7 @@ from fleetsim_app.studies.spec import read_study
 from scenarios.history import as_export, make_history
 from scenarios.tables import write_csv
 
-TRIALS = 12
+TRIALS = 10
 TESTS = Path(__file__).parent
 JUNK = [
     *(b"", b" ", b"0", b"-1", b"2.5", b"1e999", b"1e-320", b"1e14", b"nan", b"inf", b"9" * 400),

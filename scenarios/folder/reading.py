@@ -38,7 +38,7 @@ def load(folder: str | os.PathLike[str], *, notify: Notify | None = None) -> Sce
     rows = read_table(find_table(folder, "lanes"), schema.LANES, notify=notify)
     with _blaming(folder):
         check_size(len(places), len(rows), settings.periods)
-    _check_unit(rows, settings)
+    _check_unit(rows, settings, notify)
     locations = _locations(places)
     lanes, order = _lanes(rows, locations, Path(places.file).name)
 
@@ -51,7 +51,7 @@ def load(folder: str | os.PathLike[str], *, notify: Notify | None = None) -> Sce
         locations, lanes, unit=settings.unit, road_factor=settings.road_factor
     )
     if distances := _optional(folder, "distances", schema.DISTANCES, notify):
-        _check_unit(distances, settings)
+        _check_unit(distances, settings, notify)
         _set_distances(empty_miles, distances, locations, Path(places.file).name)
 
     shared = settings.model_dump(exclude={"format", "periods", "road_factor"})
@@ -92,8 +92,10 @@ def _optional(
     return read_table(path, columns, may_be_empty=True, notify=notify) if path else None
 
 
-def _check_unit(table: Table, settings: Settings) -> None:
+def _check_unit(table: Table, settings: Settings, notify: Notify | None) -> None:
     for name in ("miles", "rate"):
+        if table.unit(name) == "mile" and settings.unit == "km" and notify:
+            notify(f"{table.file}: Read '{table.header(name)}' in kilometres, as {FILE_NAME} says.")
         if table.unit(name) == "km" and settings.unit != "km":
             raise InputError(
                 f"this is in kilometres, but {FILE_NAME} is in miles; write cost_per_km and "

@@ -77,14 +77,15 @@ class Survey:
         An ID can pass for a Unix time and a ZIP code for a serial, so bare numbers need a header
         that says when, or else one such as "pickup" and a time of day.
         """
-        read, words = parse_dates(self.sample.cells[at]), self.words(at)
-        dated = ~(np.isnat(read.month_first) & np.isnat(read.day_first))
-        if not dated.sum() > MOST * (~read.blank).sum():
+        cells, words = self.sample.cells[at], self.words(at)
+        are_bare = not words & WHEN and self.holds_numbers(at)
+        if (are_bare and without_side(words)) or not re.search(r"\d", "".join(parse_texts(cells))):
             return False
-        if words & WHEN or not self.holds_numbers(at):
-            return True
+        read = parse_dates(cells)
+        dated = ~(np.isnat(read.month_first) & np.isnat(read.day_first))
         times = read.month_first[dated]
-        return not without_side(words) and bool((times != times.astype("M8[D]")).any())
+        has_clock = (times != times.astype("M8[D]")).any()
+        return bool(dated.sum() > MOST * (~read.blank).sum() and (has_clock or not are_bare))
 
     def choose(self, role: str, ranks: Mapping[int, tuple[int, ...]]) -> None:
         """Give a role to the column of lowest rank and say so, or stop if two are level."""

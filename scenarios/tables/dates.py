@@ -64,8 +64,9 @@ def parse_dates(cells: "pd.Series[Any]") -> Dates:
     seconds = np.empty((2, len(texts)))
     seconds[:, ~counted] = _written(texts[~counted])
     seconds[:, counted], note = _counted(texts[counted].str.replace(",", ".").to_numpy(float))
-    if (unread := np.isnan(seconds).all(axis=0)).any():
-        seconds[:, unread] = _written(_respelt(texts[unread]))
+    unread = np.flatnonzero(np.isnan(seconds).all(axis=0))
+    if len(unread):
+        seconds[:, unread] = _written(_respelt(texts.iloc[unread]))
     blank = texts.str.lower().isin(NO_VALUE).to_numpy(bool)
     dotted = bool(texts.str.match(r"[0-9]{1,2}\.[0-9]{1,2}\.").any())
     month_first, day_first = np.round(seconds).astype("datetime64[s]")

@@ -68,4 +68,4 @@ def _is_cyrillic(text: bytes) -> bool:
     """Other scripts come out of this code page as symbols, and capitals in mid-word."""
     words = [run.decode("cp1251", "replace") for run in re.findall(rb"[\x80-\xff]+", text)]
     proper = sum(word.isalpha() and (word.istitle() or word.islower()) for word in words)
-    return proper > 0.7 * len(words)
+    return bool(proper > 0.7 * len(words))

@@ -61,6 +61,13 @@ def test_file_names_may_be_in_capitals(folder):
     assert_same(load(path), expected)
 
 
+def test_a_column_headed_miles_in_a_scenario_in_kilometres_is_pointed_out(folder):
+    notes = []
+    scenario = load(folder(**toml("per_mile", "per_km")), notify=notes.append)
+    assert (scenario.unit, scenario.lanes.miles[0]) == ("km", 100)
+    assert "Read 'miles' in kilometres" in notes[0]
+
+
 def test_coordinates_come_before_chains_of_lanes(folder):
     scenario = load(folder(locations_csv="location,vehicles,lat,lon\nA,0,0,0\nB,0,1,0\nC,0,,\n"))
     assert scenario.empty_miles[0].tolist() == pytest.approx([0, 1.2 * 69.09, 150], abs=0.01)

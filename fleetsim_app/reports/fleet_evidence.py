@@ -91,7 +91,7 @@ def operations_section(result: FleetResult) -> Section:
 def _with_margin(estimate: Estimate) -> str:
     digits = 0 if abs(estimate.mean) >= 100 or not estimate.margin + estimate.mean % 1 else 1
     mean = f"{estimate.mean:z,.{digits}f}"
-    return f"{mean} ± {estimate.margin:,.{digits}f}" if estimate.margin else mean
+    return f"{mean} ±\N{NO-BREAK SPACE}{estimate.margin:,.{digits}f}" if estimate.margin else mean
 
 
 def _change(old: float, new: float) -> str:

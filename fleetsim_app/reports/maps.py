@@ -22,6 +22,7 @@ _LONGEST_NAME = 20
 # The room that a letter and a line of a name take, as shares of the map's width on a phone.
 _LETTER, _LINE = 0.017, 0.06
 _ASPECT = 1.45
+_MARGINS = (0.15, 0.08)
 _BEND = 0.14
 _ARROW_AT = 7
 _ALONG = np.linspace(0, 1, 13)[:, None]
@@ -136,7 +137,7 @@ def _names(explanation: Explanation, layout: Layout) -> Trace:
     spots = (layout.points - low - size / 2) / max(size[0], size[1] * _ASPECT)
     half_widths = _LETTER * np.array([len(name) + 1 for name in names]) / 2
     # A name that would cross the map's edge runs inward from its market.
-    lean = -np.sign(spots[:, 0]) * (np.abs(spots[:, 0]) + half_widths > 0.58)
+    lean = -np.sign(spots[:, 0]) * (np.abs(spots[:, 0]) + half_widths > 0.5 + _MARGINS[0])
     x, y = spots[:, 0] + lean * half_widths, spots[:, 1]
     named: list[int] = []
     for at in np.argsort(-bubbles, kind="stable")[: 3 * _MOST_NAMES]:
@@ -159,10 +160,9 @@ def _names(explanation: Explanation, layout: Layout) -> Trace:
 
 def _figure(layout: Layout, traces: list[Trace]) -> dict[str, Any]:
     low, size = _extent(layout)
-    margin = 0.09 * size.max()
     x, y = (
         {"visible": False, "range": [start - margin, start + length + margin]}
-        for start, length in zip(low, size, strict=True)
+        for start, length, margin in zip(low, size, np.multiply(_MARGINS, size.max()), strict=True)
     )
     frame: dict[str, Any] = {"xaxis": x, "yaxis": y | {"scaleanchor": "x"}, "hovermode": "closest"}
     frame |= {"margin": {"l": 0, "r": 0, "t": 34, "b": 0}, "showlegend": True}

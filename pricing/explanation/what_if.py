@@ -111,7 +111,7 @@ def _planned(result: FleetResult, cases: Cases, progress: Progress) -> Gains:
 
 
 def _effort(result: FleetResult) -> tuple[int, int]:
-    """The paths to train each case on and to score it on: a share of those that the run took.
+    """The paths to train each case on and to score it on: a share of what the baseline took.
 
     Counting paths rather than seconds keeps the figures the same from one run to the next.
     """
@@ -119,11 +119,11 @@ def _effort(result: FleetResult) -> tuple[int, int]:
     needed = (gain.margin / (_PRECISION * gain.mean)) ** 2 if gain.mean else _MOST_EFFORT
     affordable = _CHEAP_PATH / (loads.sum() + loads.size / 20)
     share = float(np.clip(max(needed, affordable), _LEAST_EFFORT, _MOST_EFFORT))
+    # Values that wrap round take longer to settle than those that the horizon's end pins down.
+    training = TRAINING_PATHS // (2 if result.scenario.repeats else 6)
     if result.status in (Status.TIME_LIMIT, Status.INTERRUPTED):
-        share = _LEAST_EFFORT / 2
-    searched = result.trace["paths"].max() if len(result.trace) else TRAINING_PATHS
-    training = min(share * (TRAINING_PATHS + searched), TRAINING_PATHS) / 2
-    return round(training), max(round(share * result.replications), _FEWEST_PATHS)
+        training, share = training // 2, _LEAST_EFFORT / 2
+    return training, max(round(share * result.replications), _FEWEST_PATHS)
 
 
 def _remainder(whole: Estimate, part: Estimate) -> Estimate:

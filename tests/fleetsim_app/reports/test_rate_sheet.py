@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -75,3 +76,20 @@ def test_an_edited_sheet_goes_straight_into_evaluate(cli, shuttle_run, tmp_path)
     report = json.loads(done.stdout)
     assert report["differences"][0]["mean"] == 0
     assert report["results"][2]["profit"]["mean"] == pytest.approx(56 * 100 + 21 * 750, rel=0.04)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_odd_scenarios_get_a_sheet_that_reads_back(run_of, random_scenario, seed):
+    scenario = random_scenario(seed, repeats=bool(seed % 2))
+    lanes = replace(scenario.lanes, names=tuple(f"lane {n}" for n in range(len(scenario.lanes))))
+    folder, explanation = run_of(replace(scenario, lanes=lanes), method="fluid")
+    result = explanation.result
+    assert load_prices(folder / "rate-sheet.xlsx", result.scenario).rates == pytest.approx(
+        result.prices.rates
+    )
+
+
+@pytest.mark.parametrize("oddity", [{"vehicles": (0, 0)}, {"loads": (0, 0)}])
+def test_a_fleet_that_hauls_nothing_gets_a_sheet_of_zeros(run_of, shuttle, oddity):
+    folder = run_of(shuttle(**oddity), method="fluid")[0]
+    assert read(folder)["Expected margin"].tolist() == [0, 0]

@@ -4,7 +4,6 @@ Times are seconds of processor time on one thread.
 """
 
 import argparse
-import shutil
 import time
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -14,10 +13,10 @@ from typing import TypeVar
 
 import numpy as np
 import pandas as pd
-from playwright.sync_api import sync_playwright
 from plotly.subplots import make_subplots
 from scipy import sparse
 
+from benchmarks.pictures import save_picture
 from fleetsim import Estimate
 from fleetsim_app.reports.frame import PALETTE
 from pricing.routing import RoutingProblem, RoutingResult, RoutingSettings, route
@@ -160,12 +159,7 @@ def draw(traces: dict[str, pd.DataFrame], path: Path) -> None:
     figure.update_yaxes(type="log", dtick=2, exponentformat="power")
     margin = {"l": 50, "r": 20, "t": 30, "b": 20}
     figure.update_layout(template="plotly_white", margin=margin, legend={"orientation": "h"})
-    path.parent.mkdir(exist_ok=True)
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        page = browser.new_page(viewport={"width": 860, "height": 600})
-        page.set_content(figure.to_html(config={"staticPlot": True}, default_height="580px"))
-        page.screenshot(path=path)
+    save_picture(figure, path)
 
 
 def sizes() -> None:

@@ -6,7 +6,6 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -157,7 +156,9 @@ def _whole_header(cells: pd.DataFrame, row: int) -> tuple[tuple[str, ...], int]:
 def _joined_rows(upper: list[str], lower: list[str]) -> tuple[str, ...]:
     """Two rows as one header, if the upper has spans that tell the lower's repeats apart."""
     repeats = {text for text, count in Counter(filter(None, lower)).items() if count > 1}
-    spans: list[str] = list(accumulate(upper, lambda left, text: text or left))
+    spans: list[str] = []
+    for text in upper:
+        spans.append(text or (spans[-1] if spans else ""))
     joined = tuple(
         f"{span} {text}".strip() if text in repeats else text or above
         for span, above, text in zip(spans, upper, lower, strict=True)

@@ -138,6 +138,16 @@ def test_markets(history):
     assert result.set_aside["reason"].tolist() == ["a place in no market"]
 
 
+def test_too_many_places_are_refused_unless_grouped(history):
+    towns = pd.DataFrame({"name": [f"T{n}" for n in range(2001)], "lat": np.linspace(30, 45, 2001)})
+    history = history.loc[np.arange(2001) % 168].assign(
+        origin=towns["name"].array, destination="T0"
+    )
+    with pytest.raises(InputError, match=r"2,001 locations.*--markets"):
+        fitted(history)
+    assert len(fitted(history, towns.assign(lon=-100), markets=5).scenario.locations) == 5
+
+
 def test_one_load_is_enough(history):
     scenario = fitted(history[:1]).scenario
     assert (scenario.lanes.rate.tolist(), scenario.loads.sum()) == ([2.5], 7)

@@ -121,7 +121,7 @@ def test_an_xls_file_whose_sectors_form_a_loop_is_refused(tmp_path):
     first_link = 512 * (1 + int.from_bytes(data[76:80], "little"))
     data[first_link : first_link + 4 * 128] = bytes(4 * 128)
     (tmp_path / "t.xls").write_bytes(data)
-    with pytest.raises(InputError, match="save it again"):
+    with pytest.raises(InputError, match="damaged, or has stray cells"):
         rows_of(tmp_path / "t.xls")
 
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from fleetsim.arrays import Floats, Ints
 from fleetsim.compiled import compiled, compiled_in_place
-from policies.flow_graph import Moves, new_graph, pose
+from policies.flow_graph import Indices, Moves, new_graph, pose
 from policies.flow_solver import solve
 from policies.paths import advance, read_loads_taken
 from policies.segments import segment_of
@@ -28,8 +28,8 @@ _TIE = 1e-7
 class _Flows(NamedTuple):
     """The moves that a period's solution makes."""
 
-    tail: Ints
-    head: Ints
+    tail: Indices
+    head: Indices
     profit: Floats
 
 

@@ -90,10 +90,13 @@ def test_rolling_looks_past_the_end_of_a_cycle(shuttle):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_rolling_makes_possible_moves_in_any_cycle(random_scenario, seed):
+def test_a_window_of_one_period_is_myopic(random_scenario, seed):
     scenario = random_scenario(seed, repeats=True)
-    figures = simulate(scenario, Prices.today(scenario), RollingPolicy(3)).figures
-    assert figures["loads_taken"] <= figures["loads_offered"]
+    rolling, myopic = (
+        simulate(scenario, Prices.today(scenario), policy).profit
+        for policy in (RollingPolicy(1), MyopicPolicy())
+    )
+    assert rolling == pytest.approx(myopic)
 
 
 def test_a_window_must_hold_the_present_period():

@@ -10,7 +10,7 @@ from policies import solve_fluid
 from policies.space_time import SpaceTime
 from pricing import KingTopalogluSettings, Status, optimize
 from pricing.deterministic import exact
-from pricing.deterministic.known_loads import best_dispatch, known_loads
+from pricing.deterministic.known_loads import known_loads
 from pricing.deterministic.primal_dual import PrimalDual
 from scenarios import generate_known_loads, load
 
@@ -76,7 +76,7 @@ def brute_force(scenario):
         for cell in np.ndindex(scenario.loads.shape)
         for count in range(1, scenario.fleet + 1)
     }
-    starts = np.repeat(np.arange(3), scenario.locations.vehicles)
+    starts = np.repeat(np.arange(len(scenario.locations)), scenario.locations.vehicles)
     best = 0.0
     for plan in product(*(itineraries(place, 0).items() for place in starts)):
         hauls = [cell for cells, _ in plan for cell in cells]
@@ -207,4 +207,4 @@ def test_no_optimum_is_claimed_where_profit_is_not_concave(shuttle):
     with pytest.raises(InputError, match=r"concave.*Port to Inland.*king-topaloglu"):
         optimize(scenario, method="deterministic")
     result = optimize(scenario, method="king-topaloglu")
-    assert best_dispatch(SpaceTime(scenario, 2), result.prices.rates).profit <= result.bound
+    assert result.profit.mean <= brute_force(scenario) + 1e-6 < result.bound

@@ -1,17 +1,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
-READY := .venv/.ready
 PIP_INSTALL := pip install --quiet --disable-pip-version-check -c $(CURDIR)/constraints.txt
-PACKAGES := fleetsim policies pricing scenarios fleetsim_app
-COMPILED := $(shell grep -rlE --include='*.py' 'fleetsim.compiled|numba' $(PACKAGES))
 
 .PHONY: demo test lint wheel
 
-demo: $(READY)
+demo: $(INSTALLED)
 	$(BIN)/fleetsim demo --out runs/demo --overwrite
 
-test: $(READY)
+test: $(INSTALLED)
 	$(BIN)/pytest -q -n 2
 
 lint: $(INSTALLED)
@@ -32,9 +29,4 @@ wheel: $(INSTALLED)
 $(INSTALLED): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/$(PIP_INSTALL) -e ".[cluster,dev]"
-	touch $@
-
-# Numba notices a change to a function's own file, but not to a file that it calls into.
-$(READY): $(INSTALLED) $(COMPILED)
-	find $(PACKAGES) -name '*.nb[ic]' -delete
 	touch $@

@@ -1,9 +1,13 @@
 """How fleetsim compiles a hot loop."""
 
+import hashlib
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import is_jitted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -31,11 +35,31 @@ def inlined(function: Function) -> Function:
 
 
 def _compile(function: Function, **options: bool) -> Function:
+    # Numba keys its cache by a function's name and own file, so after an upgrade it would go on
+    # running the old code of a callee in another file.
+    function.__qualname__ += f"_{_digest_of_callees(function)}"
     try:
         return cast(Function, _jit(function, cache=True, **options))
     except RuntimeError:
         # Neither the install nor the user's cache folder can be written to.
         return cast(Function, _jit(function, cache=False, **options))
+
+
+def _digest_of_callees(function: Callable[..., Any]) -> str:
+    """A digest of this file, and of every file whose compiled functions the function can reach."""
+    files, unvisited = {__file__}, [function]
+    while unvisited:
+        caller = unvisited.pop()
+        if (file := caller.__code__.co_filename) not in files:
+            files.add(file)
+            unvisited += [name.py_func for name in caller.__globals__.values() if is_jitted(name)]
+    return hashlib.sha256(b"".join(sorted(map(_file_digest, files)))).hexdigest()[:8]
+
+
+@cache
+def _file_digest(file: str) -> bytes:
+    path = Path(file)
+    return hashlib.sha256(path.read_bytes() if path.is_file() else b"").digest()
 
 
 def _jit(function: Function, **options: bool) -> Any:

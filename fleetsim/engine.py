@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from fleetsim.arrays import Ints, frozen
 from fleetsim.errors import InputError
 from fleetsim.events import NO_LANE, Event, Simulation
-from fleetsim.horizon import Horizon
+from fleetsim.horizon import Horizon, starting_vehicles
 from fleetsim.policy import Policy, State, checked_moves
 from fleetsim.prices import Prices
 from fleetsim.sampling import sample_loads
@@ -63,7 +63,7 @@ class _Operation:
         horizon = Horizon.of(scenario)
         self.scenario, self.prices, self.policy, self.rng = scenario, prices, policy, rng
         self.clock = simpy.Environment(initial_time=-horizon.warm_up * scenario.periods)
-        self.waiting = horizon.vehicles.copy()
+        self.waiting = starting_vehicles(scenario, prices).copy()
         self.inbound = np.zeros((scenario.longest_trip, len(self.waiting)), dtype=np.int64)
         self.log: list[Event] = []
 

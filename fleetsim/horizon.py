@@ -5,33 +5,32 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fleetsim.arrays import Floats, Ints, frozen
+from fleetsim.arrays import Floats, Ints
+from fleetsim.prices import Prices
 from fleetsim.scenario import Scenario
 
 WARM_UP_PERIODS = 28
 WARM_UP_TRIPS = 6
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Horizon:
     """A path is `warm_up` cycles that do not count, then `scored` cycles that do.
 
-    A scenario that does not repeat has one scored cycle, and starts as its locations say.
+    A scenario that does not repeat has one scored cycle.
     """
 
     warm_up: int
     scored: int
-    vehicles: Ints
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Horizon":
         if not scenario.repeats:
-            return cls(0, 1, scenario.locations.vehicles)
+            return cls(0, 1)
         settling = max(WARM_UP_PERIODS, WARM_UP_TRIPS * scenario.longest_trip)
         return cls(
             warm_up=math.ceil(settling / scenario.periods),
             scored=math.ceil(2 * settling / scenario.periods),
-            vehicles=frozen(_neutral_start(scenario), np.int64),
         )
 
     @property
@@ -39,16 +38,19 @@ class Horizon:
         return self.warm_up + self.scored
 
 
-def _neutral_start(scenario: Scenario) -> Ints:
-    """Put the vehicles where an operation that has long been running would have left them.
+def starting_vehicles(scenario: Scenario, prices: Prices) -> Ints:
+    """As the locations say; or, if the scenario repeats, where a long run would have left them.
 
     An idle stock in a market that ships more than it receives would hide the cost of empty
     returns for as long as it lasted, which with a large fleet is longer than any warm-up. So the
-    vehicles that today's loads keep busy start where those loads end, and the rest start in the
-    market that gains most vehicles, where they are worth least.
+    vehicles that the paying loads keep busy start where those loads end, and the rest start in the
+    market that gains most vehicles, where they are worth little.
     """
+    if not scenario.repeats:
+        return scenario.locations.vehicles
     lanes, size = scenario.lanes, len(scenario.locations)
-    volume = scenario.loads.mean(axis=0)
+    pays = scenario.margins(prices.rates) > 0
+    volume = (scenario.mean_loads(prices.rates) * pays).mean(axis=0)
     busy = np.bincount(lanes.destination, volume * scenario.lane_periods, size)
     surplus = np.bincount(lanes.destination, volume, size) - np.bincount(lanes.origin, volume, size)
     start = np.zeros(size, dtype=np.int64)

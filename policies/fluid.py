@@ -67,7 +67,7 @@ class Fluid:
     def arrival_values(self) -> Floats:
         """`values` by period of dispatch, lead and location, as a first guess for a policy."""
         leads = np.arange(1, self.scenario.longest_trip + 1)
-        return self.values[np.arange(self.scenario.periods)[:, None] + leads]
+        return self.values.take(np.arange(self.scenario.periods)[:, None] + leads, axis=0)
 
     def prices(self, vary: Vary | None = None) -> Prices:
         """The fluid rates. One that holds for several periods answers their mean cost.

@@ -38,5 +38,5 @@ def hindsight_bound(
         if scenario.repeats:
             profits[path] = network.steady_profit(offers) / horizon.scored
         else:
-            profits[path] = network.dispatch(offers, horizon.vehicles[None]).profit
+            profits[path] = network.dispatch(offers, scenario.locations.vehicles[None]).profit
     return Evaluation(profits)

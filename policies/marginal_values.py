@@ -66,6 +66,22 @@ def find_losses(moves: Moves, arcs: Arcs, nodes: Nodes, slopes: Floats, loss: Fl
 
 
 @inlined
+def find_lending(arcs: Arcs, gain: Floats, loss: Floats, lending: Floats) -> None:
+    """Fill `lending[origin]` with what a vehicle costs a load that brings it back next period.
+
+    A loss and a gain at one node differ by a step in its slopes. That step is not paid if the
+    vehicle gives up a wait, or another such load, and so ends where it would have.
+    """
+    size = len(arcs.first_out)
+    for origin in range(size):
+        lending[origin] = loss[origin]
+    for arc in range(arcs.used[0]):
+        origin, head = arcs.tail[arc], arcs.head[arc]
+        if arcs.flow[arc] and head == size + origin:
+            lending[origin] = min(lending[origin], arcs.profit[arc] + gain[head])
+
+
+@inlined
 def _sweep_until_settled(arcs: Arcs, change: Floats, direction: float) -> None:
     """Pass changes along the open arcs: backward for a vehicle more, forward for one fewer."""
     for _ in range(2 * len(arcs.first_out) + 2):

@@ -6,19 +6,22 @@ import numpy as np
 
 from fleetsim.arrays import Floats, Ints
 from fleetsim.compiled import compiled, inlined
+from fleetsim.horizon import starting_vehicles
+from fleetsim.prices import Prices
 from fleetsim.sampling import draw_cycle
 from fleetsim.scenario import Scenario
 from fleetsim.streams import Keys
 from policies.flow_graph import NONE, Arcs, Moves, Nodes, Search, new_graph, pose
 from policies.flow_solver import solve
-from policies.marginal_values import find_gains, find_losses
+from policies.marginal_values import find_gains, find_lending, find_losses
 
 
 class Records(NamedTuple):
     """What learning needs from a batch of cycles. Each array is by path, period, then lane or node.
 
     `supply` counts a node's vehicles before that period's dispatch. `gain` and `loss` are the
-    marginal values of one vehicle more and one fewer there.
+    marginal values of one vehicle more and one fewer there. `lending` takes the place of `loss`
+    for a vehicle that is back by the next period, as one that would have waited is.
     """
 
     offered: Ints
@@ -26,17 +29,20 @@ class Records(NamedTuple):
     supply: Ints
     gain: Floats
     loss: Floats
+    lending: Floats
 
     @classmethod
     def blank(cls, scenario: Scenario, paths: int) -> "Records":
         by_lane = (paths, *scenario.loads.shape)
         by_node = (paths, scenario.periods, (scenario.longest_trip + 1) * len(scenario.locations))
-        counts = (np.zeros(shape, dtype=np.int64) for shape in (by_lane, by_lane, by_node))
-        return cls(next(counts), next(counts), next(counts), np.zeros(by_node), np.zeros(by_node))
+        offered, taken = np.zeros((2, *by_lane), dtype=np.int64)
+        gain, loss, lending = np.zeros((3, *by_node))
+        return cls(offered, taken, np.zeros(by_node, dtype=np.int64), gain, loss, lending)
 
 
-def starting_supply(scenario: Scenario, vehicles: Ints) -> Ints:
-    """Vehicles by node, with none on the road."""
+def starting_supply(scenario: Scenario, prices: Prices) -> Ints:
+    """Vehicles by node as a path begins, with none on the road."""
+    vehicles = starting_vehicles(scenario, prices)
     return np.pad(vehicles, (0, scenario.longest_trip * len(vehicles)))
 
 
@@ -97,8 +103,10 @@ def record_cycle(
         loads, taken = records.offered[path, period], records.taken[path, period]
         pose(moves, arcs, nodes, slopes[period], supply, loads, margins[period])
         profit += solve(moves, arcs, nodes, search, slopes[period])
-        find_gains(moves, arcs, nodes, records.gain[path, period])
-        find_losses(moves, arcs, nodes, slopes[period], records.loss[path, period])
+        gain, loss = records.gain[path, period], records.loss[path, period]
+        find_gains(moves, arcs, nodes, gain)
+        find_losses(moves, arcs, nodes, slopes[period], loss)
+        find_lending(arcs, gain, loss, records.lending[path, period])
         read_loads_taken(arcs, taken)
         for node in range(len(supply)):
             records.supply[path, period, node] = supply[node]

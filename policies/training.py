@@ -8,7 +8,6 @@ import numpy as np
 
 from fleetsim.arrays import Floats
 from fleetsim.errors import InputError
-from fleetsim.horizon import Horizon
 from fleetsim.prices import Prices
 from fleetsim.progress import Progress, Update, silent
 from fleetsim.sampling import draw_cycle
@@ -44,9 +43,8 @@ def train(
     prices.check(scenario)
     if paths < 1:
         raise InputError(f"paths is {paths}; train on 1 or more")
-    learner = Learner(
-        scenario, rough_values(scenario, prices), Stream(seed, Purpose.TRAIN), workers
-    )
+    values, stream = rough_values(scenario, prices), Stream(seed, Purpose.TRAIN)
+    learner = Learner(scenario, prices, values, stream, workers)
     means, margins = scenario.mean_loads(prices.rates), scenario.margins(prices.rates)
     while learner.paths < paths:
         progress(Update("Training a dispatch policy", learner.paths, paths))
@@ -57,10 +55,10 @@ def train(
 class Player:
     """Plays batches of cycles and records them. Where a scenario repeats, each fleet carries on."""
 
-    def __init__(self, scenario: Scenario, workers: int | None = None) -> None:
+    def __init__(self, scenario: Scenario, prices: Prices, workers: int | None = None) -> None:
         self.scenario, self.workers = scenario, worker_count(workers)
         self.records = Records.blank(scenario, BATCH)
-        self._start = starting_supply(scenario, Horizon.of(scenario).vehicles)
+        self._start = starting_supply(scenario, prices)
         self.fleets = np.tile(self._start, (BATCH, 1))
 
     def play(self, slopes: Floats, means: Floats, margins: Floats, keys: Keys) -> Records:
@@ -79,7 +77,7 @@ class Player:
 
 
 class Learner:
-    """Value functions in training. Prices may change from one batch to the next.
+    """Value functions in training. From `prices` on, each batch may have others.
 
     `values[period, lead − 1, location]` is a first guess at what a vehicle is worth. It matters:
     a path teaches only the slopes beside the counts that it visits, so functions that start at
@@ -87,12 +85,17 @@ class Learner:
     """
 
     def __init__(
-        self, scenario: Scenario, values: Floats, stream: Stream, workers: int | None = None
+        self,
+        scenario: Scenario,
+        prices: Prices,
+        values: Floats,
+        stream: Stream,
+        workers: int | None = None,
     ) -> None:
         self.scenario, self.stream = scenario, stream
         self.slopes = np.full(_slopes_shape(scenario), (1 - _IMPATIENCE) * values[..., None])
         self.average = self.slopes.copy()
-        self.player = Player(scenario, workers)
+        self.player = Player(scenario, prices, workers)
         self.paths = 0
 
     def learn(self, means: Floats, margins: Floats) -> Records:

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from fleetsim.arrays import Floats, Ints
 from fleetsim.horizon import Horizon
@@ -70,16 +69,12 @@ def truck_values(
     size, lanes = len(scenario.locations), scenario.lanes
     ends = scenario.lane_periods * size + lanes.destination
     is_local = ends == size + lanes.origin
-    lane_origins = sparse.eye_array(size, format="csr")[lanes.origin]
     leaving, lending = np.zeros((2, scenario.periods, size))
     arriving = np.zeros((scenario.periods, scenario.longest_trip, size))
     share_taken, count = np.zeros(means.shape), 0
-    for cycle in _cycles(Player(scenario, workers), policy, means, margins, paths, seed):
+    for cycle in _cycles(Player(scenario, prices, workers), policy, means, margins, paths, seed):
         trucks, gain, loss = (field[:, :size] for field in (cycle.supply, cycle.gain, cycle.loss))
-        lent = np.where(trucks > cycle.taken @ lane_origins, gain, loss)
-        # At worst it gives up another local load, and ends the period where it would have.
-        swapped = np.where(cycle.taken > 0, margins + cycle.gain[:, ends], np.inf)
-        np.minimum.at(lent.T, lanes.origin[is_local], swapped.T[is_local])
+        lent = cycle.lending[:, :size]
         # Where no truck stands, the first one to come is the one that a load would take.
         leaving += np.where(trucks > 0, loss, gain)
         lending += np.where(trucks > 0, lent, gain)

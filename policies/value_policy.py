@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
 from fleetsim.arrays import Floats, Rebuilt, freeze, read_only
-from fleetsim.errors import InputError
+from fleetsim.errors import InputError, require_choice
 from fleetsim.horizon import Horizon
 from fleetsim.policy import Decision, PathProfits, State
 from fleetsim.prices import Prices
@@ -58,7 +58,7 @@ class ValuePolicy(Rebuilt):
             by_node(self.slopes),
             scenario.mean_loads(prices.rates),
             scenario.margins(prices.rates),
-            starting_supply(scenario, horizon.vehicles),
+            starting_supply(scenario, prices),
             horizon.warm_up,
             horizon.scored,
         )
@@ -102,11 +102,10 @@ def by_node(slopes: Floats) -> Floats:
 
 
 def _period_solver(name: str) -> Callable[[PeriodProblem], Decision]:
+    require_choice("solver", name, get_args(Solver))
     if name == "compiled":
         return solve_compiled
-    if name == "ortools":
-        # OR-Tools is slow to load, and most runs never need it.
-        from policies.period_reference import solve_ortools
+    # OR-Tools is slow to load, and most runs never need it.
+    from policies.period_reference import solve_ortools
 
-        return solve_ortools
-    raise InputError(f"there is no solver '{name}'; choose compiled or ortools")
+    return solve_ortools

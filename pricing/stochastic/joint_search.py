@@ -62,11 +62,10 @@ class JointSearch:
         self.settings, self.workers = settings, workers
         self.min_paths = settings.min_paths or default_min_paths(scenario)
         self.blocks, self.curves = price_blocks(scenario, vary), Curves.of(scenario)
-        self.learner = Learner(
-            scenario, fluid.arrival_values, Stream(seed, Purpose.SEARCH), workers
-        )
+        start, stream = fluid.prices(vary), Stream(seed, Purpose.SEARCH)
+        self.learner = Learner(scenario, start, fluid.arrival_values, stream, workers)
         self.test_keys = Stream(seed, Purpose.STOP).keys(settings.test_paths)
-        self.offer = self._offer(fluid.prices(vary).rates[block_starts(self.blocks)])
+        self.offer = self._offer(start.rates[block_starts(self.blocks)])
         self.average = self.offer.price.copy()
         self.incumbent_profits = np.empty(0)
         self.trace: list[list[float]] = []

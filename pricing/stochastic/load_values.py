@@ -9,7 +9,7 @@ import numpy as np
 from fleetsim.arrays import Floats, Ints
 from fleetsim.compiled import compiled
 from fleetsim.engine import play
-from fleetsim.errors import InputError
+from fleetsim.errors import InputError, require_choice
 from fleetsim.horizon import Horizon
 from fleetsim.policy import Decision, Policy, State, checked_moves
 from fleetsim.prices import Prices
@@ -44,7 +44,7 @@ def load_valuer(
     horizon, kernel = Horizon.of(scenario), _kernel(scenario, method)
     slopes = by_node(np.tile(policy.slopes, (horizon.cycles, 1, 1, 1)))
     margins = np.tile(scenario.margins(prices.rates), (horizon.cycles, 1))
-    inputs = moves_of(scenario), slopes, margins, starting_supply(scenario, horizon.vehicles)
+    inputs = moves_of(scenario), slopes, margins, starting_supply(scenario, prices)
 
     def value(loads: Ints, key: np.uint64) -> Floats:
         values = np.zeros((3, *loads.shape))
@@ -55,9 +55,7 @@ def load_valuer(
 
 
 def check_method(method: str) -> None:
-    if method not in get_args(LoadValue):
-        choices = ", ".join(get_args(LoadValue))
-        raise InputError(f"there is no load_value '{method}'; choose from {choices}")
+    require_choice("load_value", method, get_args(LoadValue))
 
 
 def valued_cycles(scenario: Scenario) -> range:

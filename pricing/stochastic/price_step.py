@@ -49,7 +49,7 @@ def step_prices(
     stop: int,
 ) -> None:
     """Move the prices of lanes `first` to `stop − 1` along a batch's mean derivative."""
-    paths, periods = len(records.gain), len(blocks)
+    paths, periods, size = len(records.gain), len(blocks), np.uint64(len(moves.empty_cost))
     derivative, curvature = np.zeros(stop), np.zeros(stop)
     share, worth = np.empty(stop), np.empty(stop)
     for period in range(periods):
@@ -58,10 +58,11 @@ def step_prices(
         for path in range(paths):
             offered, taken = records.offered[path, period], records.taken[path, period]
             gain, loss = records.gain[path, period], records.loss[path, period]
+            lending = records.lending[path, period]
             for lane in range(np.uint64(first), np.uint64(stop)):
-                there = gain[np.uint64(moves.lane_node[lane])]
-                here = loss[np.uint64(moves.lane_origin[lane])]
-                more = max(0.0, offer.margins[period, lane] + there - here)
+                start, end = np.uint64(moves.lane_origin[lane]), np.uint64(moves.lane_node[lane])
+                here = lending[start] if end - start == size else loss[start]
+                more = max(0.0, offer.margins[period, lane] + gain[end] - here)
                 if offered[lane]:
                     more = more if taken[lane] == offered[lane] else 0.0
                     share[lane] += (taken[lane] + (more > 0)) / (offered[lane] + 1)

@@ -46,7 +46,7 @@ class PublishedSearch:
         self.clock, self.earlier_seconds = Clock(), 0.0
         start = start.within_limits(scenario)
         values, stream = rough_values(scenario, start), Stream(seed, Purpose.TRAIN)
-        self.learner = Learner(scenario, values, stream, workers)
+        self.learner = Learner(scenario, start, values, stream, workers)
         policy = self._train(start)
         self.ascent = PriceAscent(scenario, start, policy, vary, settings, seed, workers)
         self.incumbent = Incumbent(self.ascent.result, policy)

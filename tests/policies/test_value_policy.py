@@ -91,6 +91,14 @@ def test_training_settles_ties_with_an_empty_move(shuttle, repeats, scale, rate_
     assert profit.mean == pytest.approx(best, rel=0.02)
 
 
+def test_an_idle_fleet_cannot_pay_for_prices_that_reverse_the_flow(shuttle):
+    # Each period 2 loads out earn 900, and 3 back earn 250. The third is not worth an empty trip.
+    scenario = shuttle(vehicles=(5000, 5000), repeats=True)
+    prices = Prices.of(scenario, [2.8, 1.5])
+    profit = evaluate(scenario, prices, train(scenario, prices)).profit
+    assert profit.mean == pytest.approx(7 * 2 * (900 + 250), rel=0.02)
+
+
 def test_break_even_rates_count_the_empty_return(shuttle):
     scenario = shuttle(repeats=True)
     prices = Prices.of(scenario, [2.5, 1.5])

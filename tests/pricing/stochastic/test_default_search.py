@@ -22,6 +22,16 @@ def test_one_period_matches_the_price_found_by_formula(shuttle):
     assert result.profit.mean == pytest.approx(profits.max(), rel=0.01)
 
 
+def test_a_local_lane_is_not_charged_for_a_truck_that_would_have_waited(shuttle):
+    # With one truck a load is hauled if there is any, and it costs nothing in the next period.
+    lanes = Lanes([0], [0], 500, 2.0, 2)
+    scenario = replace(shuttle(vehicles=(1, 0)), lanes=lanes, loads=np.full((7, 1), 0.8))
+    rates = np.linspace(1, 3, 2001)
+    profits = (rates - 1) * stats.poisson.sf(0, 0.8 * (3 - rates))
+    found = optimize(scenario, vary="lane", replications=100).prices.rates[0, 0]
+    assert found == pytest.approx(rates[profits.argmax()], abs=0.02)
+
+
 @pytest.mark.parametrize("vehicles", [(50, 50), (100, 0), (0, 100), (100_000, 0)])
 def test_backhaul_rates_do_not_depend_on_where_the_trucks_start(shuttle, vehicles):
     result = optimize(shuttle(vehicles, repeats=True), replications=100)

@@ -1,15 +1,14 @@
 """The experiments of Dokka et al., sections 4 and 6: `python -m benchmarks.robust [PART]...`."""
 
-import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from scipy.stats import norm
 
+from benchmarks.common import SHARED, run_parts, show
 from fleetsim import InputError
 from fleetsim.arrays import Floats
 from pricing.robust import RobustProblem, RobustResult, RobustSettings, robust_toll
@@ -21,17 +20,13 @@ from pricing.robust.settings import NATURES
 from scenarios.robust import generate_robust
 from scenarios.robust.generator import DISTRIBUTIONS
 
-DATA = Path(__file__).parents[2] / "shared" / "data" / "travel-times"
+DATA = SHARED / "data" / "travel-times"
 EXAMPLE = Moments(mean=500, mean_high=500, kappa=60, ceiling=1000)
 PERIODS, HISTORIES, SAMPLES, NETWORKS, PAIRS = 50, 50, 2500, 20, 200
 SIMULATED_RULES = {
     "as published": ("two-point", RobustSettings(kappa=1, prices=range(400), folds=0)),
     "default": ("closed-form", RobustSettings(folds=0)),
 }
-
-
-def show(title: str, table: pd.DataFrame) -> None:
-    print(f"\n{title}\n{table.round(3).to_string()}", flush=True)
 
 
 def characteristics() -> None:
@@ -194,8 +189,5 @@ def _backtest(result: RobustResult) -> Backtest:
     return result.backtest
 
 
-PARTS = {part.__name__: part for part in (characteristics, methods, simulated, chicago, networks)}
-
 if __name__ == "__main__":
-    for name in sys.argv[1:] or PARTS:
-        PARTS[name]()
+    run_parts(characteristics, methods, simulated, chicago, networks)

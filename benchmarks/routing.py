@@ -1,11 +1,10 @@
-"""The figures of docs/routing.md: `python -m benchmarks.routing [PART]... [--network PATH]...`.
+"""The figures of docs/routing.md: `python -m benchmarks.routing [PART]...`.
 
 Times are seconds of processor time on one thread.
 """
 
-import argparse
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -16,6 +15,7 @@ import pandas as pd
 from plotly.subplots import make_subplots
 from scipy import sparse
 
+from benchmarks.common import SHARED, run_parts, show
 from benchmarks.pictures import save_picture
 from fleetsim import Estimate
 from fleetsim_app.reports.frame import PALETTE
@@ -25,6 +25,12 @@ from pricing.status import Clock
 from scenarios.routing import generate_routing, load_routing
 
 PICTURE = Path(__file__).parents[1] / "docs" / "images" / "routing-convergence.png"
+NETWORKS = (
+    "cases/routing-10",
+    "cases/routing-50",
+    "data/networks/SiouxFalls_net.tntp",
+    "data/networks/Anaheim_net.tntp",
+)
 INSTANCES = 40
 INTERCEPTS = ((7, 11), (9, 13), (11, 15), (13, 17))
 MEASURES = {
@@ -41,11 +47,6 @@ RUNS = {
 }
 
 Answer = TypeVar("Answer")
-
-
-def show(title: str, rows: list[dict[str, object]]) -> None:
-    lines = [rows[0], ["---"] * len(rows[0]), *(row.values() for row in rows)]
-    print(f"\n{title}\n", *(f"| {' | '.join(map(str, line))} |" for line in lines), sep="\n")
 
 
 def timed(job: Callable[[], Answer]) -> tuple[Answer, float]:
@@ -93,10 +94,9 @@ def best_whole(problem: RoutingProblem) -> tuple[float, float]:
     return min(solved, key=lambda run: run[1])
 
 
-def exact(networks: Sequence[Path] = ()) -> None:
+def exact() -> None:
     """The exact method beside the whole problem given to Clarabel."""
-    problems = {path.name: load_routing(path) for path in networks}
-    problems = problems or {f"{nodes} nodes": generate_routing(nodes) for nodes in (10, 50)}
+    problems = {name: load_routing(SHARED / name) for name in NETWORKS}
     rows: list[dict[str, object]] = []
     for name, problem in problems.items():
         result, seconds = timed(partial(solve, problem))
@@ -208,28 +208,6 @@ def three_settings(result: RoutingResult) -> dict[str, float]:
     }
 
 
-PARTS = {part.__name__: part for part in (exact, iterations, rates, sizes, comparison)}
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(prog="python -m benchmarks.routing", description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
-    parser.add_argument(
-        "--network",
-        action="append",
-        default=[],
-        type=Path,
-        metavar="PATH",
-        help="for the part exact: a folder or TNTP file, in place of generated networks",
-    )
-    options = parser.parse_args()
-    for name in set(options.parts) - set(PARTS):
-        parser.error(f"there is no part '{name}'; choose from {', '.join(PARTS)}")
-    parts = PARTS | {"exact": partial(exact, options.network)}
-    solve(generate_routing(3))  # Compile before anything is timed.
-    for name in options.parts or parts:
-        parts[name]()
-
-
 if __name__ == "__main__":
-    main()
+    solve(generate_routing(3))  # Compile before anything is timed.
+    run_parts(exact, iterations, rates, sizes, comparison)

@@ -1,5 +1,6 @@
 """The errors that fleetsim raises on purpose. Anything else is a bug."""
 
+from collections.abc import Collection
 from os import PathLike
 
 
@@ -41,3 +42,15 @@ class DecisionError(InputError):
 
 class SolverError(FleetsimError):
     """A solver ended without an answer that can be trusted."""
+
+
+def require_choice(name: str, given: str, choices: Collection[str]) -> None:
+    """Refuse anything but one of `choices`."""
+    if given not in choices:
+        raise InputError(f"there is no {name} '{given}'; choose from {', '.join(choices)}")
+
+
+def require_seed(seed: int) -> None:
+    """Refuse a seed that NumPy would, in plainer words."""
+    if seed < 0:
+        raise InputError(f"the seed is {seed}; use a whole number from 0 up")

@@ -4,25 +4,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import DTypeLike
 
 from fleetsim.arrays import Bools, Floats, Ints, Rebuilt, frozen
 from fleetsim.demand import Curve, default_shape, price_range, responses
 from fleetsim.errors import InputError
+from fleetsim.fields import constant, fill, fill_names
 
-
-def _unset() -> Floats:
-    return np.array(np.nan)
-
-
-def _fill(instance: object, name: str, size: int, dtype: DTypeLike = np.float64) -> None:
-    """Freeze a field as one value per row; a single value stands for every row."""
-    values = np.asarray(getattr(instance, name))
-    if values.shape not in ((), (size,)):
-        raise InputError(f"{name} has shape {values.shape}; give one value or {size}")
-    if dtype is np.int64 and np.any(values != np.round(values)):
-        raise InputError(f"{name} has a fraction or a gap; give whole numbers")
-    object.__setattr__(instance, name, frozen(np.broadcast_to(values, size), dtype))
+_unset = constant(np.nan)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,9 +24,8 @@ class Locations(Rebuilt):
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "names", tuple(self.names))
-        _fill(self, "vehicles", len(self), np.int64)
-        _fill(self, "lat", len(self))
-        _fill(self, "lon", len(self))
+        fill(self, len(self), np.int64, "vehicles")
+        fill(self, len(self), np.float64, "lat", "lon")
         if not self.names or len(set(self.names)) < len(self):
             raise InputError("give at least one location, and a different name for each")
         if (self.vehicles < 0).any():
@@ -64,7 +51,7 @@ class Lanes(Rebuilt):
     miles: Floats
     rate: Floats
     elasticity: Floats
-    curve: Ints = field(default_factory=lambda: np.array(Curve.POWER))
+    curve: Ints = field(default_factory=constant(Curve.POWER))
     shape: Floats = field(default_factory=_unset)
     min_rate: Floats = field(default_factory=_unset)
     max_rate: Floats = field(default_factory=_unset)
@@ -73,18 +60,15 @@ class Lanes(Rebuilt):
     names: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        for name in ("origin", "destination", "curve"):
-            _fill(self, name, len(self), np.int64)
-        for name in ("miles", "rate", "elasticity", "shape", "min_rate", "max_rate"):
-            _fill(self, name, len(self))
-        _fill(self, "history", len(self))
-        _fill(self, "elasticity_error", len(self))
+        fill(self, len(self), np.int64, "origin", "destination", "curve")
+        fill(self, len(self), np.float64, "miles", "rate", "elasticity", "shape")
+        fill(self, len(self), np.float64, "min_rate", "max_rate", "history", "elasticity_error")
+        fill_names(self, len(self), "names")
         default = default_shape(self.curve, self.elasticity)
         shape = np.where(np.isnan(self.shape), default, self.shape)
         object.__setattr__(self, "shape", frozen(shape))
-        object.__setattr__(self, "names", tuple(self.names) or ("",) * len(self))
-        if not len(self) or len(self.names) != len(self):
-            raise InputError("give at least one lane, and either no names or one for each")
+        if not len(self):
+            raise InputError("give at least one lane")
         self._check()
 
     def __len__(self) -> int:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fleetsim.errors import InputError
+from fleetsim.errors import require_seed
 
 Keys = NDArray[np.uint64]
 GOLDEN_STEP = np.uint64(0x9E3779B97F4A7C15)
@@ -35,8 +35,7 @@ class Stream:
     purpose: Purpose = Purpose.REPORT
 
     def __post_init__(self) -> None:
-        if self.seed < 0:
-            raise InputError(f"the seed is {self.seed}; use a whole number from 0 up")
+        require_seed(self.seed)
 
     def keys(self, count: int, first: int = 0) -> Keys:
         """The keys of replications `first` to `first + count − 1`."""

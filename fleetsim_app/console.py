@@ -2,6 +2,7 @@
 
 import json
 import math
+import shlex
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, is_dataclass
@@ -26,9 +27,15 @@ def say(text: str = "") -> None:
     _results.print(text, soft_wrap=True)
 
 
-def note(text: str) -> None:
-    """Print a warning, or something settled on the user's behalf."""
-    _notes.print(text, soft_wrap=True)
+def note(*texts: str) -> None:
+    """Print warnings, or what was settled on the user's behalf."""
+    for text in texts:
+        _notes.print(text, soft_wrap=True)
+
+
+def say_next(*words: object) -> None:
+    """Print the command that follows on, ready to paste."""
+    say(f"Next: fleetsim {shlex.join(map(str, words))}")
 
 
 def say_table(rows: Iterable[Sequence[str]], header: Sequence[str] = (), left: int = 1) -> None:

@@ -1,14 +1,24 @@
 """The flags that commands share, so that they have one name and one meaning."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
-Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same results.")]
+
+def flag(metavar: str | None, text: str, default: str | bool = True) -> Any:
+    """A command's own option. `default` words a default that is worked out later."""
+    return typer.Option(metavar=metavar, help=text, show_default=default)
+
+
+Seed = Annotated[
+    int, typer.Option(min=0, metavar="N", help="The same seed gives the same results.")
+]
 Workers = Annotated[
     int | None,
-    typer.Option(min=1, show_default="all", help="Cores to use. Results do not depend on it."),
+    typer.Option(
+        min=1, metavar="N", show_default="all", help="Cores to use. Results do not depend on it."
+    ),
 ]
 Scheduler = Annotated[
     str | None,

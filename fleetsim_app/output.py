@@ -117,6 +117,14 @@ def write_result(
     (folder / RUN_FILE).write_text(to_json(record) + "\n", encoding="utf-8")
 
 
+def save_result(
+    folder: Path, command: str, result: Result, report: str | None = None, **details: Any
+) -> None:
+    """Stage and write a result that has no other files."""
+    with staged(folder) as staging:
+        write_result(staging, command, result, report, **details)
+
+
 def _publish(staging: Path, folder: Path) -> None:
     names = sorted((path.name for path in staging.iterdir()), key=_FINISHING_FILES.__contains__)
     for path in staging.rglob("*"):

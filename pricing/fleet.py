@@ -5,7 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
 
-from fleetsim.errors import InputError
+from fleetsim.errors import InputError, require_choice
 from fleetsim.evaluation import report_keys
 from fleetsim.prices import Vary, settled_vary
 from fleetsim.progress import Progress, silent
@@ -37,8 +37,7 @@ METHODS = {
 
 
 def find_method(name: str) -> Method:
-    if name not in METHODS:
-        raise InputError(f"there is no method '{name}'; choose from {', '.join(METHODS)}")
+    require_choice("method", name, METHODS)
     return METHODS[name]
 
 

@@ -33,7 +33,10 @@ def evaluate(
     overwrite: options.Overwrite = False,
     as_json: options.Json = False,
 ) -> None:
-    """Cross each price set with each policy, and compare each result with the first."""
+    """Compare price sets and policies on the same loads.
+
+    Each price set meets each policy, and each later result is compared with the first.
+    """
     from fleetsim_app import choices, comparison_job, console, output
     from fleetsim_app.executors.cluster import cluster
     from fleetsim_app.reports.comparison import comparison_report
@@ -47,9 +50,8 @@ def evaluate(
     with connection as remote, console.progress_display() as progress:
         job = comparison_job.Job(problem, replications, solver, seed, workers, progress, remote)
         result = job.run(price_words, policy_words, hindsight=hindsight)
-    with output.staged(folder) as staging:
-        report = comparison_report(result, scenario.resolve().name)
-        output.write_result(staging, "evaluate", result, report, seed=seed)
+    report = comparison_report(result, scenario.resolve().name)
+    output.save_result(folder, "evaluate", result, report, seed=seed)
     if as_json:
         console.say_json({**result.summary(), "out": folder})
     else:

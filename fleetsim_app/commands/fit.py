@@ -1,6 +1,5 @@
 """`fleetsim fit`: a load history into a scenario folder."""
 
-import shlex
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -8,13 +7,10 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from fleetsim_app import options
+from fleetsim_app.options import flag
 
 if TYPE_CHECKING:
     from scenarios import FitResult
-
-
-def _flag(text: str, metavar: str | None = None, default: str | bool = True) -> Any:
-    return typer.Option(help=text, metavar=metavar, show_default=default)
 
 
 def _day(text: str) -> Any:
@@ -22,45 +18,47 @@ def _day(text: str) -> Any:
 
 
 def fit(
-    history: Annotated[Path, typer.Argument(help="A table with a row per load, or per quote.")],
-    vehicles: Annotated[int, _flag("The size of the fleet.", "N")],
-    cost_per_mile: Annotated[
-        float | None, _flag("What a mile costs, loaded or empty.", "C")
-    ] = None,
-    cost_per_km: Annotated[float | None, _flag("Or what a kilometre costs.", "C")] = None,
-    locations: Annotated[Path | None, _flag("Places with their lat and lon.", "FILE")] = None,
+    history: Annotated[
+        Path, typer.Argument(metavar="HISTORY", help="A table with a row per load, or per quote.")
+    ],
+    vehicles: Annotated[int, flag("N", "The size of the fleet.")],
+    cost_per_mile: Annotated[float | None, flag("C", "What a mile costs, loaded or empty.")] = None,
+    cost_per_km: Annotated[float | None, flag("C", "Or what a kilometre costs.")] = None,
+    locations: Annotated[Path | None, flag("FILE", "Places with their lat and lon.")] = None,
     column: Annotated[
         list[str] | None,
-        _flag(
+        flag(
+            "ROLE=HEADER",
             "The header for a role: date, origin, destination, miles, revenue (per load), "
             "rate (per mile), won. Repeat for each. ROLE= rules a role out.",
-            "ROLE=HEADER",
         ),
     ] = None,
-    markets: Annotated[int | None, _flag("Group the places into N markets.", "N")] = None,
-    period: Annotated[str, _flag("The length of a period, as 15min, 1h or 1d.", "LENGTH")] = "1d",
+    markets: Annotated[int | None, flag("N", "Group the places into N markets.")] = None,
+    period: Annotated[str, flag("LENGTH", "The length of a period, as 15min, 1h or 1d.")] = "1d",
     cycle: Annotated[
         Literal["day", "week"] | None,
-        _flag("After how long demand repeats.", default="week, or day for periods under 6h"),
+        flag(None, "After how long demand repeats.", default="week, or day for periods under 6h"),
     ] = None,
-    horizon: Annotated[int | None, _flag("End after N periods, and do not repeat.", "N")] = None,
+    horizon: Annotated[int | None, flag("N", "End after N periods, and do not repeat.")] = None,
     miles_per_period: Annotated[
-        float | None, _flag("How far a vehicle gets.", "M", "500 a day, or 12 an hour in town")
+        float | None, flag("M", "How far a vehicle gets.", "500 a day, or 12 an hour in town")
     ] = None,
-    km_per_period: Annotated[float | None, _flag("The same in kilometres.", "K")] = None,
+    km_per_period: Annotated[float | None, flag("K", "The same in kilometres.")] = None,
     elasticity: Annotated[
         float | None,
-        _flag("The % of volume lost for 1% more price.", "E", "from quotes, or else 3"),
+        flag("E", "The % of volume lost for 1% more price.", "from quotes, or else 3"),
     ] = None,
     curve: Annotated[
         Literal["power", "constant", "logit", "kinked"] | None,
-        _flag("The form of demand.", default="logit from quotes, or else power, a line"),
+        flag(None, "The form of demand.", default="logit from quotes, or else power, a line"),
     ] = None,
-    max_change: Annotated[str, _flag("How far rates may move, or 'none'.", "PERCENT")] = "15%",
-    scale: Annotated[float, _flag("Multiply volumes, for a sample or a market share.", "X")] = 1.0,
+    max_change: Annotated[str, flag("PERCENT", "How far rates may move, or 'none'.")] = "15%",
+    scale: Annotated[float, flag("X", "Multiply volumes, for a sample or a market share.")] = 1.0,
     since: Annotated[datetime | None, _day("Use no load before this day.")] = None,
     until: Annotated[datetime | None, _day("Use no load after this day.")] = None,
-    unit: Annotated[Literal["mile", "km"] | None, _flag("The history's unit of distance.")] = None,
+    unit: Annotated[
+        Literal["mile", "km"] | None, flag(None, "The history's unit of distance.")
+    ] = None,
     sheet: options.Sheet = None,
     encoding: options.Encoding = None,
     decimal: options.Decimal = None,
@@ -88,9 +86,9 @@ def fit(
         scale=scale,
         since=since,
         until=until,
-        reading=scenarios.ReadOptions(
-            sheet=sheet, encoding=encoding, decimal=decimal, day_first=day_first
-        ),
+    )
+    reading = scenarios.ReadOptions(
+        sheet=sheet, encoding=encoding, decimal=decimal, day_first=day_first
     )
     inputs = [history, *([locations] if locations else [])]
     folder = output.choose_folder(out, "scenario", overwrite=overwrite, inputs=inputs)
@@ -102,13 +100,13 @@ def fit(
             cost_per_km=cost_per_km,
             locations=locations,
             columns=parse_column_flags(column or ()),
+            options=reading,
             settings=settings,
             progress=progress,
         )
     with output.staged(folder) as staging:
         _write(result, staging)
-    for note in result.notes:
-        console.note(note)
+    console.note(*result.notes)
     if as_json:
         console.say_json({**result.summary(), "out": folder})
     else:
@@ -140,7 +138,7 @@ def _write(result: "FitResult", folder: Path) -> None:
 
 
 def _say_summary(result: "FitResult", folder: Path) -> None:
-    from fleetsim_app.console import say, say_table
+    from fleetsim_app.console import say, say_next, say_table
 
     summary, scenario = result.summary(), result.scenario
     say("\nColumns")
@@ -166,4 +164,5 @@ def _say_summary(result: "FitResult", folder: Path) -> None:
             (f"Average rate per {scenario.unit}", f"{rate:,.2f}"),
         ]
     )
-    say(f"\nNext: fleetsim optimize {shlex.quote(str(folder))}")
+    say()
+    say_next("optimize", folder)

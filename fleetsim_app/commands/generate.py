@@ -1,6 +1,5 @@
 """`fleetsim generate`: the papers' random instances. The other problems add sub-commands."""
 
-import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -35,7 +34,10 @@ def generate(
     overwrite: options.Overwrite = False,
     as_json: options.Json = False,
 ) -> None:
-    """Write a random fleet scenario (Topaloglu and Powell), or another paper's instance."""
+    """Write a random fleet scenario, or another kind of problem.
+
+    Without a command, the scenario is of the kind that Topaloglu and Powell test on.
+    """
     if context.invoked_subcommand is not None:
         for name in context.params:
             if getattr(context.get_parameter_source(name), "name", "") == "COMMANDLINE":
@@ -70,7 +72,7 @@ def generate_known_loads(
     overwrite: options.Overwrite = False,
     as_json: options.Json = False,
 ) -> None:
-    """Write a fleet scenario with busy lanes, for known loads (King and Topaloglu)."""
+    """Busy lanes with known loads (King and Topaloglu)."""
     import scenarios
     from fleetsim_app import output
 
@@ -83,10 +85,10 @@ def generate_known_loads(
         cost_per_mile=cost_per_mile,
         seed=seed,
     )
-    _write(scenario, folder, as_json, " --method deterministic")
+    _write(scenario, folder, as_json, "--method", "deterministic")
 
 
-def _write(scenario: "Scenario", folder: Path, as_json: bool, flags: str = "") -> None:
+def _write(scenario: "Scenario", folder: Path, as_json: bool, *flags: str) -> None:
     import scenarios
     from fleetsim_app import console, output
 
@@ -96,4 +98,4 @@ def _write(scenario: "Scenario", folder: Path, as_json: bool, flags: str = "") -
         sizes = {"locations": len(scenario.locations), "lanes": len(scenario.lanes)}
         console.say_json({**sizes, "out": folder})
     else:
-        console.say(f"Next: fleetsim optimize {shlex.quote(str(folder))}{flags}")
+        console.say_next("optimize", folder, *flags)

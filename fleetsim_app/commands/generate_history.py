@@ -1,6 +1,5 @@
 """`fleetsim generate history`: a made-up export to try `fit` on."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -11,7 +10,10 @@ from fleetsim_app import options
 
 def generate_history(
     scenario: Annotated[
-        Path | None, typer.Argument(help="The truth to draw from.", show_default="the example")
+        Path | None,
+        typer.Argument(
+            metavar="SCENARIO", help="The truth to draw from.", show_default="the example"
+        ),
     ] = None,
     days: Annotated[int, typer.Option(min=1, metavar="N", help="The history's length.")] = 182,
     quotes: Annotated[bool, typer.Option("--quotes", help="Lost quotes as well as won.")] = False,
@@ -21,7 +23,7 @@ def generate_history(
     overwrite: options.Overwrite = False,
     as_json: options.Json = False,
 ) -> None:
-    """Write a made-up history of loads, and the coordinates of its places."""
+    """A made-up history of loads and its places, for `fit`."""
     import pandas as pd
 
     import scenarios
@@ -36,7 +38,7 @@ def generate_history(
     history = history if clean else as_export(history, seed=seed)
     places = truth.locations
     points = pd.DataFrame({"place": places.names, "lat": places.lat, "lon": places.lon}).dropna()
-    command = ["fleetsim", "fit", str(folder / "history.csv")]
+    command = ["fit", str(folder / "history.csv")]
     with output.staged(folder) as staging:
         write_csv(history, staging / "history.csv")
         if len(points):
@@ -47,4 +49,5 @@ def generate_history(
     if as_json:
         console.say_json({"rows": len(history), "out": folder})
     else:
-        console.say(f"Wrote {len(history):,} made-up rows.\nNext: {shlex.join(command)}")
+        console.say(f"Wrote {len(history):,} made-up rows.")
+        console.say_next(*command)

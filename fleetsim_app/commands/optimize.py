@@ -42,7 +42,7 @@ def optimize(
     overwrite: options.Overwrite = False,
     as_json: options.Json = False,
 ) -> None:
-    """Find a rate for every lane and a dispatch policy, and show what they earn."""
+    """Find lane rates and a dispatch policy, and what they earn."""
     from fleetsim_app import choices, console, pricing_job
     from scenarios import load
 

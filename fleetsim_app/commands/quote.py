@@ -58,7 +58,10 @@ def quote(
     overwrite: options.Overwrite = False,
     as_json: options.Json = False,
 ) -> None:
-    """Add break-even and recommended rates to a bid file, and accept or decline its offers."""
+    """Price a bid file, or loads on offer, from a finished run.
+
+    Each row gains a break-even rate, a recommended rate and, for an offer, accept or decline.
+    """
     import pricing
     import scenarios
     from fleetsim import InputError
@@ -93,8 +96,7 @@ def quote(
     with output.staged(folder) as staging:
         written = folder / result.write(staging, file.stem)
         output.write_result(staging, "quote", result, terms=terms, seed=seed)
-    for note in filter(None, (*bid_file.notes, _basis_note(result))):
-        console.note(note)
+    console.note(*filter(None, (*bid_file.notes, _basis_note(result))))
     if as_json:
         console.say_json({**result.summary(), "file": written, "out": folder})
     else:

@@ -2,63 +2,65 @@
 
 import math
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fleetsim_app.options import Json, Out, Overwrite, Seed
+from fleetsim_app import options
+from fleetsim_app.options import flag
 
 if TYPE_CHECKING:
     from pricing.robust import RobustResult
 
 
-def _option(metavar: str, text: str, default: str | bool = True) -> Any:
-    return typer.Option(metavar=metavar, help=text, show_default=default)
-
-
 def robust_toll(
     history: Annotated[
-        Path, typer.Argument(help="A row per observation, a column per toll-free route or arc.")
+        Path,
+        typer.Argument(
+            metavar="HISTORY", help="A row per observation, a column per toll-free route or arc."
+        ),
     ],
     value_of_time: Annotated[
-        float, _option("MONEY", "Per unit of the history's time: 0.5 for minutes at 30 an hour.")
+        float, flag("MONEY", "Per unit of the history's time: 0.5 for minutes at 30 an hour.")
     ] = 1.0,
     route: Annotated[
-        list[str] | None, _option("COLUMN", "A toll-free route; may be repeated.", "all")
+        list[str] | None, flag("COLUMN", "A toll-free route; may be repeated.", "all")
     ] = None,
-    toll_road: Annotated[str | None, _option("COLUMN", "The toll road's own time.")] = None,
-    toll_time: Annotated[float, _option("TIME", "The same, if it never varies.")] = 0.0,
-    graph: Annotated[Path | None, _option("FILE", "The arcs of the history's columns.")] = None,
-    origin: Annotated[str | None, _option("PLACE", "Where the trip starts, in the graph.")] = None,
-    destination: Annotated[str | None, _option("PLACE", "Where it ends.")] = None,
+    toll_road: Annotated[str | None, flag("COLUMN", "The toll road's own time.")] = None,
+    toll_time: Annotated[float, flag("TIME", "The same, if it never varies.")] = 0.0,
+    graph: Annotated[Path | None, flag("FILE", "The arcs of the history's columns.")] = None,
+    origin: Annotated[str | None, flag("PLACE", "Where the trip starts, in the graph.")] = None,
+    destination: Annotated[str | None, flag("PLACE", "Where it ends.")] = None,
     tolled: Annotated[
-        list[str] | None, _option("ARC", "A tolled arc, such as A-B; may be repeated.", "as marked")
+        list[str] | None, flag("ARC", "A tolled arc, such as A-B; may be repeated.", "as marked")
     ] = None,
-    test: Annotated[Path | None, _option("FILE", "More observations, only to judge on.")] = None,
-    sheet: Annotated[str | None, _option("NAME", "The history's sheet in a workbook.")] = None,
-    nature: Annotated[str, _option("NAME", "user-friendly or adversarial.")] = "user-friendly",
-    method: Annotated[str, _option("NAME", "closed-form, exact, two-point or lp.")] = "closed-form",
+    test: Annotated[Path | None, flag("FILE", "More observations, only to judge on.")] = None,
+    sheet: options.Sheet = None,
+    encoding: options.Encoding = None,
+    decimal: options.Decimal = None,
+    nature: Annotated[str, flag("NAME", "user-friendly or adversarial.")] = "user-friendly",
+    method: Annotated[str, flag("NAME", "closed-form, exact, two-point or lp.")] = "closed-form",
     usage: Annotated[
-        float | None, _option("SHARE", "Find the highest toll that keeps this share of trips.")
+        float | None, flag("SHARE", "Find the highest toll that keeps this share of trips.")
     ] = None,
     prices: Annotated[
-        str | None, _option("LIST", "The tolls allowed: 2,2.5,4 or FIRST:LAST:STEP.", "any")
+        str | None, flag("LIST", "The tolls allowed: 2,2.5,4 or FIRST:LAST:STEP.", "any")
     ] = None,
     mean: Annotated[
-        str | None, _option("LOW[:HIGH]", "Limits on the mean saving, in money.", "estimated")
+        str | None, flag("LOW[:HIGH]", "Limits on the mean saving, in money.", "estimated")
     ] = None,
-    confidence: Annotated[float, _option("SHARE", "Of the estimated limits.")] = 0.95,
+    confidence: Annotated[float, flag("SHARE", "Of the estimated limits.")] = 0.95,
     kappa: Annotated[
-        float | None, _option("MONEY", "The saving's variance over its mean.", "estimated")
+        float | None, flag("MONEY", "The saving's variance over its mean.", "estimated")
     ] = None,
-    support: Annotated[str, _option("LOW:HIGH", "The least and most saved, in money.")] = "0:inf",
-    periods: Annotated[int, _option("N", "Trips that nature plans, for exact and two-point.")] = 50,
-    allocation: Annotated[str, _option("NAME", "Of path limits to arcs: auto or dokka.")] = "auto",
-    folds: Annotated[int, _option("N", "Of the backtest without --test; 0 for none.")] = 10,
-    seed: Seed = 0,
-    out: Out = None,
-    overwrite: Overwrite = False,
-    json: Json = False,
+    support: Annotated[str, flag("LOW:HIGH", "The least and most saved, in money.")] = "0:inf",
+    periods: Annotated[int, flag("N", "Trips that nature plans, for exact and two-point.")] = 50,
+    allocation: Annotated[str, flag("NAME", "Of path limits to arcs: auto or dokka.")] = "auto",
+    folds: Annotated[int, flag("N", "Of the backtest without --test; 0 for none.")] = 10,
+    seed: options.Seed = 0,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    as_json: options.Json = False,
 ) -> None:
     """Set a toll from a history of travel times, and backtest it."""
     from fleetsim_app import console, output
@@ -81,6 +83,7 @@ def robust_toll(
     )
     inputs = [path for path in (history, test, graph) if path]
     folder = output.choose_folder(out, "robust-toll", overwrite=overwrite, inputs=inputs)
+    notes: list[str] = []
     problem = load_robust(
         history,
         test=test,
@@ -92,20 +95,20 @@ def robust_toll(
         destination=destination,
         tolled=tolled or (),
         value_of_time=value_of_time,
-        options=ReadOptions(sheet=sheet),
+        options=ReadOptions(sheet=sheet, encoding=encoding, decimal=decimal),
+        notify=notes.append,
     )
-    for note in problem.notes:
-        console.note(note)
+    console.note(*notes)
     with console.progress_display() as progress:
         result = robust.robust_toll(
             problem, method=method, seed=seed, settings=settings, progress=progress
         )
-    for note in result.notes:
-        console.note(note)
-    with output.staged(folder) as staging:
-        report = robust_report(result, history.name)
-        output.write_result(staging, "robust-toll", result, report, seed=seed, settings=settings)
-    if json:
+    console.note(*result.notes)
+    report = robust_report(result, history.name, notes)
+    output.save_result(
+        folder, "robust-toll", result, report, seed=seed, settings=settings, notes=notes
+    )
+    if as_json:
         console.say_json({**result.summary(), "out": folder})
     else:
         _say(result, folder)
@@ -168,17 +171,17 @@ def _prices(text: str) -> list[float]:
 
 def generate_robust(
     distribution: Annotated[
-        str, _option("NAME", "beta, gamma, lognormal, normal or mixed.")
+        str, flag("NAME", "beta, gamma, lognormal, normal or mixed.")
     ] = "mixed",
-    routes: Annotated[int, _option("N", "Toll-free routes.")] = 5,
-    observations: Annotated[int, _option("N", "Rows of history.csv.")] = 50,
+    routes: Annotated[int, flag("N", "Toll-free routes.")] = 5,
+    observations: Annotated[int, flag("N", "Rows of history.csv.")] = 50,
     held_out: Annotated[int, typer.Option(min=2, metavar="N", help="Rows of test.csv.")] = 1000,
-    seed: Seed = 0,
-    out: Out = None,
-    overwrite: Overwrite = False,
-    json: Json = False,
+    seed: options.Seed = 0,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    as_json: options.Json = False,
 ) -> None:
-    """Travel times on parallel routes, for `fleetsim robust-toll` (Dokka et al.)."""
+    """Travel times for `robust-toll` (Dokka et al.)."""
     from fleetsim_app import console, output
     from scenarios import robust
     from scenarios.tables import write_csv
@@ -193,9 +196,7 @@ def generate_robust(
     with output.staged(folder) as staging:
         write_csv(history, staging / "history.csv")
         write_csv(longer[observations:], staging / "test.csv")
-    if json:
+    if as_json:
         console.say_json({"out": folder, "routes": routes, "observations": observations})
     else:
-        console.say(
-            f"Next: fleetsim robust-toll {folder / 'history.csv'} --test {folder / 'test.csv'}"
-        )
+        console.say_next("robust-toll", folder / "history.csv", "--test", folder / "test.csv")

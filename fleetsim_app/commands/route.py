@@ -1,35 +1,36 @@
 """`fleetsim route`: prices and routes on a network, and `fleetsim generate routing`."""
 
-import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fleetsim_app.options import Json, Out, Overwrite, Seed, TimeLimit
+from fleetsim_app import options
+from fleetsim_app.options import flag
 
 if TYPE_CHECKING:
     from pricing.routing import RoutingResult
 
 
 def _tntp(metavar: str, text: str, default: str) -> Any:
-    return typer.Option(metavar=metavar, help=f"TNTP: {text}", show_default=default)
+    return flag(metavar, f"TNTP: {text}", default)
 
 
 def route(
     network: Annotated[
-        Path, typer.Argument(help="A folder with arcs.csv and demands.csv, or NAME_net.tntp.")
+        Path,
+        typer.Argument(
+            metavar="NETWORK", help="A folder with arcs.csv and demands.csv, or NAME_net.tntp."
+        ),
     ],
-    method: Annotated[
-        str, typer.Option(metavar="NAME", help="exact, frank-wolfe or primal-dual.")
-    ] = "exact",
-    time_limit: TimeLimit = None,
+    method: Annotated[str, flag("NAME", "exact, frank-wolfe or primal-dual.")] = "exact",
+    time_limit: options.TimeLimit = None,
     tolerance: Annotated[
-        float, typer.Option(metavar="SHARE", help="Stop when profit is this close to the bound.")
+        float, flag("SHARE", "Stop when profit is this close to the bound.")
     ] = 1e-6,
-    iterations: Annotated[int, typer.Option(metavar="N", help="Stop after so many.")] = 10_000,
+    iterations: Annotated[int, flag("N", "Stop after so many.")] = 10_000,
     step_rule: Annotated[
-        str, typer.Option(metavar="NAME", help="For primal-dual: strongly-concave or square-root.")
+        str, flag("NAME", "For primal-dual: strongly-concave or square-root.")
     ] = "strongly-concave",
     baselines: Annotated[
         bool, typer.Option(help="Compare with pricing only, and with pricing then routing.")
@@ -43,11 +44,11 @@ def route(
         float | None, _tntp("NUMBER", "percent of trips lost for 1% more price.", "2")
     ] = None,
     cost: Annotated[str | None, _tntp("NAME", "a link's time or length.", "time")] = None,
-    out: Out = None,
-    overwrite: Overwrite = False,
-    json: Json = False,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    as_json: options.Json = False,
 ) -> None:
-    """Set prices and route the demand that they bring, within the capacities of a network."""
+    """Price and route demand on a network with capacities."""
     from fleetsim_app import console, output
     from fleetsim_app.reports.routing import routing_report
     from pricing import routing
@@ -66,18 +67,15 @@ def route(
     )
     inputs = [path for path in (network, trips) if path]
     folder = output.choose_folder(out, "route", overwrite=overwrite, inputs=inputs)
-    for note in notes:
-        console.note(note)
+    console.note(*notes)
     with console.progress_display() as progress:
         result = routing.route(
             problem, method=method, time_limit=time_limit, settings=settings, progress=progress
         )
-    for note in result.notes:
-        console.note(note)
-    with output.staged(folder) as staging:
-        report = routing_report(result, network.resolve().name, notes)
-        output.write_result(staging, "route", result, report, settings=settings, notes=notes)
-    if json:
+    console.note(*result.notes)
+    report = routing_report(result, network.resolve().name, notes)
+    output.save_result(folder, "route", result, report, settings=settings, notes=notes)
+    if as_json:
         console.say_json({**result.summary(), "out": folder})
     else:
         _say(result, folder)
@@ -85,7 +83,8 @@ def route(
 
 def _say(result: "RoutingResult", folder: Path) -> None:
     from fleetsim_app.console import say, say_table
-    from fleetsim_app.reports.routing import amount, headlines, percent
+    from fleetsim_app.reports.networks import amount, percent
+    from fleetsim_app.reports.routing import headlines
 
     say_table([(each.label, each.value, each.note) for each in headlines(result)], left=3)
     if result.baselines:
@@ -104,17 +103,18 @@ def _say(result: "RoutingResult", folder: Path) -> None:
 
 
 def generate_routing(
-    nodes: Annotated[int, typer.Option(metavar="N", help="Every two are joined by arcs.")] = 10,
-    intercepts: Annotated[
-        tuple[int, int], typer.Option(metavar="LOW HIGH", help="The prices at which demand ends.")
-    ] = (11, 15),
+    nodes: Annotated[int, flag("N", "Every two are joined by arcs.")] = 10,
+    intercepts: Annotated[tuple[int, int], flag("LOW HIGH", "The prices at which demand ends.")] = (
+        11,
+        15,
+    ),
     kinked: Annotated[bool, typer.Option("--kinked", help="Bend each demand curve.")] = False,
-    seed: Seed = 0,
-    out: Out = None,
-    overwrite: Overwrite = False,
-    json: Json = False,
+    seed: options.Seed = 0,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    as_json: options.Json = False,
 ) -> None:
-    """A network with capacities, for `fleetsim route` (Bumpensanti et al.)."""
+    """A network for `route` (Bumpensanti et al.)."""
     from fleetsim_app import console, output
     from scenarios import routing
 
@@ -122,8 +122,8 @@ def generate_routing(
     problem = routing.generate_routing(nodes, intercepts=intercepts, kinked=kinked, seed=seed)
     with output.staged(folder) as staging:
         routing.save_routing(problem, staging)
-    if json:
+    if as_json:
         sizes = {"nodes": nodes, "arcs": len(problem.arcs), "pairs": len(problem.demands)}
         console.say_json({"out": folder, **sizes})
     else:
-        console.say(f"Next: fleetsim route {shlex.quote(str(folder))}")
+        console.say_next("route", folder)

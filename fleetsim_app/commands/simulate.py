@@ -18,7 +18,7 @@ def simulate(
     overwrite: options.Overwrite = False,
     as_json: options.Json = False,
 ) -> None:
-    """Play one path, and write every offer, departure and arrival to events.csv."""
+    """Play one path, and log its offers, departures and arrivals."""
     import fleetsim
     from fleetsim_app import choices, console, fleet_summary, output
     from scenarios import load
@@ -32,8 +32,7 @@ def simulate(
             policy, problem, solver=solver, seed=seed, workers=workers, progress=progress
         )
         result = fleetsim.simulate(problem, rates, make_policy(rates), seed=seed)
-    with output.staged(folder) as staging:
-        output.write_result(staging, "simulate", result, prices=prices, policy=policy, seed=seed)
+    output.save_result(folder, "simulate", result, prices=prices, policy=policy, seed=seed)
     if as_json:
         console.say_json({**result.summary(), "out": folder})
         return

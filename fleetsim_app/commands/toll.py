@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fleetsim_app.options import Json, Out, Overwrite, Seed, TimeLimit
+from fleetsim_app import options
+from fleetsim_app.options import flag
 
 if TYPE_CHECKING:
     from pricing.tolls import TollResult
@@ -23,22 +24,28 @@ _LEAST_SECONDS = 0.3
 
 def toll(
     network: Annotated[
-        Path, typer.Argument(help="A folder with arcs.csv and demands.csv, or netpricing JSON.")
+        Path,
+        typer.Argument(
+            metavar="NETWORK", help="A folder with arcs.csv and demands.csv, or netpricing JSON."
+        ),
     ],
-    method: Annotated[str, typer.Option(metavar="NAME", help="auto, mip or heuristic.")] = "auto",
-    time_limit: TimeLimit = 60.0,
+    method: Annotated[str, flag("NAME", "auto, mip or heuristic.")] = "auto",
+    time_limit: options.TimeLimit = 60.0,
     negative_tolls: Annotated[
         bool, typer.Option("--negative-tolls", help="Allow rebates as well as tolls.")
     ] = False,
     tolerance: Annotated[
-        float, typer.Option(metavar="SHARE", help="Stop when profit is this close to the bound.")
+        float, flag("SHARE", "Stop when profit is this close to the bound.")
     ] = 1e-6,
-    seed: Seed = 0,
-    out: Out = None,
-    overwrite: Overwrite = False,
-    json: Json = False,
+    seed: options.Seed = 0,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    as_json: options.Json = False,
 ) -> None:
-    """Set tolls and capacities on your arcs, for customers who take their cheapest route."""
+    """Set tolls and capacities on the arcs that you own.
+
+    Customers take their cheapest route, tolls included.
+    """
     started = time.perf_counter()
     from fleetsim_app import console, output
     from fleetsim_app.reports.tolls import toll_report
@@ -49,20 +56,17 @@ def toll(
     notes: list[str] = []
     problem = load_tolls(network, notify=notes.append)
     folder = output.choose_folder(out, "toll", overwrite=overwrite, inputs=[network])
-    for note in notes:
-        console.note(note)
+    console.note(*notes)
     with console.progress_display() as progress:
         left = _time_to_solve(time_limit, time.perf_counter() - started)
         result = tolls.toll(
             problem, method=method, time_limit=left, seed=seed, settings=settings, progress=progress
         )
-    for note in result.notes:
-        console.note(note)
-    with output.staged(folder) as staging:
-        report = toll_report(result, network.resolve().name, notes)
-        details = {"seed": seed, "time_limit": time_limit, "settings": settings, "notes": notes}
-        output.write_result(staging, "toll", result, report, **details)
-    if json:
+    console.note(*result.notes)
+    report = toll_report(result, network.resolve().name, notes)
+    details = {"seed": seed, "time_limit": time_limit, "settings": settings, "notes": notes}
+    output.save_result(folder, "toll", result, report, **details)
+    if as_json:
         console.say_json({**result.summary(), "out": folder})
     else:
         _say(result, folder)
@@ -77,8 +81,8 @@ def _time_to_solve(time_limit: float | None, spent: float) -> float | None:
 
 def _say(result: "TollResult", folder: Path) -> None:
     from fleetsim_app.console import say, say_table
-    from fleetsim_app.reports.routing import amount
-    from fleetsim_app.reports.tolls import arc_names, headlines, used_arcs
+    from fleetsim_app.reports.networks import amount, arc_names
+    from fleetsim_app.reports.tolls import headlines, used_arcs
 
     say_table([(each.label, each.value, each.note) for each in headlines(result)], left=3)
     used = used_arcs(result)
@@ -95,17 +99,17 @@ def _say(result: "TollResult", folder: Path) -> None:
 
 
 def generate_tolls(
-    rows: Annotated[int, typer.Option(metavar="N", help="Rows of nodes.")] = 5,
-    columns: Annotated[int, typer.Option(metavar="N", help="Columns of nodes.")] = 12,
-    pairs: Annotated[int, typer.Option(metavar="N", help="Origin-destination pairs.")] = 10,
-    tolled_share: Annotated[float, typer.Option(metavar="SHARE", help="Of all the arcs.")] = 0.1,
+    rows: Annotated[int, flag("N", "Rows of nodes.")] = 5,
+    columns: Annotated[int, flag("N", "Columns of nodes.")] = 12,
+    pairs: Annotated[int, flag("N", "Origin-destination pairs.")] = 10,
+    tolled_share: Annotated[float, flag("SHARE", "Of all the arcs.")] = 0.1,
     levels: Annotated[bool, typer.Option(help="Give tolled arcs a choice of capacity.")] = True,
-    seed: Seed = 0,
-    out: Out = None,
-    overwrite: Overwrite = False,
-    json: Json = False,
+    seed: options.Seed = 0,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    as_json: options.Json = False,
 ) -> None:
-    """A grid with tolled arcs, for `fleetsim toll` (Brotcorne et al.)."""
+    """A grid with tolled arcs, for `toll` (Brotcorne et al.)."""
     from fleetsim_app import console, output
     from scenarios import tolls
 
@@ -115,8 +119,8 @@ def generate_tolls(
     )
     with output.staged(folder) as staging:
         tolls.save_tolls(grid, staging)
-    if json:
+    if as_json:
         arcs = {"arcs": len(grid.arcs), "tolled_arcs": grid.arcs.tolled.sum()}
         console.say_json({"out": folder, "nodes": len(grid.nodes), **arcs, "pairs": pairs})
     else:
-        console.say(f"Next: fleetsim toll {folder}")
+        console.say_next("toll", folder)

@@ -1,6 +1,7 @@
 """The report of `fleetsim robust-toll`, and the sentences that the command shares with it."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -29,10 +30,10 @@ _AXES = {
 _RULES = {ROBUST: "robust toll", BEST_ON_HISTORY: "best toll on the history", MEAN: "mean toll"}
 
 
-def robust_report(result: RobustResult, name: str) -> str:
-    """The page for the history called `name`."""
+def robust_report(result: RobustResult, name: str, notes: Sequence[str] = ()) -> str:
+    """The page. `notes` say what was assumed in reading the history."""
     tables = result.tables()
-    sections = [_curves(result, tables), _evidence(result)]
+    sections = [_curves(result, tables), _evidence(result, notes)]
     if "paths" in tables:
         sections.insert(0, _network(result, tables))
     if result.backtest:
@@ -149,7 +150,7 @@ def _curves(result: RobustResult, tables: dict[str, pd.DataFrame]) -> Section:
     return Section("What another toll would earn", [text, *charts])
 
 
-def _evidence(result: RobustResult) -> Section:
+def _evidence(result: RobustResult, notes: Sequence[str]) -> Section:
     problem, moments = result.problem, result.moments
     text = (
         f"With a unit of time worth {problem.value_of_time:g}, the mean saving is taken to be "
@@ -165,7 +166,7 @@ def _evidence(result: RobustResult) -> Section:
     figure = {"data": [{**bars, "marker": {"color": GREY}}], "layout": layout}
     caption = "Drivers pay when the saving is at least the toll, which is the dotted line."
     chart = Chart("What the toll road saved", figure, caption, wide=True, height=260)
-    return Section("What the toll rests on", [text, chart, *problem.notes])
+    return Section("What the toll rests on", [text, chart, *notes])
 
 
 def _histogram(savings: Floats) -> tuple[Ints, Floats]:

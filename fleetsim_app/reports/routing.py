@@ -18,12 +18,18 @@ from fleetsim_app.reports.frame import (
     label,
     render,
 )
+from fleetsim_app.reports.networks import (
+    MOST_BARS,
+    amount,
+    arc_names,
+    percent,
+    profit_headline,
+    titled_table,
+)
 from pricing.routing import RoutingResult
 from pricing.status import Status
 
-_MOST_BARS = 12
 _MOST_POINTS = 5_000
-_MOST_ROWS = 20_000
 _MEASURES = {
     "loss": "Loss",
     "volume_error": "Volumes",
@@ -39,8 +45,8 @@ def routing_report(result: RoutingResult, name: str, notes: Sequence[str] = ()) 
     sections = [
         *([_coordination(tables)] if result.baselines else []),
         _capacity(tables["arcs"]),
-        Section("Prices", [_table(tables["prices"], "revenue")]),
-        Section("Paths", [_table(tables["paths"].drop(columns="arcs"), "flow")]),
+        Section("Prices", [titled_table(tables["prices"], "revenue")]),
+        Section("Paths", [titled_table(tables["paths"].drop(columns="arcs"), "flow")]),
         _search(result),
     ]
     notices = [*notes, *result.notes]
@@ -56,12 +62,10 @@ def routing_report(result: RoutingResult, name: str, notes: Sequence[str] = ()) 
 def headlines(result: RoutingResult) -> list[Headline]:
     """The figures that the page and the terminal both lead with."""
     plan, arcs = result.plan, result.problem.arcs
-    is_optimal = result.status is Status.OPTIMAL
-    proof = "optimal" if is_optimal else f"{result.status}, gap {100 * result.gap:.2g}%"
     scarce = f"more would pay on {(result.shadow_prices > 0).sum():,} of {len(arcs):,} arcs"
     served = f"{(plan.volumes > 0).sum():,} of {len(plan.volumes):,} pairs served"
     figures = [
-        Headline("Profit", amount(result.profit), f"{proof}; bound {amount(result.bound)}"),
+        profit_headline(result),
         Headline("Volume", amount(plan.volumes.sum()), served),
         Headline("Capacity use", percent(plan.capacity_use), scarce),
     ]
@@ -69,18 +73,6 @@ def headlines(result: RoutingResult) -> list[Headline]:
     if not math.isnan(gain):
         figures.insert(1, Headline("Gain", percent(gain, "+"), "over pricing on fixed paths"))
     return figures
-
-
-def amount(value: float) -> str:
-    """Money or volume, with as many decimals as its size needs."""
-    if 0 < abs(value) < 1:
-        return f"{value:.3g}"
-    return f"{value:,.{0 if abs(value) >= 100_000 else 2}f}"
-
-
-def percent(share: float, sign: str = "") -> str:
-    """A share, or a dash where there is none."""
-    return "–" if math.isnan(share) else f"{share:{sign}z.1%}"
 
 
 def _coordination(tables: dict[str, pd.DataFrame]) -> Section:
@@ -100,9 +92,8 @@ def _coordination(tables: dict[str, pd.DataFrame]) -> Section:
         "Pricing then routing keeps those prices and finds the cheapest routes for their volumes. "
         "Deciding both together also moves prices, to give scarce room to those who pay most."
     )
-    table = Table(
-        _titled(comparison.assign(setting=settings)), {"Gain": "+1%", "Capacity use": "1%"}
-    )
+    formats = {"Gain": "+1%", "Capacity use": "1%"}
+    table = titled_table(comparison.assign(setting=settings), "profit", formats=formats)
     profits = Chart("Profit", {"data": [bars], "layout": {}})
     return Section("What coordination adds", [explanation, profits, _price_moves(prices), table])
 
@@ -129,7 +120,7 @@ def _capacity(arcs: pd.DataFrame) -> Section:
         "An arc's shadow price is what one more unit of its capacity would add to profit. It holds "
         "for small changes; where full arcs in a row limit the same traffic, they share the value."
     ]
-    scarce = arcs[arcs["shadow_price"] > 0].nlargest(_MOST_BARS, "shadow_price")[::-1]
+    scarce = arcs[arcs["shadow_price"] > 0].nlargest(MOST_BARS, "shadow_price")[::-1]
     if len(scarce):
         places = list(range(len(scarce)))
         bars = {"type": "bar", "orientation": "h", "x": list(scarce["shadow_price"]), "y": places}
@@ -142,7 +133,7 @@ def _capacity(arcs: pd.DataFrame) -> Section:
         layout = _layout("Flow over capacity", "Arcs", x={"tickformat": ".0%"}) | {"bargap": 0.08}
         blocks.append(Chart("How full the arcs are", {"data": [histogram], "layout": layout}))
     by_worth = arcs.sort_values("shadow_price", ascending=False, kind="stable")
-    return Section("Capacity", [*blocks, _table(by_worth, "flow")])
+    return Section("Capacity", [*blocks, titled_table(by_worth, "flow", formats={"Use": "0%"})])
 
 
 def _search(result: RoutingResult) -> Section:
@@ -175,21 +166,8 @@ def _trace_chart(title: str, trace: pd.DataFrame, columns: dict[str, str], scale
     return Chart(title, {"data": lines, "layout": layout | {"showlegend": len(lines) > 1}})
 
 
-def _table(rows: pd.DataFrame, size: str) -> Table:
-    """A table too long for a page keeps its rows that are largest by the column `size`."""
-    caption = ""
-    if len(rows) > _MOST_ROWS:
-        caption = f"The {_MOST_ROWS:,} largest by {size}, of {len(rows):,}; the CSV file has all."
-        rows = rows.nlargest(_MOST_ROWS, size)
-    return Table(_titled(rows), {"Use": "0%"}, caption)
-
-
-def _titled(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows.rename(columns=lambda name: name.replace("_", " ").capitalize())
-
-
 def _names(rows: pd.DataFrame) -> list[str]:
-    return list(map(label, rows["origin"] + " → " + rows["destination"]))
+    return list(map(label, arc_names(rows)))
 
 
 def _layout(

@@ -17,11 +17,16 @@ from fleetsim_app.reports.frame import (
     label,
     render,
 )
-from fleetsim_app.reports.routing import amount
+from fleetsim_app.reports.networks import (
+    MOST_BARS,
+    amount,
+    arc_names,
+    profit_headline,
+    titled_table,
+)
 from pricing.status import Status
 from pricing.tolls import TollResult
 
-_MOST_BARS = 12
 _STAGES = {
     "start": "one markup on every arc",
     "heuristic": "the penalty heuristic",
@@ -56,9 +61,7 @@ def toll_report(result: TollResult, name: str, notes: Sequence[str] = ()) -> str
 def headlines(result: TollResult) -> list[Headline]:
     """The figures that the page and the terminal both lead with."""
     summary = result.summary()
-    is_optimal = result.status is Status.OPTIMAL
-    proof = "optimal" if is_optimal else f"{result.status}, gap {100 * result.gap:.3g}%"
-    figures = [Headline("Profit", amount(result.profit), f"{proof}; bound {amount(result.bound)}")]
+    figures = [profit_headline(result)]
     if summary["fixed_cost"] or summary["operating_cost"]:
         fixed, operating = amount(summary["fixed_cost"]), amount(summary["operating_cost"])
         costs = f"before {fixed} fixed and {operating} operating cost"
@@ -77,14 +80,6 @@ def used_arcs(result: TollResult) -> pd.DataFrame:
     return _by_profit(result).query("volume > 0")
 
 
-def arc_names(rows: pd.DataFrame) -> list[str]:
-    """Each row's ends, with its name if it has one."""
-    names = rows["origin"] + " → " + rows["destination"]
-    if "arc" in rows:
-        names += (" (" + rows["arc"] + ")").where(rows["arc"] != "", "")
-    return list(names)
-
-
 def _by_profit(result: TollResult) -> pd.DataFrame:
     """Idle arcs come last, after those that make a loss."""
     arcs = result.tables()["tolls"]
@@ -92,7 +87,7 @@ def _by_profit(result: TollResult) -> pd.DataFrame:
 
 
 def _tolls(result: TollResult) -> Section:
-    arcs, best = _by_profit(result), used_arcs(result).head(_MOST_BARS)
+    arcs, best = _by_profit(result), used_arcs(result).head(MOST_BARS)
     blocks: list[str | Chart | Table] = []
     if len(best):
         costs = best["revenue"] - best["profit"]
@@ -110,7 +105,7 @@ def _tolls(result: TollResult) -> Section:
         arcs = arcs.drop(columns=["capacity", "fixed_cost"])
     if not arcs["total_operating_cost"].any():
         arcs = arcs.drop(columns="total_operating_cost")
-    return Section("What to charge", [*blocks, _table(arcs, caption)])
+    return Section("What to charge", [*blocks, titled_table(arcs, "volume", caption)])
 
 
 def _customers(routes: pd.DataFrame) -> Section:
@@ -124,13 +119,14 @@ def _customers(routes: pd.DataFrame) -> Section:
         .groupby(["origin", "destination"], as_index=False)[["saved", "paid"]]
         .sum()
         .query("paid > 0")
-        .nlargest(_MOST_BARS, "paid")
+        .nlargest(MOST_BARS, "paid")
     )
     if len(pairs):
         kept = (pairs["saved"] - pairs["paid"]).clip(lower=0)
         shares = {"Paid in tolls": pairs["paid"], "Kept by customers": kept}
         blocks.append(_bars("The pairs that pay most", pairs, shares, wide=True))
-    return Section("Who pays", [*blocks, _table(routes, "Costs and tolls are per unit of volume.")])
+    table = titled_table(routes, "volume", "Costs and tolls are per unit of volume.")
+    return Section("Who pays", [*blocks, table])
 
 
 def _search(result: TollResult) -> Section:
@@ -176,8 +172,3 @@ def _bars(title: str, rows: pd.DataFrame, parts: dict[str, Any], wide: bool = Fa
     names = {"tickvals": places, "ticktext": list(map(label, arc_names(rows)))}
     layout = {"barmode": "relative", "yaxis": names, "showlegend": True}
     return Chart(title, {"data": bars, "layout": layout}, wide=wide)
-
-
-def _table(rows: pd.DataFrame, caption: str) -> Table:
-    titled = rows.rename(columns=lambda name: name.replace("_", " ").capitalize())
-    return Table(titled, caption=caption)

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from fleetsim.arrays import Floats, Ints, frozen
-from fleetsim.errors import InputError
+from fleetsim.errors import InputError, require_choice
 
 Basis = Literal["linehaul", "all-in"]
 UNPLACED = -1
@@ -66,8 +66,7 @@ class QuoteTerms:
                 words = name.replace("_", " ")
                 raise InputError(f"the {words} is {getattr(self, name)}; give 0 or more")
         for basis in (self.run_basis, self.offer_basis or self.run_basis):
-            if basis not in ("linehaul", "all-in"):
-                raise InputError(f"there is no basis '{basis}'; give linehaul or all-in")
+            require_choice("basis", basis, ("linehaul", "all-in"))
 
     def fuel_in(self, basis: Basis | None) -> float:
         """What to take off a rate per mile on this basis to leave the linehaul."""

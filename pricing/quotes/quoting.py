@@ -15,7 +15,6 @@ from pricing.explanation.markets import market_worth, settled_values
 from pricing.quotes.bids import UNPLACED, Bids, QuoteTerms
 from pricing.quotes.going_rates import GoingRates
 
-NO_TERMS = QuoteTerms()
 _NEW_LANE = -1
 _CHUNK_CELLS = 2_000_000
 
@@ -26,7 +25,7 @@ def quote(
     policy: ValuePolicy,
     bids: Bids,
     *,
-    terms: QuoteTerms = NO_TERMS,
+    terms: QuoteTerms | None = None,
     seed: int = 0,
     workers: int | None = None,
 ) -> pd.DataFrame:
@@ -38,7 +37,7 @@ def quote(
     """
     if max(bids.origin.max(initial=0), bids.destination.max(initial=0)) >= len(scenario.locations):
         raise InputError("a bid starts or ends outside the locations; check its indices")
-    hauls = _hauls(scenario, bids)
+    terms, hauls = terms or QuoteTerms(), _hauls(scenario, bids)
     values = settled_values(scenario, prices, policy, seed, workers)
     cost = _break_even(values, prices, hauls)
     best = _best_rates(scenario, prices, hauls, cost)

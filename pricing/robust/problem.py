@@ -26,8 +26,7 @@ class RobustProblem:
     `toll_times` is the toll road's own time: one number, or one per observation. With several
     tolled `arcs` it has a column per tolled path, and `paths[path, arc]` says which arcs each
     crosses; `from_graph` works both out. `value_of_time` is money per unit of those times.
-    The last `held_out` rows only judge the tolls and never help to set them. `notes` record
-    what a reader settled on the user's behalf.
+    The last `held_out` rows only judge the tolls and never help to set them.
     """
 
     free_times: Floats
@@ -36,11 +35,9 @@ class RobustProblem:
     held_out: int = field(default=0, kw_only=True)
     arcs: tuple[str, ...] = field(default=(NEW_ROAD,), kw_only=True)
     paths: Bools = field(default_factory=lambda: np.array([[True]]), kw_only=True)
-    notes: tuple[str, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "arcs", tuple(self.arcs))
-        object.__setattr__(self, "notes", tuple(self.notes))
         freeze(self, np.bool_, "paths")
         if self.paths.shape[1:] != (len(self.arcs),) or not self.paths.any(axis=1).all():
             raise InputError("paths needs a column for each tolled arc, and an arc in each row")

@@ -67,7 +67,7 @@ class RobustResult:
             "tolls": dict(zip(self.problem.arcs, self.tolls.tolist(), strict=True)),
             "rule_tolls": {rule: self._main_toll(rule) for rule in self.rule_tolls},
             "backtest": asdict(self.backtest) if self.backtest else None,
-            "notes": [*self.problem.notes, *self.notes],
+            "notes": list(self.notes),
         }
 
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -121,7 +121,6 @@ class RobustResult:
             row: dict[str, Any] = {"rule": rule, "toll": self._main_toll(rule)}
             row["usage"] = score.usage
             for name in ("revenue", "regret", "lead"):
-                figure = getattr(score, name)
-                row |= {name: figure.mean, f"{name}_low": figure.low, f"{name}_high": figure.high}
+                row |= getattr(score, name).columns(name)
             rows.append(row | {"trusted": rule == backtest.trusted})
         return pd.DataFrame(rows)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fleetsim import InputError
+from fleetsim.errors import require_choice
 from pricing.robust.problem import LARGEST
 
 USER_FRIENDLY, ADVERSARIAL = NATURES = ("user-friendly", "adversarial")
@@ -76,9 +77,3 @@ class RobustSettings:
                 f"the mean is {low:g} to {high:g}; give the lower limit first, above 0, and keep "
                 f"both within the support, {floor:g} to {ceiling:g}"
             )
-
-
-def require_choice(name: str, given: str, choices: Sequence[str]) -> None:
-    """Refuse anything but one of `choices`."""
-    if given not in choices:
-        raise InputError(f"there is no {name} '{given}'; choose from {', '.join(choices)}")

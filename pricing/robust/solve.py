@@ -6,6 +6,7 @@ import numpy as np
 
 from fleetsim import InputError, Progress, Update
 from fleetsim.arrays import Floats, frozen
+from fleetsim.errors import require_choice, require_seed
 from fleetsim.progress import silent
 from pricing.robust.backtest import FEWEST_TO_SPLIT, backtest
 from pricing.robust.history import TIE, History
@@ -14,11 +15,10 @@ from pricing.robust.nature import GRID_METHODS, METHODS, nature_of
 from pricing.robust.problem import RobustProblem
 from pricing.robust.result import RobustResult
 from pricing.robust.rules import BEST_ON_HISTORY, MEAN, ROBUST, Rules
-from pricing.robust.settings import RobustSettings, require_choice
+from pricing.robust.settings import RobustSettings
 from pricing.status import Clock, Status
 
 SHORT_HISTORY = 10
-_DEFAULTS = RobustSettings()
 
 
 def robust_toll(
@@ -26,7 +26,7 @@ def robust_toll(
     *,
     method: str = "closed-form",
     seed: int = 0,
-    settings: RobustSettings = _DEFAULTS,
+    settings: RobustSettings | None = None,
     progress: Progress = silent,
 ) -> RobustResult:
     """The toll that earns most when only the mean and the variability of the saving are known.
@@ -36,7 +36,7 @@ def robust_toll(
     choose among a list of prices. `seed` moves the borders between the backtest's blocks, and
     never the toll.
     """
-    clock = Clock()
+    clock, settings = Clock(), settings or RobustSettings()
     history = problem.history(slice(problem.observations))
     _check(history, method, seed, settings)
     progress(Update("Setting the toll"))
@@ -77,8 +77,7 @@ def robust_toll(
 
 def _check(history: History, method: str, seed: int, settings: RobustSettings) -> None:
     require_choice("method", method, METHODS)
-    if seed < 0:
-        raise InputError(f"the seed is {seed}; use a whole number from 0 up")
+    require_seed(seed)
     if len(history.savings) < 2 and settings.kappa is None:
         raise InputError(
             "one observation says nothing of how travel times vary; add more, or give kappa"

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetsim.arrays import Floats, Ints
-from pricing.routing.fields import LARGEST, Rule, constant, fill, fill_names
+from fleetsim.fields import LARGEST, Rule, constant, fill, fill_names
 
 
 @dataclass(frozen=True, eq=False)
-class Arcs:
+class RoutingArcs:
     """One-way links between nodes, which `origin` and `destination` index.
 
     Each unit carried costs `cost`, up to `capacity` (infinite for no limit). Beyond that, up to
@@ -68,7 +68,7 @@ class CostSteps:
     def __len__(self) -> int:
         return len(self.arc)
 
-    def rises(self, arcs: Arcs) -> Floats:
+    def rises(self, arcs: RoutingArcs) -> Floats:
         """How much each step adds to the unit cost of the step before it."""
         order = np.lexsort((self.cost, self.above, self.arc))
         arc, cost = self.arc[order], self.cost[order]
@@ -77,7 +77,7 @@ class CostSteps:
         rises[order] = cost - np.where(first, arcs.cost[arc], np.roll(cost, 1))
         return rises
 
-    def _rules(self, arcs: Arcs) -> list[Rule]:
+    def _rules(self, arcs: RoutingArcs) -> list[Rule]:
         return [
             ("above", np.isfinite(self.above) & (self.above >= 0), "give a volume of 0 or more"),
             ("cost", self.cost < LARGEST, "give a smaller cost"),
@@ -100,7 +100,7 @@ class Tiers(NamedTuple):
     premium: Floats
 
     @classmethod
-    def of(cls, arcs: Arcs, steps: CostSteps, reach: float) -> "Tiers":
+    def of(cls, arcs: RoutingArcs, steps: CostSteps, reach: float) -> "Tiers":
         """No load can pass `reach`, so a limit beyond it counts as none: a huge number that stands
         for no limit would only magnify the solver's error."""
         for_sale = np.flatnonzero(arcs.extra_capacity > 0)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from fleetsim.arrays import Bools, Floats
+from fleetsim.fields import RowError
 from pricing.routing.feasibility import SHORT, meets_price_limits, trimmed
-from pricing.routing.fields import RowError
 from pricing.routing.formulation import Units
 from pricing.routing.linear_master import LinearMaster
 from pricing.routing.paths import PathPool

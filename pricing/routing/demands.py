@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetsim.arrays import Floats, Ints, frozen
-from pricing.routing.fields import LARGEST, Rule, constant, fill, fill_names
+from fleetsim.fields import LARGEST, Rule, constant, fill, fill_names
 
 
 class Curves(NamedTuple):
@@ -53,7 +53,7 @@ class Curves(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Demands:
+class RoutingDemands:
     """The pairs to be priced, each with `price = intercept − slope × volume`.
 
     Beyond the volume `kink`, the price falls at the steeper `kink_slope`. All that a price brings

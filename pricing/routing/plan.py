@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from fleetsim.arrays import Floats, frozen
-from pricing.routing.arcs import Arcs
-from pricing.routing.demands import Demands
+from pricing.routing.arcs import RoutingArcs
+from pricing.routing.demands import RoutingDemands
 from pricing.routing.enumeration import paths_cheaper_than
 from pricing.routing.paths import PathPool
 
@@ -110,7 +110,9 @@ class RoutingPlan:
         )
         return " > ".join([nodes[arcs.origin[path[0]]], *legs])
 
-    def _ends(self, rows: Arcs | Demands, heading: str, names: tuple[str, ...]) -> pd.DataFrame:
+    def _ends(
+        self, rows: RoutingArcs | RoutingDemands, heading: str, names: tuple[str, ...]
+    ) -> pd.DataFrame:
         nodes = np.array(self.problem.nodes, dtype=object)
         ends = pd.DataFrame({"origin": nodes[rows.origin], "destination": nodes[rows.destination]})
         return ends.assign(**{heading: names}) if any(names) else ends

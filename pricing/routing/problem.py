@@ -7,9 +7,9 @@ import numpy as np
 
 from fleetsim.arrays import Bools, Floats
 from fleetsim.errors import InputError
-from pricing.routing.arcs import Arcs, CostSteps, Tiers
-from pricing.routing.demands import Demands
-from pricing.routing.fields import RowError, Rule, constant, fill
+from fleetsim.fields import RowError, Rule, constant, fill
+from pricing.routing.arcs import CostSteps, RoutingArcs, Tiers
+from pricing.routing.demands import RoutingDemands
 from pricing.routing.graph import Graph, Pairs, Routes
 
 
@@ -21,8 +21,8 @@ class RoutingProblem:
     """
 
     nodes: tuple[str, ...]
-    arcs: Arcs
-    demands: Demands
+    arcs: RoutingArcs
+    demands: RoutingDemands
     _: KW_ONLY
     steps: CostSteps = field(default_factory=CostSteps)
     through: Bools = field(default_factory=constant(True))
@@ -63,7 +63,7 @@ class RoutingProblem:
         """Each pair's cheapest path at these costs."""
         return Routes(self.graph, self.pairs, arc_cost)
 
-    def _label(self, kind: str, name: str, table: Arcs | Demands, row: int) -> str:
+    def _label(self, kind: str, name: str, table: RoutingArcs | RoutingDemands, row: int) -> str:
         origin, destination = self.nodes[table.origin[row]], self.nodes[table.destination[row]]
         named = f"{kind} '{name}'" if name else kind
         return f"the {named} from '{origin}' to '{destination}'"

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from numbers import Integral
 
-from fleetsim.errors import InputError
+from fleetsim.errors import InputError, require_choice
 
 STEP_RULES = ("strongly-concave", "square-root")
 
@@ -32,6 +32,4 @@ class RoutingSettings:
             raise InputError(f"the tolerance is {self.tolerance}; give a share from 0 to below 1")
         if not isinstance(self.iterations, Integral) or self.iterations < 1:
             raise InputError(f"iterations is {self.iterations}; give a whole number from 1 up")
-        if self.step_rule not in STEP_RULES:
-            rules = " or ".join(STEP_RULES)
-            raise InputError(f"there is no step rule '{self.step_rule}'; use {rules}")
+        require_choice("step rule", self.step_rule, STEP_RULES)

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 import pandas as pd
 
 from fleetsim.arrays import frozen
-from fleetsim.errors import InputError
+from fleetsim.errors import require_choice
+from fleetsim.fields import RowError
 from fleetsim.progress import Progress, Update, silent
 from pricing.routing.baselines import solve_baselines
 from pricing.routing.convergence import Yardstick
 from pricing.routing.exact import solve_exact
-from pricing.routing.fields import RowError
 from pricing.routing.linear_master import OutOfTimeError
 from pricing.routing.plan import RoutingPlan
 from pricing.routing.problem import RoutingProblem
@@ -34,11 +34,11 @@ _TRACE_SPACING = 1.1
 
 
 def route(
-    network: RoutingProblem,
+    problem: RoutingProblem,
     *,
     method: str = "exact",
     time_limit: float | None = None,
-    settings: RoutingSettings = RoutingSettings(),  # noqa: B008 (frozen)
+    settings: RoutingSettings | None = None,
     progress: Progress = silent,
 ) -> RoutingResult:
     """Set each pair's price and route the volume that it brings, for the most profit.
@@ -46,13 +46,13 @@ def route(
     `method` is `exact`, or the published `frank-wolfe` or `primal-dual`. Whether it ends by
     itself, at `time_limit` seconds or at Ctrl-C, the result has a feasible plan and a bound.
     """
-    if method not in METHODS:
-        raise InputError(f"there is no routing method '{method}'; use {', '.join(METHODS)}")
+    require_choice("method", method, METHODS)
+    settings = settings or RoutingSettings()
     if method == "frank-wolfe":
-        require_smooth(network)
+        require_smooth(problem)
     compile_loops()
     clock = Clock(time_limit)
-    search = Search(network, settings, clock, progress)
+    search = Search(problem, settings, clock, progress)
     baselines: dict[str, RoutingPlan] = {}
     notes: tuple[str, ...] = ()
     search.record(0)
@@ -68,7 +68,7 @@ def route(
         status = Status.INTERRUPTED
     plan = RoutingPlan(search.pool, search.flow)
     return RoutingResult(
-        problem=network,
+        problem=problem,
         method=method,
         status=Status.OPTIMAL if search.gap <= min(_PROVEN_GAP, settings.tolerance) else status,
         seconds=clock.seconds,

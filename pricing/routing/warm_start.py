@@ -11,8 +11,8 @@ import numpy as np
 
 from fleetsim.arrays import Bools, Floats, Ints, frozen
 from fleetsim.compiled import compiled
-from pricing.routing.arcs import Arcs, Tiers
-from pricing.routing.demands import Curves, Demands
+from pricing.routing.arcs import RoutingArcs, Tiers
+from pricing.routing.demands import Curves, RoutingDemands
 from pricing.routing.graph import Routes
 from pricing.routing.paths import PathPool, cheapest_paths
 from pricing.routing.problem import RoutingProblem
@@ -102,7 +102,9 @@ class WarmStart:
 def compile_loops() -> None:
     """Run the compiled loops once on one arc, so that a first run's pause is not on the clock."""
     start, end, one = np.array([0]), np.array([1]), np.ones(1)
-    problem = RoutingProblem(("from", "to"), Arcs(start, end, one), Demands(start, end, one, one))
+    problem = RoutingProblem(
+        ("from", "to"), RoutingArcs(start, end, one), RoutingDemands(start, end, one, one)
+    )
     WarmStart(cheapest_paths(problem)).improve()
 
 

@@ -4,26 +4,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
-from numpy.typing import DTypeLike
 
-from fleetsim.arrays import Bools, Floats, Ints, Rebuilt, frozen
+from fleetsim.arrays import Bools, Floats, Ints, Rebuilt
 from fleetsim.errors import InputError
+from fleetsim.fields import LARGEST, RowError, constant, fill, fill_names
 from pricing.tolls.graph import Graph
-
-# Beyond this, products of costs and volumes lose the digits that break ties.
-LARGEST_VALUE = 1e15
-
-
-class EntryError(InputError):
-    """One arc, demand or level is wrong. File readers turn `table` and `index` into a row."""
-
-    def __init__(self, table: str, index: int, field: str | None, fault: str) -> None:
-        super().__init__(f"{table}, index {index}: {fault}")
-        self.args = (table, index, field, fault)
-        self.table = table
-        self.index = index
-        self.field = field
-        self.fault = fault
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,16 +24,16 @@ class TollArcs(Rebuilt):
     destination: Ints
     cost: Floats
     tolled: Bools
-    operating_cost: Floats = field(default_factory=lambda: np.array(0.0))
+    operating_cost: Floats = field(default_factory=constant(0.0))
     names: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        _fill(self, np.int64, np.size(self.origin), "origin", "destination")
-        _fill(self, np.float64, len(self), "cost", "operating_cost")
-        _fill(self, np.bool_, len(self), "tolled")
-        object.__setattr__(self, "names", tuple(self.names) or ("",) * len(self))
-        if not len(self) or len(self.names) != len(self):
-            raise InputError("give at least one arc, and either no names or one for each")
+        fill(self, np.size(self.origin), np.int64, "origin", "destination")
+        fill(self, len(self), np.float64, "cost", "operating_cost")
+        fill(self, len(self), np.bool_, "tolled")
+        fill_names(self, len(self), "names")
+        if not len(self):
+            raise InputError("give at least one arc")
         _require_amounts(self, "arcs", "cost", "operating_cost")
 
     def __len__(self) -> int:
@@ -64,8 +49,8 @@ class TollDemands(Rebuilt):
     volume: Floats
 
     def __post_init__(self) -> None:
-        _fill(self, np.int64, np.size(self.origin), "origin", "destination")
-        _fill(self, np.float64, len(self), "volume")
+        fill(self, np.size(self.origin), np.int64, "origin", "destination")
+        fill(self, len(self), np.float64, "volume")
         if not len(self):
             raise InputError("there is no demand; give at least one pair with its volume")
         _require_amounts(self, "demands", "volume")
@@ -86,8 +71,8 @@ class CapacityLevels(Rebuilt):
     fixed_cost: Floats
 
     def __post_init__(self) -> None:
-        _fill(self, np.int64, np.size(self.arc), "arc")
-        _fill(self, np.float64, len(self), "capacity", "fixed_cost")
+        fill(self, np.size(self.arc), np.int64, "arc")
+        fill(self, len(self), np.float64, "capacity", "fixed_cost")
         _require(self.capacity >= 0, "levels", "capacity", "give a capacity of 0 or more")
         _require_amounts(self, "levels", "fixed_cost")
 
@@ -153,27 +138,16 @@ class TollProblem(Rebuilt):
             )
         if (others := int(captive.sum()) - 1) > 0:
             fault += f" (pairs further on that lack a toll-free route: {others})"
-        raise EntryError("demands", pair, None, fault)
-
-
-def _fill(instance: object, dtype: DTypeLike, size: int, *names: str) -> None:
-    """Freeze fields as one value per row; a single value stands for every row."""
-    for name in names:
-        values = np.asarray(getattr(instance, name))
-        if values.shape not in ((), (size,)) or values.dtype.kind not in "biuf":
-            raise InputError(f"{name} does not fit its table; give one number or {size}")
-        if dtype is not np.float64 and np.any(values != np.round(values)):
-            raise InputError(f"{name} has a fraction or a gap; give whole numbers")
-        object.__setattr__(instance, name, frozen(np.broadcast_to(values, size), dtype))
+        raise RowError(fault, "demands", pair, None)
 
 
 def _require_amounts(instance: object, table: str, *names: str) -> None:
     for name in names:
         values = getattr(instance, name)
-        fault = f"the {name.replace('_', ' ')} is out of range; give 0 to {LARGEST_VALUE:.0e}"
-        _require((values >= 0) & (values <= LARGEST_VALUE), table, name, fault)
+        fault = f"the {name.replace('_', ' ')} is out of range; give 0 to {LARGEST:.0e}"
+        _require((values >= 0) & (values <= LARGEST), table, name, fault)
 
 
 def _require(valid: Bools, table: str, field: str | None, fault: str) -> None:
     if not valid.all():
-        raise EntryError(table, int(valid.argmin()), field, fault)
+        raise RowError(fault, table, int(valid.argmin()), field)

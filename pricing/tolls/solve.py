@@ -2,7 +2,7 @@
 
 import math
 
-from fleetsim.errors import InputError, SolverError
+from fleetsim.errors import SolverError, require_choice, require_seed
 from fleetsim.progress import Progress, silent
 from pricing.status import Clock, Status
 from pricing.tolls.heuristic import penalty_heuristic
@@ -36,12 +36,12 @@ _ASSUMED_RANGE = (
 
 
 def toll(
-    network: TollProblem,
+    problem: TollProblem,
     *,
     method: str = "auto",
     time_limit: float | None = 60.0,
     seed: int = 0,
-    settings: TollSettings = TollSettings(),  # noqa: B008 (frozen)
+    settings: TollSettings | None = None,
     progress: Progress = silent,
 ) -> TollResult:
     """Choose tolls and capacities for the most profit, given that customers minimise their cost.
@@ -50,12 +50,11 @@ def toll(
     heuristic's answer by local search and starts the MIP from it. Whether it ends by itself, at
     `time_limit` seconds or at Ctrl-C, the result has the best plan found and a true bound.
     """
-    if method not in METHODS:
-        raise InputError(f"there is no toll method '{method}'; use {', '.join(METHODS)}")
-    if seed < 0:
-        raise InputError(f"the seed is {seed}; use a whole number from 0 up")
+    require_choice("method", method, METHODS)
+    settings = settings or TollSettings()
+    require_seed(seed)
     clock = Clock(time_limit)
-    market = Market(network, settings.negative_tolls)
+    market = Market(problem, settings.negative_tolls)
     incumbent = Incumbent(market, settings.tolerance, clock, progress)
     try:
         status = _run(incumbent, method, settings, seed, clock)

@@ -26,8 +26,7 @@ from scenarios.shipments import read_shipments
 from scenarios.shipments.reading import units_in
 from scenarios.tables import Source
 from scenarios.tables.columns import Unit
-
-DEFAULTS = FitSettings()
+from scenarios.tables.options import DETECT, ReadOptions
 
 
 def fit(
@@ -38,7 +37,8 @@ def fit(
     cost_per_km: float | None = None,
     locations: Source | None = None,
     columns: Mapping[str, str] | None = None,
-    settings: FitSettings = DEFAULTS,
+    options: ReadOptions = DETECT,
+    settings: FitSettings | None = None,
     progress: Progress = silent,
 ) -> FitResult:
     """Make a scenario from a file or DataFrame with a row per load or per quote.
@@ -46,6 +46,7 @@ def fit(
     `locations` gives coordinates, and `columns` the header of any role that should not be left to
     detection. The scenario is in the history's unit of distance, whichever cost is given.
     """
+    settings = settings or FitSettings()
     cost, cost_unit = _checked_cost(vehicles, cost_per_mile, cost_per_km)
     progress(Update("Reading the history"))
     gazetteer = None if locations is None else read_gazetteer(locations)
@@ -54,7 +55,7 @@ def fit(
         columns=columns,
         places=gazetteer.names if gazetteer else (),
         finest=settings.markets is not None,
-        options=settings.reading,
+        options=options,
     )
     progress(Update("Fitting rates and volumes"))
     ledger = Ledger(rows.table.sheet, list(rows.notes))

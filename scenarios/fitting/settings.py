@@ -9,8 +9,6 @@ from typing import Literal
 
 from fleetsim import InputError
 from scenarios.folder.schema import CURVES
-from scenarios.tables import ReadOptions
-from scenarios.tables.options import DETECT
 
 MINUTES = {"minute": 1, "hour": 60, "day": 1_440, "week": 10_080}
 ASSUMED_ELASTICITY = 3.0
@@ -35,7 +33,6 @@ class FitSettings:
     scale: float = 1.0
     since: datetime.date | None = None
     until: datetime.date | None = None
-    reading: ReadOptions = DETECT
 
     def __post_init__(self) -> None:
         for name in ("markets", "horizon"):

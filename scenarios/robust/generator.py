@@ -7,6 +7,7 @@ import pandas as pd
 
 from fleetsim import InputError
 from fleetsim.arrays import Floats
+from fleetsim.errors import require_choice
 
 MOST_CELLS = 10_000_000
 
@@ -30,10 +31,7 @@ def generate_robust(
 
     With "mixed" each route also draws its family. More observations extend the same history.
     """
-    if distribution not in DISTRIBUTIONS:
-        raise InputError(
-            f"there is no distribution '{distribution}'; choose from {', '.join(DISTRIBUTIONS)}"
-        )
+    require_choice("distribution", distribution, DISTRIBUTIONS)
     if min(routes, observations) < 1 or routes * observations > MOST_CELLS or seed < 0:
         raise InputError(
             f"give at least one route and one observation, at most {MOST_CELLS:,} times in all, "

@@ -11,7 +11,7 @@ from pricing.robust import RobustProblem
 from scenarios.robust.graph import ArcList
 from scenarios.robust.routes import RouteColumns
 from scenarios.robust.times import Observations
-from scenarios.tables import ReadOptions, Source
+from scenarios.tables import Notify, ReadOptions, Source
 from scenarios.tables.options import DETECT
 
 
@@ -28,6 +28,7 @@ def load_robust(
     tolled: Sequence[str] = (),
     value_of_time: float = 1.0,
     options: ReadOptions = DETECT,
+    notify: Notify | None = None,
 ) -> RobustProblem:
     """Read a file or DataFrame with a row per observation and a column per toll-free route.
 
@@ -35,6 +36,7 @@ def load_robust(
     `toll_time` is the toll road's time if it has no column. With a `graph` there is a column per
     arc, and the trip is from `origin` to `destination`; `tolled` names the owner's arcs in place
     of those that the graph marks. `test` has more observations, which only judge the toll.
+    `notify` is told of whatever was assumed or settled from the data.
     """
     if not 0 <= toll_time < np.inf:
         raise InputError(f"the toll road's time is {toll_time:g}; give 0 or more")
@@ -59,7 +61,10 @@ def load_robust(
                 f"No arc is tolled, so this prices a new road from {origin} to {destination} "
                 f"whose own time is {toll_time:g}."
             )
-    return replace(problem, value_of_time=value_of_time, notes=tuple(dict.fromkeys(notes)))
+    if notify:
+        for note in dict.fromkeys(notes):
+            notify(note)
+    return replace(problem, value_of_time=value_of_time)
 
 
 def _from_routes(

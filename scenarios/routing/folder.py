@@ -1,16 +1,14 @@
 """A folder of tables into a routing problem."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from fleetsim import InputError
 from fleetsim.arrays import Bools, Ints
-from pricing.routing import Arcs, CostSteps, Demands, RoutingProblem
-from pricing.routing.fields import RowError
+from pricing.routing import CostSteps, RoutingArcs, RoutingDemands, RoutingProblem
+from scenarios.networks import blaming_cells, find_arcs, find_ends
 from scenarios.routing import schema
 from scenarios.tables import (
     Column,
@@ -47,28 +45,17 @@ def read_folder(folder: Path, notify: Notify | None) -> RoutingProblem:
         )
 
 
-@contextmanager
-def blaming_cells(tables: Mapping[str, Table | None]) -> Iterator[None]:
-    """Point the problem's own errors at the cell that the value came from."""
-    try:
-        yield
-    except RowError as error:
-        if table := tables.get(error.table):
-            raise table.error(error.index, error.field, error.problem) from None
-        raise
-
-
-def read_demands(rows: Table, nodes: Sequence[str]) -> Demands:
+def read_demands(rows: Table, nodes: Sequence[str]) -> RoutingDemands:
     """The pairs of a table, whose ends must be among `nodes`."""
     _require_on_network(rows, nodes)
-    origin, destination = _ends(rows, nodes)
+    origin, destination = find_ends(rows, nodes)
     rows.require_unique(
         [origin, destination, rows["service"]],
         "pair",
         "remove one, or give each its own name in a column 'service'",
     )
     options = {name: rows[name] for name in schema.OPTIONAL_DEMAND_NUMBERS}
-    return Demands(
+    return RoutingDemands(
         origin,
         destination,
         rows["intercept"],
@@ -90,11 +77,7 @@ def _require_on_network(rows: Table, nodes: Sequence[str]) -> None:
                 raise rows.error(at, end, f"{pair} has no route, since {fault}; {remedy}")
 
 
-def _ends(rows: Table, nodes: Sequence[str]) -> tuple[Ints, Ints]:
-    return rows.lookup("origin", nodes, "the arcs"), rows.lookup("destination", nodes, "the arcs")
-
-
-def _arcs(rows: Table, tail: Ints, head: Ints, notify: Notify | None) -> Arcs:
+def _arcs(rows: Table, tail: Ints, head: Ints, notify: Notify | None) -> RoutingArcs:
     if "capacity" not in rows:
         raise InputError(
             "there is no column 'capacity'; add it, with an empty cell for an arc with no limit",
@@ -106,7 +89,7 @@ def _arcs(rows: Table, tail: Ints, head: Ints, notify: Notify | None) -> Arcs:
     rows.require(
         priced | ~(extra > 0), "extra_cost", "extra capacity needs a price; give its cost a unit"
     )
-    return Arcs(
+    return RoutingArcs(
         tail,
         head,
         rows["cost"],
@@ -117,25 +100,10 @@ def _arcs(rows: Table, tail: Ints, head: Ints, notify: Notify | None) -> Arcs:
     )
 
 
-def _steps(rows: Table, nodes: Sequence[str], arcs: Arcs) -> CostSteps:
-    parallel = defaultdict(list)
-    for arc, ends in enumerate(zip(arcs.origin, arcs.destination, strict=True)):
-        parallel[ends].append(arc)
-    found = []
-    for at, ends in enumerate(zip(*_ends(rows, nodes), strict=True)):
-        name = place_key(rows["arc"][at])
-        named = [arc for arc in parallel[ends] if place_key(arcs.names[arc]) == name]
-        fitting = named if name or named else parallel[ends]
-        between = f"from '{nodes[ends[0]]}' to '{nodes[ends[1]]}'"
-        if not fitting:
-            called = f" called '{rows['arc'][at]}'" if name else ""
-            raise rows.error(at, None, f"there is no arc{called} {between}; add or correct it")
-        if len(fitting) > 1:
-            remedy = "name them in a column 'arc', here and among the arcs"
-            raise rows.error(at, None, f"several arcs run {between}; {remedy}")
-        found.append(fitting[0])
-    rows.require_unique([np.array(found), rows["above"]], "step", "keep only one of the two")
-    return CostSteps(np.array(found), rows["above"], rows["cost"])
+def _steps(rows: Table, nodes: Sequence[str], arcs: RoutingArcs) -> CostSteps:
+    found = find_arcs(rows, nodes, arcs, np.ones(len(arcs), bool), "arc")
+    rows.require_unique([found, rows["above"]], "step", "keep only one of the two")
+    return CostSteps(found, rows["above"], rows["cost"])
 
 
 def _through(rows: Table, nodes: Sequence[str]) -> Bools:

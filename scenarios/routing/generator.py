@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from fleetsim import InputError
-from pricing.routing import Arcs, Demands, RoutingProblem
+from fleetsim.errors import require_seed
+from pricing.routing import RoutingArcs, RoutingDemands, RoutingProblem
 
 _MOST_NODES = 2_000
 
@@ -24,14 +25,13 @@ def generate_routing(
         raise InputError(f"the number of nodes is {nodes}; give from 2 to {_MOST_NODES:,}")
     if not 0 < lowest <= highest <= 10**9:
         raise InputError(f"the intercepts run from {lowest} to {highest}; give such as 11 and 15")
-    if seed < 0:
-        raise InputError(f"the seed is {seed}; use a whole number from 0 up")
+    require_seed(seed)
     random = np.random.default_rng(seed)
     origin, destination = np.nonzero(~np.eye(nodes, dtype=bool))
     cost, capacity, slope = random.integers(1, 5, (3, len(origin)), endpoint=True).astype(float)
     intercept = random.integers(lowest, highest, len(origin), endpoint=True).astype(float)
-    demands = Demands(origin, destination, intercept, slope)
+    demands = RoutingDemands(origin, destination, intercept, slope)
     if kinked:
         demands = replace(demands, kink=intercept / slope / 4, kink_slope=2 * slope)
     names = tuple(f"C{node + 1:0{len(str(nodes))}}" for node in range(nodes))
-    return RoutingProblem(names, Arcs(origin, destination, cost, capacity), demands)
+    return RoutingProblem(names, RoutingArcs(origin, destination, cost, capacity), demands)

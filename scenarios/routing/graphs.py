@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from fleetsim import InputError
-from pricing.routing import Arcs, CostSteps, RoutingProblem
+from pricing.routing import CostSteps, RoutingArcs, RoutingProblem
+from scenarios.networks import blaming_cells
 from scenarios.routing import schema
-from scenarios.routing.folder import blaming_cells, read_demands
+from scenarios.routing.folder import read_demands
 from scenarios.tables import Source, read_table
 
 if TYPE_CHECKING:
@@ -39,7 +40,7 @@ def routing_from_networkx(
     nodes = tuple(map(str, directed))
     index = {node: place for place, node in enumerate(directed)}
     edges = list(_edges(directed))
-    arcs = Arcs(
+    arcs = RoutingArcs(
         np.array([index[edge.tail] for edge in edges]),
         np.array([index[edge.head] for edge in edges]),
         np.array([edge.number(cost) for edge in edges]),

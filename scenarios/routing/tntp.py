@@ -10,8 +10,8 @@ import numpy as np
 
 from fleetsim import InputError
 from fleetsim.arrays import Floats, Ints
-from pricing.routing import Arcs, Demands, RoutingProblem
-from pricing.routing.fields import RowError
+from fleetsim.fields import RowError
+from pricing.routing import RoutingArcs, RoutingDemands, RoutingProblem
 from scenarios.tables import Notify
 from scenarios.tables.grid import read_text
 from scenarios.tables.names import quoted
@@ -84,7 +84,7 @@ def read_tntp(
     through = np.array(numbers) >= (net_file.stated("FIRST THRU NODE") or 0)
     try:
         # Prices come from paths, so the network is first checked with placeholder curves.
-        flat = Demands(origin, destination, np.ones(len(rows)), np.ones(len(rows)))
+        flat = RoutingDemands(origin, destination, np.ones(len(rows)), np.ones(len(rows)))
         problem = RoutingProblem(tuple(map(str, numbers)), arcs, flat, through=through)
         problem = replace(problem, demands=_curves(problem, volume, market))
     except RowError as error:
@@ -100,7 +100,7 @@ def read_tntp(
     return problem
 
 
-def _curves(problem: RoutingProblem, trips: Floats, market: Market) -> Demands:
+def _curves(problem: RoutingProblem, trips: Floats, market: Market) -> RoutingDemands:
     price = (1 + market.markup) * problem.routes(problem.arcs.cost).cost
     if (unpriced := (price == 0) | np.isinf(price)).any():
         pair = int(unpriced.argmax())
@@ -113,7 +113,7 @@ def _curves(problem: RoutingProblem, trips: Floats, market: Market) -> Demands:
         return replace(problem.demands, intercept=price + headroom, slope=headroom / trips)
 
 
-def _links(file: _File, cost_field: int) -> tuple[list[int], Arcs]:
+def _links(file: _File, cost_field: int) -> tuple[list[int], RoutingArcs]:
     """The nodes' numbers in order, and the links between them."""
     ends, costs, capacities = [], [], []
     for row, text in file.lines:
@@ -130,7 +130,7 @@ def _links(file: _File, cost_field: int) -> tuple[list[int], Arcs]:
         raise InputError(f"there are {len(ends)} links{promised}; give the whole file", file.path)
     numbers, indices = np.unique(ends, return_inverse=True)
     tail, head = indices.reshape(-1, 2).T
-    return numbers.tolist(), Arcs(tail, head, np.array(costs), np.array(capacities))
+    return numbers.tolist(), RoutingArcs(tail, head, np.array(costs), np.array(capacities))
 
 
 def _trips(file: _File, numbers: list[int]) -> tuple[list[int], Ints, Ints, Floats]:

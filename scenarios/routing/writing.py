@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fleetsim import InputError
-from pricing.routing import Arcs, Demands, RoutingProblem
+from pricing.routing import RoutingArcs, RoutingDemands, RoutingProblem
 from scenarios.routing import schema
 from scenarios.tables import place_key, write_folder
 
@@ -43,7 +43,10 @@ def _tables(problem: RoutingProblem) -> dict[str, pd.DataFrame]:
 
 
 def _ends(
-    problem: RoutingProblem, rows: Arcs | Demands, heading: str, names: tuple[str, ...]
+    problem: RoutingProblem,
+    rows: RoutingArcs | RoutingDemands,
+    heading: str,
+    names: tuple[str, ...],
 ) -> pd.DataFrame:
     """The columns that name each row. Rows that nothing tells apart get numbers."""
     nodes = np.array(problem.nodes, dtype=object)

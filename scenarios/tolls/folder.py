@@ -1,14 +1,11 @@
 """A folder of tables into a toll problem."""
 
-from collections import defaultdict
-from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
-from fleetsim.arrays import Ints
 from pricing.tolls import CapacityLevels, TollArcs, TollDemands, TollProblem
-from pricing.tolls.problem import EntryError
+from scenarios.networks import blaming_cells, find_arcs, find_ends
 from scenarios.tables import (
     DESTINATION,
     ORIGIN,
@@ -18,7 +15,6 @@ from scenarios.tables import (
     find_optional_table,
     find_table,
     index_places,
-    place_key,
     read_table,
 )
 
@@ -49,10 +45,8 @@ def read_folder(folder: Path, notify: Notify) -> TollProblem:
     }
     if path := find_optional_table(folder, "levels"):
         tables["levels"] = read_table(path, LEVELS, may_be_empty=True, notify=notify)
-    try:
+    with blaming_cells(tables):
         problem = _problem(**tables)
-    except EntryError as error:
-        raise tables[error.table].error(error.index, error.field, error.fault) from None
     _note_surprises(problem, tables, notify)
     return problem
 
@@ -62,40 +56,13 @@ def _problem(arcs: Table, demands: Table, levels: Table | None = None) -> TollPr
     network = TollArcs(
         tail, head, arcs["cost"], arcs["tolled"], arcs["operating_cost"], tuple(arcs["arc"])
     )
-    pairs = TollDemands(*_ends(demands, nodes), demands["volume"])
+    pairs = TollDemands(*find_ends(demands, nodes), demands["volume"])
     if not levels:
         return TollProblem(nodes, network, pairs)
-    on_arc = _arcs_of_levels(levels, nodes, network)
+    on_arc = find_arcs(levels, nodes, network, network.tolled, "tolled arc")
     return TollProblem(
         nodes, network, pairs, CapacityLevels(on_arc, levels["capacity"], levels["fixed_cost"])
     )
-
-
-def _ends(rows: Table, nodes: Sequence[str]) -> tuple[Ints, Ints]:
-    return rows.lookup("origin", nodes, "the arcs"), rows.lookup("destination", nodes, "the arcs")
-
-
-def _arcs_of_levels(rows: Table, nodes: Sequence[str], arcs: TollArcs) -> Ints:
-    """A level needs no name where only one of the arcs between its ends is tolled."""
-    tolled = defaultdict(list)
-    for arc in np.flatnonzero(arcs.tolled):
-        tolled[arcs.origin[arc], arcs.destination[arc]].append(arc)
-    found = []
-    for at, ends in enumerate(zip(*_ends(rows, nodes), strict=True)):
-        name = place_key(rows["arc"][at])
-        named = [arc for arc in tolled[ends] if place_key(arcs.names[arc]) == name]
-        fitting = named if name or named else tolled[ends]
-        if len(fitting) == 1:
-            found.append(fitting[0])
-            continue
-        which = f"from '{nodes[ends[0]]}' to '{nodes[ends[1]]}'"
-        which += f" called '{rows['arc'][at]}'" if name else ""
-        if fitting:
-            remedy = "give each its own name in a column 'arc', here and among the arcs"
-            raise rows.error(at, None, f"there are several tolled arcs {which}; {remedy}")
-        remedy = "mark the arc as tolled, or correct or remove this row"
-        raise rows.error(at, None, f"there is no tolled arc {which}; {remedy}")
-    return np.array(found)
 
 
 def _note_surprises(problem: TollProblem, tables: dict[str, Table], notify: Notify) -> None:

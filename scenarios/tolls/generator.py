@@ -10,6 +10,7 @@ import numpy as np
 
 from fleetsim import InputError
 from fleetsim.arrays import Bools, Floats, Ints
+from fleetsim.errors import require_seed
 from pricing.tolls import CapacityLevels, TollArcs, TollDemands, TollProblem
 from pricing.tolls.graph import Graph
 
@@ -66,8 +67,7 @@ def _check(rows: int, columns: int, pairs: int, tolled_share: float, seed: int) 
         raise InputError(f"this grid cannot have {pairs} pairs; give 1 to {most:,}")
     if not 0 <= tolled_share <= 1:
         raise InputError(f"the tolled share is {tolled_share}; give 0 to 1, such as 0.1 for 10%")
-    if seed < 0:
-        raise InputError(f"the seed is {seed}; use a whole number from 0 up")
+    require_seed(seed)
 
 
 def _grid(rows: int, columns: int) -> Graph:

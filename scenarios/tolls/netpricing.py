@@ -7,8 +7,8 @@ import numpy as np
 from pydantic import BaseModel, Field, ValidationError
 
 from fleetsim import InputError
+from fleetsim.fields import RowError
 from pricing.tolls import TollArcs, TollDemands, TollProblem
-from pricing.tolls.problem import EntryError
 from scenarios.tables import read_text
 
 _Node = Annotated[int, Field(ge=1, lt=2**31, strict=True)]
@@ -52,9 +52,9 @@ def read_netpricing(path: Path) -> TollProblem:
         steps = (f"[{step}]" if isinstance(step, int) else f".{step}" for step in first["loc"])
         place = "".join(steps).lstrip(".") or "the file"
         raise InputError(f"{place}: {first['msg']}; {_SHAPE}", path) from None
-    except EntryError as error:
+    except RowError as error:
         place = f"problem.{_LISTS[error.table]}[{error.index}]"
-        raise InputError(f"{place}: {error.fault}", path) from None
+        raise InputError(f"{place}: {error.problem}", path) from None
 
 
 def _problem(read: _Problem) -> TollProblem:
@@ -63,7 +63,7 @@ def _problem(read: _Problem) -> TollProblem:
     for table, ends in (("arcs", arc_ends), ("demands", pair_ends)):
         if ends.max() > read.V:
             fault = f"there is no node {ends.max()}, as V is {read.V}; correct one or the other"
-            raise EntryError(table, int(ends.max(axis=1).argmax()), None, fault)
+            raise RowError(fault, table, int(ends.max(axis=1).argmax()), None)
     nodes = np.union1d(arc_ends, pair_ends)
     tail, head = np.searchsorted(nodes, arc_ends.T)
     origin, destination = np.searchsorted(nodes, pair_ends.T)

@@ -5,16 +5,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fleetsim_app.runs import load_run
+from fleetsim_app import load_run
 from policies.space_time import SpaceTime
 from pricing.deterministic.known_loads import best_dispatch
 from scenarios import generate, generate_known_loads, save
-
-
-def answer(cli, *arguments):
-    done = cli(*arguments, "--workers", 1, "--json")
-    assert done.returncode == 0, done.stderr
-    return json.loads(done.stdout)
 
 
 @pytest.fixture
@@ -23,22 +17,18 @@ def network(tmp_path):
     return tmp_path / "network"
 
 
-def test_topaloglu_powell_takes_settings_and_saves_its_trace(cli, network):
+def test_topaloglu_powell_takes_settings_and_saves_its_trace(answer, network):
     settings = ["--set", "test_every=2", "--set", "max-rounds=4", "--set", "load_value=numerical"]
     method = ["--method", "topaloglu-powell", "--replications", 100, *settings]
-    result = answer(cli, "optimize", network, *method, "--out", "run")
+    result = answer("optimize", network, *method, "--out", "run")
     assert (result["status"], result["gain"]["low"] > 0) == ("iteration limit", True)
     assert pd.read_csv("run/trace.csv")["round"].tolist() == [2, 4]
     assert json.loads(Path("run/run.json").read_text())["settings"]["load_value"] == "numerical"
 
 
-def test_fluid_prices_come_with_a_trained_policy(cli, network):
-    fluid = answer(
-        cli, "optimize", network, "--method", "fluid", "--replications", 99, "--out", "run"
-    )
-    again = answer(
-        cli, "evaluate", network, "--prices", "run", "--policy", "run", "--replications", 99
-    )
+def test_fluid_prices_come_with_a_trained_policy(answer, network):
+    fluid = answer("optimize", network, "--method", "fluid", "--replications", 99, "--out", "run")
+    again = answer("evaluate", network, "--prices", "run", "--policy", "run", "--replications", 99)
     assert again["results"][0]["profit"] == pytest.approx(fluid["profit"])
     assert fluid["baseline"]["mean"] < fluid["profit"]["mean"] < fluid["bound"]
 
@@ -76,9 +66,9 @@ def test_what_a_method_cannot_do_is_said_and_nothing_is_written(cli, network, fl
     assert not Path("run").exists()
 
 
-def test_evaluate_gives_each_policy_as_a_share_of_hindsight(cli, network):
+def test_evaluate_gives_each_policy_as_a_share_of_hindsight(answer, network):
     policies = [part for name in ("myopic", "rolling:1", "rolling") for part in ("--policy", name)]
-    results = answer(cli, "evaluate", network, *policies, "--hindsight", "--replications", 40)
+    results = answer("evaluate", network, *policies, "--hindsight", "--replications", 40)
     profits, bounds, shares = (
         np.array([result[name]["mean"] for result in results["results"]])
         for name in ("profit", "hindsight", "hindsight_share")

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from pricing.routing import Arcs, CostSteps, Demands, RoutingProblem
+from pricing.routing import CostSteps, RoutingArcs, RoutingDemands, RoutingProblem
 from pricing.solvers import Outcome, solve_quadratic
 
 
@@ -20,8 +20,8 @@ def build_network(arcs, demands, *, arc_options=None, steps=(), through=True, **
 
     return RoutingProblem(
         nodes,
-        Arcs(*columns(arcs), **arc_options or {}),
-        Demands(*columns(demands), **demand_options),
+        RoutingArcs(*columns(arcs), **arc_options or {}),
+        RoutingDemands(*columns(demands), **demand_options),
         steps=CostSteps(*zip(*steps, strict=True)),
         through=through,
     )
@@ -36,7 +36,7 @@ def build_random(seed, *, kinked=False, extras=False):
     def sometimes(values, share, otherwise=np.nan):
         return np.where(rng.random(len(values)) < share * extras, values, otherwise)
 
-    arcs = Arcs(
+    arcs = RoutingArcs(
         np.append(ring, rng.integers(0, nodes, chords)),
         np.append(np.roll(ring, -1), rng.integers(0, nodes, chords)),
         rng.integers(0, 4, size),
@@ -46,7 +46,7 @@ def build_random(seed, *, kinked=False, extras=False):
     )
     origin, intercept = rng.integers(0, nodes, pairs), rng.integers(2, 20, pairs)
     slope = rng.integers(1, 6, pairs)
-    demands = Demands(
+    demands = RoutingDemands(
         origin,
         (origin + rng.integers(1, nodes, pairs)) % nodes,
         intercept,

@@ -7,7 +7,7 @@ import pytest
 
 from fleetsim import InputError
 from pricing import RoutingProblem, RoutingSettings, route
-from pricing.routing import Arcs, Demands
+from pricing.routing import RoutingArcs, RoutingDemands
 from scenarios import generate_routing
 
 ARC, PAIR = [("A", "B", 1, 2)], [("A", "B", 10, 1)]
@@ -44,7 +44,7 @@ def test_bad_values_are_named(network, arcs, demands, options, message):
 
 def test_ends_must_be_nodes():
     with pytest.raises(InputError, match="count from 0 to 1"):
-        RoutingProblem(("A", "B"), Arcs([0], [2], 1), Demands([0], [1], 10, 1))
+        RoutingProblem(("A", "B"), RoutingArcs([0], [2], 1), RoutingDemands([0], [1], 10, 1))
 
 
 @pytest.mark.parametrize(
@@ -56,7 +56,7 @@ def test_bad_settings(settings):
 
 
 def test_an_unknown_method(network):
-    with pytest.raises(InputError, match="use exact, frank-wolfe, primal-dual"):
+    with pytest.raises(InputError, match="choose from exact, frank-wolfe, primal-dual"):
         route(network(ARC, PAIR), method="simplex")
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from fleetsim import InputError
 from fleetsim.fingerprint import fingerprint
-from scenarios import FitSettings, ReadOptions, fit
+from scenarios import ReadOptions, fit
 
 ROWS = 60
 CITIES = np.array(["Portland", "Portland", "Boston"], dtype=object)
@@ -201,8 +201,8 @@ def test_a_workbook_with_a_summary_a_sheet_a_month_and_an_extract(tmp_path, clea
     assert_alike(result, clean)
     assert "'Jan', 'Feb' as one" in result.notes[0]
     assert result.set_aside[["sheet", "row"]].to_numpy().tolist() == [["Feb", 26]]
-    one = FitSettings(reading=ReadOptions(sheet="jan"))
-    assert fitted(tmp_path / "loads.xlsx", settings=one).rows_read == january.sum()
+    one = ReadOptions(sheet="jan")
+    assert fitted(tmp_path / "loads.xlsx", options=one).rows_read == january.sum()
 
 
 @pytest.mark.parametrize("writer", ["to_csv", "to_excel", "to_parquet"])

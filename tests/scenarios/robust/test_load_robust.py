@@ -56,17 +56,19 @@ def test_columns_can_be_named(write):
 
 
 def test_gaps_are_filled_and_counted(write):
-    problem = load_robust(write("day,a,b,c\n1,,50,\n2,10,50,\n3,n/a,50,\n4,14,,\n5,,,\n"))
+    notes, path = [], write("day,a,b,c\n1,,50,\n2,10,50,\n3,n/a,50,\n4,14,,\n5,,,\n")
+    problem = load_robust(path, notify=notes.append)
     assert problem.free_times.tolist() == [[10, 50], [10, 50], [12, 50], [14, 50]]
-    notes = " ".join(problem.notes)
+    notes = " ".join(notes)
     assert "3 of 8" in notes
     assert "1 of 5" in notes
 
 
 def test_a_doubtful_header_is_noted(write):
-    problem = load_robust(write("about 41,44\n48,45\n39,41\n"))
+    notes = []
+    problem = load_robust(write("about 41,44\n48,45\n39,41\n"), notify=notes.append)
     assert savings(problem) == [45, 39]
-    assert "Took 'about 41', '44' for the header" in problem.notes[0]
+    assert "Took 'about 41', '44' for the header" in notes[0]
 
 
 def test_test_rows_are_matched_by_header_and_held_out(write):

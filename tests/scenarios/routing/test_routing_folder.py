@@ -76,7 +76,7 @@ def test_unnamed_twins_are_numbered_when_saved(tmp_path):
         ("demands", "economy", "next day", 3, "also in row 2"),
         ("demands", "4,2,,", "4,,,", 2, "has no kink_slope"),
         ("steps", "road", "", 2, "several arcs"),
-        ("steps", "road", "air", 2, "no arc called 'air'"),
+        ("steps", "road", "air", 2, "no arc from 'Leeds' to 'York' called 'air'"),
         ("steps", "2,5", "2,1", 2, "may only rise"),
         ("nodes", "Hull", "Goole", 2, "'Goole' is missing"),
     ],

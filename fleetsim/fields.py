@@ -1,4 +1,4 @@
-"""What the tables of a routing problem share: filling their fields and naming a bad value."""
+"""What the tables of every problem share: filling their fields and naming a bad value."""
 
 from collections.abc import Callable
 from typing import Any
@@ -16,8 +16,8 @@ LARGEST = 1e15
 class RowError(InputError):
     """One value of a table is wrong. File readers turn `table`, `index` and `field` into a cell."""
 
-    def __init__(self, problem: str, table: str, index: int, field: str) -> None:
-        super().__init__(problem)
+    def __init__(self, problem: str, table: str, index: int, field: str | None) -> None:
+        super().__init__(problem, f"{table}, index {index}")
         self.args = (problem, table, index, field)
         self.table = table
         self.index = index
@@ -42,7 +42,9 @@ def fill(instance: object, size: int, dtype: DTypeLike, *names: str) -> None:
             raise InputError(f"{name} holds something that is not a number; give numbers") from None
         if values.shape not in ((), (size,)):
             raise InputError(f"{name} has shape {values.shape}; give one value or {size}")
-        if dtype is np.int64 and not np.all(np.isfinite(values) & (values == np.round(values))):
+        if dtype is not np.float64 and not np.all(
+            np.isfinite(values) & (values == np.round(values))
+        ):
             raise InputError(f"{name} has a fraction or a gap; give whole numbers")
         object.__setattr__(instance, name, frozen(np.broadcast_to(values, size), dtype))
 

@@ -6,7 +6,7 @@ from fleetsim.errors import DecisionError, FleetsimError, InputError, SolverErro
 from fleetsim.evaluation import Comparison, Evaluation, compare, evaluate, operating_figures
 from fleetsim.events import Simulation
 from fleetsim.network import Lanes, Locations
-from fleetsim.policy import Decision, Policy, State
+from fleetsim.policy import CompiledPolicy, Decision, Policy, State
 from fleetsim.prices import Prices
 from fleetsim.progress import Progress, Update
 from fleetsim.scenario import Scenario
@@ -14,6 +14,7 @@ from fleetsim.statistics import Estimate
 
 __all__ = [
     "Comparison",
+    "CompiledPolicy",
     "Curve",
     "Decision",
     "DecisionError",

@@ -1,5 +1,6 @@
 """Monte Carlo evaluation and comparison, on common random numbers."""
 
+import time
 from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import asdict, dataclass
@@ -22,8 +23,10 @@ from fleetsim.statistics import Estimate
 from fleetsim.streams import Keys, Stream
 from fleetsim.workers import in_parallel, slices, worker_count
 
-# Paths are handed out in rounds, so that progress shows and Ctrl-C is heard between them.
-_ROUND_PATHS = 64
+# Paths are handed out in rounds, so that progress shows and Ctrl-C is heard between them. Cores
+# idle at the end of each, so rounds grow until they take this long.
+_ROUND_SECONDS = 0.3
+_FIRST_ROUND_PATHS, _TASKS_PER_CORE = 32, 16
 # An executor does not tell its size. This many tasks fill a fair cluster, and each carries the
 # scenario and the policy, so more would mostly add traffic.
 _EXECUTOR_TASKS = 128
@@ -180,18 +183,27 @@ def path_profits(
         return _spread(play_share, keys, executor, progress, stage)
     loop = policy.compile(scenario, prices) if isinstance(policy, CompiledPolicy) else None
     count = worker_count(workers)
+    if loop is not None:
+        return _in_rounds(loop, keys, count, progress, stage)
+    means, cycles = scenario.mean_loads(prices.rates), Horizon.of(scenario).cycles
     profits = np.empty(len(keys))
-    if loop is None:
-        means, cycles = scenario.mean_loads(prices.rates), Horizon.of(scenario).cycles
-        for index, key in enumerate(keys):
-            progress(Update(stage, index, len(keys)))
-            loads = draw_path(means, key, cycles)
-            profits[index] = play(scenario, prices, policy, loads, key).profit
-        return profits
-    for part in slices(len(keys), -(-len(keys) // (_ROUND_PATHS * count))):
-        progress(Update(stage, part.start, len(keys)))
-        shares = [keys[part][share] for share in slices(part.stop - part.start, 4 * count)]
-        profits[part] = np.concatenate(in_parallel(loop, shares, count))
+    for index, key in enumerate(keys):
+        progress(Update(stage, index, len(keys)))
+        profits[index] = play(scenario, prices, policy, draw_path(means, key, cycles), key).profit
+    return profits
+
+
+def _in_rounds(loop: PathProfits, keys: Keys, cores: int, progress: Progress, stage: str) -> Floats:
+    profits, done, size = np.empty(len(keys)), 0, _FIRST_ROUND_PATHS * cores
+    while done < len(keys):
+        progress(Update(stage, done, len(keys)))
+        started, part = time.perf_counter(), keys[done : done + size]
+        tasks = min(_TASKS_PER_CORE * cores, max(cores, len(part) // 8))
+        shares = [part[share] for share in slices(len(part), tasks)]
+        profits[done : done + size] = np.concatenate(in_parallel(loop, shares, cores))
+        done += size
+        if time.perf_counter() - started < _ROUND_SECONDS:
+            size *= 2
     return profits
 
 

@@ -72,8 +72,9 @@ def read_record(folder: Path) -> dict[str, Any]:
         raise InputError(f"this is not a finished run, as it has no {RUN_FILE}; {remedy}", folder)
     try:
         record: dict[str, Any] = json.loads(path.read_bytes())
-        is_newer, command = record["format"] > RUN_FORMAT, record["command"]
-        record["summary"] = dict(record["summary"])
+        # Nothing but its number is known of a newer format.
+        if not (is_newer := record["format"] > RUN_FORMAT):
+            command, record["summary"] = record["command"], dict(record["summary"])
     except (ValueError, KeyError, TypeError, RecursionError):
         raise InputError("this file is damaged; run `fleetsim optimize` again", path) from None
     if is_newer:

@@ -4,7 +4,7 @@ from policies.fluid import Fluid, solve_fluid
 from policies.hindsight import hindsight_bound
 from policies.rolling import RollingPolicy
 from policies.training import train
-from policies.truck_values import TruckValues, truck_values
+from policies.truck_worth import TruckValues, truck_values
 from policies.value_policy import MyopicPolicy, ValuePolicy
 
 __all__ = [

@@ -114,7 +114,7 @@ def write_inputs(folder):
     np.savez(folder / "policy.npz", slopes=np.ones((2, 1, 2, 5)), locations=["Inland", "Port"])
     for name in ("loads.xls", "loads.ods"):
         shutil.copy(TESTS / "scenarios" / "tables" / name, folder)
-    shutil.copytree(TESTS / "fleetsim_app" / "studies" / "format-1", folder / "study")
+    shutil.copytree(TESTS / "formats" / "1" / "study", folder / "study")
 
 
 def damaged(data, chance):

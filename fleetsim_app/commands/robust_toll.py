@@ -127,7 +127,7 @@ def _say(result: "RobustResult", folder: Path) -> None:
         tolls = result.summary()["rule_tolls"]
         rows = [
             (
-                rule,
+                rule.replace("_", " "),
                 money(tolls[rule]),
                 f"{score.usage:.0%}",
                 money_range(score.revenue),

@@ -104,6 +104,7 @@ def _backtest(result: RobustResult, backtest: Backtest, table: pd.DataFrame) -> 
         f"{money(backtest.best_revenue)}, the revenue of the {best} in hindsight."
     )
     text = f"{advice(backtest)} {backtest_basis(backtest)}"
+    rows = rows.assign(rule=rows["rule"].str.replace("_", " "))
     return Section("Which rule to trust", [text, _table(result, rows, caption)])
 
 

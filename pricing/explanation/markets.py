@@ -6,7 +6,7 @@ import pandas as pd
 from fleetsim.arrays import Floats
 from fleetsim.prices import Prices
 from fleetsim.scenario import Scenario
-from policies.truck_values import TruckValues, truck_values
+from policies.truck_worth import TruckValues, truck_values
 from policies.value_policy import ValuePolicy
 from pricing.stochastic.effort import default_replications
 

@@ -8,7 +8,7 @@ from fleetsim.errors import InputError
 from fleetsim.prices import Prices
 from fleetsim.scenario import Scenario
 from policies.fluid_dual import Curves, best_prices
-from policies.truck_values import TruckValues
+from policies.truck_worth import TruckValues
 from policies.value_policy import ValuePolicy
 from pricing.explanation.lanes import lane_rates, period_weights
 from pricing.explanation.markets import market_worth, settled_values

@@ -94,9 +94,7 @@ class RobustResult:
 
     def _arc_table(self) -> pd.DataFrame:
         others = {
-            f"{rule.replace(' ', '_')}_toll": tolls
-            for rule, tolls in self.rule_tolls.items()
-            if rule != ROBUST
+            f"{rule}_toll": tolls for rule, tolls in self.rule_tolls.items() if rule != ROBUST
         }
         return pd.DataFrame({"arc": self.problem.arcs, "toll": self.tolls, **others})
 

@@ -11,7 +11,7 @@ from pricing.robust.moments import Moments
 from pricing.robust.nature import best_toll, nature_of
 from pricing.robust.settings import RobustSettings
 
-ROBUST, BEST_ON_HISTORY, MEAN = "robust", "best on history", "mean"
+ROBUST, BEST_ON_HISTORY, MEAN = "robust", "best_on_history", "mean"
 
 
 @dataclass(frozen=True)

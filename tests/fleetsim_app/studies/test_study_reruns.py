@@ -3,7 +3,6 @@ import json
 import os
 import random
 import shutil
-from pathlib import Path
 
 import pytest
 
@@ -165,9 +164,3 @@ def test_a_newer_folder_is_refused_and_left_alone(done):
         with pytest.raises(InputError, match=r"format 2.*upgrade fleetsim"):
             attempt()
     assert len(done.saved()) == 16
-
-
-def test_a_folder_in_format_1_still_opens():
-    result = load_study(Path(__file__).parent / "format-1")
-    assert result.results["vehicles"].tolist() == [2, 5]
-    assert result.results["profit"].tolist() == [-60, -150]

@@ -97,7 +97,7 @@ def test_a_usage_that_no_toll_keeps_is_reported():
 def test_the_backtest_by_hand():
     # The best toll on 10, 20, 21, 29 is 20, and so is the mean. Hindsight charges 18 to three.
     backtest = solve([10, 20, 21, 29, 5, 18, 19, 30], held_out=4).backtest
-    score = backtest.scores["best on history"]
+    score = backtest.scores["best_on_history"]
     assert backtest.best_revenue == 13.5
     assert (score.revenue.mean, score.usage) == (5, 0.25)
     assert score.regret.mean == pytest.approx(8.5 / 13.5)
@@ -115,12 +115,12 @@ def test_cross_validation_judges_each_row_by_the_others():
     # Without the 10 the best toll is 12, which that driver refuses; the other two pay 10.
     backtest = solve([10, 12, 13]).backtest
     assert backtest.folds == 3
-    assert backtest.scores["best on history"].revenue.mean == pytest.approx(20 / 3)
+    assert backtest.scores["best_on_history"].revenue.mean == pytest.approx(20 / 3)
 
 
 def test_the_history_is_trusted_only_when_it_clearly_leads():
     two_kinds_of_day = np.random.default_rng(0).choice([10, 30], 2000, p=[0.3, 0.7])
-    assert solve(two_kinds_of_day).backtest.trusted == "best on history"
+    assert solve(two_kinds_of_day).backtest.trusted == "best_on_history"
     assert solve(two_kinds_of_day, usage=0.9).backtest.trusted == "robust"
     assert solve(TIMES[:8]).backtest.trusted == "robust"
 

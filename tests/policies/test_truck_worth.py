@@ -5,7 +5,7 @@ import pytest
 
 from fleetsim import Lanes, Locations, Prices, Scenario
 from policies import train
-from policies.truck_values import truck_values
+from policies.truck_worth import truck_values
 
 
 def values_at(scenario, rates):

@@ -16,7 +16,7 @@ from plotly.subplots import make_subplots
 from scipy import sparse
 
 from benchmarks.common import SHARED, run_parts, show
-from benchmarks.pictures import save_picture
+from benchmarks.pictures import IMAGES, save_picture
 from fleetsim import Estimate
 from fleetsim_app.reports.frame import PALETTE
 from pricing.routing import RoutingProblem, RoutingResult, RoutingSettings, route
@@ -24,7 +24,7 @@ from pricing.solvers import Outcome, Solution, solve_quadratic
 from pricing.status import Clock
 from scenarios.routing import generate_routing, load_routing
 
-PICTURE = Path(__file__).parents[1] / "docs" / "images" / "routing-convergence.png"
+PICTURE = IMAGES / "routing-convergence.png"
 NETWORKS = (
     "cases/routing-10",
     "cases/routing-50",

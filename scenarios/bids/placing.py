@@ -1,6 +1,5 @@
 """Which market a place in a bid file belongs to."""
 
-import re
 from collections import defaultdict
 from math import nan
 
@@ -13,6 +12,7 @@ from pricing.quotes.bids import UNPLACED
 from scenarios.fitting.places import Gazetteer
 from scenarios.geography import great_circle
 from scenarios.shipments.reading import units_in
+from scenarios.shipments.towns import state_code, town_and_state
 from scenarios.tables import Column, Source, place_key, read_table, suggestion
 from scenarios.tables.names import Texts, quoted
 
@@ -25,7 +25,6 @@ _TOWNS = (
     Column("lat", default=nan, minimum=-90, maximum=90),
     Column("lon", default=nan, minimum=-180, maximum=360),
 )
-_WITH_STATE = re.compile(r"(.+?)(?:\s*[,(]\s*|\s+)([A-Za-z]{2})\)?")
 _MOST_SUGGESTIONS = 50
 
 
@@ -45,7 +44,7 @@ class Atlas:
         self._by_key: dict[str, int] = {}
         self._by_town: dict[str, dict[str, int]] = defaultdict(dict)
         for entry, name in enumerate(self.names):
-            town, state = _split(name)
+            town, state = town_and_state(name)
             self._by_key.setdefault(place_key(name), entry)
             self._by_town[town].setdefault(state, entry)
 
@@ -80,7 +79,7 @@ class Atlas:
         """The entry for a name or −1, and a remark if the match is not plain."""
         if (key := place_key(name)) in self._by_key:
             return self._by_key[key], ""
-        town, state = _split(name)
+        town, state = town_and_state(name)
         namesakes = self._by_town.get(town, {})
         if state in namesakes:
             return namesakes[state], ""
@@ -119,9 +118,9 @@ class Atlas:
 
     def _place_by_state(self, rows: pd.DataFrame, names: Texts) -> None:
         """A state that is a market has all its towns, even those nearer another state's centre."""
-        markets = {place_key(name): at for at, name in enumerate(self.markets.names)}
-        by_name = {name: markets.get(_split(name)[1], UNPLACED) for name in set(names)}
-        state = np.array([by_name[name] for name in names])
+        markets = {state_code(name): at for at, name in enumerate(self.markets.names)}
+        codes = {name: town_and_state(name)[1] or state_code(name) for name in set(names)}
+        state = np.array([markets.get(codes[name], UNPLACED) for name in names])
         in_state = (state != UNPLACED) & ~rows["is_market"].to_numpy()
         rows.loc[in_state, "market"], rows.loc[in_state, "remark"] = state[in_state], ""
         lost = ((rows["market"] == UNPLACED) & (rows["remark"] == "")).to_numpy()
@@ -135,9 +134,3 @@ class Atlas:
         can_locate = not np.isnan(self.markets.lat).all()
         remedy = "correct it" + ", or give its coordinates with --locations" * can_locate
         return f"{quoted(name)} is in no market{hint}; {remedy}."
-
-
-def _split(name: str) -> tuple[str, str]:
-    """The keys of the town and the state in "Durant, OK" or "Durant (OK)"."""
-    parts = _WITH_STATE.fullmatch(name) if len(name) < 200 else None
-    return (place_key(parts[1]), parts[2].casefold()) if parts else (place_key(name), "")

@@ -1,5 +1,6 @@
 """Where the places of a history are: from its own rows, or from a file of coordinates."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from fleetsim.arrays import Floats, Ints
 from scenarios.fitting.ledger import Ledger, counted
 from scenarios.folder.schema import LOCATIONS
 from scenarios.shipments.ends import place_names
+from scenarios.shipments.towns import town_and_state
 from scenarios.shipments.vocabulary import AREA, LATITUDE, LONGITUDE, STATE, TOWN, words_of
 from scenarios.tables import Sheet, Source, parse_table, place_key, read_sheet
 from scenarios.tables.names import Texts, listing
@@ -48,9 +50,15 @@ class Gazetteer:
 
     def locate(self, names: tuple[str, ...]) -> pd.DataFrame:
         """Coordinates for names, from the column that knows most. A repeated name gets the mean."""
-        keys = [place_key(name) for name in names]
+        points = self._locate(names, place_key)
+        if points["lat"].isna().any():
+            points = points.fillna(self._locate(names, lambda name: " ".join(town_and_state(name))))
+        return points
+
+    def _locate(self, names: tuple[str, ...], key: Callable[[str], str]) -> pd.DataFrame:
+        keys = [key(name) for name in names]
         found = [
-            self.points.groupby(np.array([place_key(name) for name in column], dtype=object))
+            self.points.groupby(np.array([key(name) for name in column], dtype=object))
             .median()
             .reindex(keys)
             .reset_index(drop=True)
@@ -80,6 +88,7 @@ def read_gazetteer(source: Source) -> Gazetteer:
         if words[state] & STATE and words[town] & (TOWN | AREA | {"name"}) and town != state
     ]
     points = pd.DataFrame({axis: table[axis] for axis in _AXES})
+    points.loc[(points == 0).all(axis=1)] = np.nan
     return Gazetteer(sheet.file, [place_names(sheet, *way) for way in ways], points)
 
 

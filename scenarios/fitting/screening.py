@@ -11,6 +11,7 @@ from scenarios.fitting.ledger import Ledger
 from scenarios.fitting.settings import FitSettings
 from scenarios.shipments import Shipments
 from scenarios.shipments.outcomes import cancellations, wins
+from scenarios.shipments.towns import unify_towns
 from scenarios.shipments.vocabulary import words_of
 from scenarios.tables import Sheet, header_key, index_places
 from scenarios.tables.dates import Times, parse_dates
@@ -30,7 +31,9 @@ def screen(
     table = history.table
     sheet, at = table.sheet, table.positions
     won = wins(sheet, at["won"]) if "won" in at else np.ones(len(sheet))
-    names, (origin, destination) = index_places(history.origin, history.destination)
+    ends, notes = unify_towns(history.origin, history.destination)
+    ledger.notes += notes
+    names, (origin, destination) = index_places(*ends)
     loads = pd.DataFrame(
         {"time": _times(history), "origin": origin, "destination": destination}
         | {name: table[name] for name in ("miles", "revenue", "rate", *COORDINATES)}

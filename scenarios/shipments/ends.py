@@ -6,16 +6,15 @@ import numpy as np
 
 from scenarios.shipments import vocabulary as says
 from scenarios.shipments.survey import Survey, Words
-from scenarios.tables import Sheet, place_key
+from scenarios.shipments.towns import Known, town_and_state
+from scenarios.tables import Sheet
 from scenarios.tables.names import NO_NAME, Texts, parse_texts
 
 _NOT_A_PLACE = says.WHEN | says.LATITUDE | says.LONGITUDE | says.DISTANCE | says.PRICE
 _VAGUE_SIDES = frozenset({"source", "org", "start", "pickup", "loading", "collection"})
 
 
-def find_ends(
-    survey: Survey, skip: Collection[str], known: frozenset[str], *, finest: bool
-) -> None:
+def find_ends(survey: Survey, skip: Collection[str], known: Known, *, finest: bool) -> None:
     """Give out the roles of both ends: the place, its state and its coordinates.
 
     `known` are the keys of places that the names should match. `finest` prefers towns to areas.
@@ -35,7 +34,7 @@ def _on_side(survey: Survey, side: str) -> list[int]:
     return survey.free(lambda words: says.side_of(words) == side)
 
 
-def _find_place(survey: Survey, side: str, known: frozenset[str], finest: bool) -> None:
+def _find_place(survey: Survey, side: str, known: Known, finest: bool) -> None:
     """Each end should have its like at the other, so a lone "Source" is taken last."""
     [other] = says.SIDES.keys() - {side}
     found = _places(survey, side)
@@ -45,10 +44,11 @@ def _find_place(survey: Survey, side: str, known: frozenset[str], finest: bool) 
     if len(twins) == 1 and other in survey.roles:
         found = twins
     ranks: dict[int, tuple[int, ...]] = {}
+    has_town = any(survey.words(at) & says.TOWN for at in twins)
     for at in found:
         misses = _misses(survey, at, side, known) if len(found) > 1 else 0
         is_stray = bool(twins) and at not in twins and survey.words(at) <= _VAGUE_SIDES
-        ranks[at] = (misses, is_stray, _rank(survey.words(at), finest))
+        ranks[at] = (misses, is_stray, _rank(survey.words(at), finest, has_town))
     survey.choose(side, ranks)
 
 
@@ -63,10 +63,11 @@ def _places(survey: Survey, side: str) -> list[int]:
     return plain or found
 
 
-def _rank(words: Words, finest: bool) -> int:
+def _rank(words: Words, finest: bool, has_town: bool) -> int:
     """A town and an area are level unless towns are asked for: only the user can choose."""
     if not says.without_side(words):
-        return 0
+        # Beside "Origin City", a bare "Origin" is the name of a plant or a customer.
+        return 2 if has_town else 0
     if words & says.TOWN:
         return 1
     if words & says.STATE:
@@ -76,7 +77,7 @@ def _rank(words: Words, finest: bool) -> int:
     return 2 if finest else 1
 
 
-def _misses(survey: Survey, at: int, side: str, known: frozenset[str]) -> int:
+def _misses(survey: Survey, at: int, side: str, known: Known) -> int:
     """How badly a column's names match the known places, in steps of a third."""
     if not known:
         return 0
@@ -88,20 +89,25 @@ def _states(survey: Survey, side: str) -> list[int]:
     return [at for at in _on_side(survey, side) if survey.words(at) & says.STATE]
 
 
-def _share_known(sheet: Sheet, at: int, state: int | None, known: frozenset[str]) -> float:
+def _states_beside(survey: Survey, town: Words) -> list[int]:
+    """The columns headed as a town's is, such as "Stop A State" for "Stop A City"."""
+    return survey.free(lambda words: words & says.STATE and words - says.STATE == town - says.TOWN)
+
+
+def _share_known(sheet: Sheet, at: int, state: int | None, known: Known) -> float:
     names, counts = np.unique(place_names(sheet, at, state), return_counts=True)
-    return float(np.average([place_key(name) in known for name in names], weights=counts))
+    return float(np.average([town_and_state(name) in known for name in names], weights=counts))
 
 
-def _find_states(survey: Survey, skip: Collection[str], known: frozenset[str]) -> None:
+def _find_states(survey: Survey, skip: Collection[str], known: Known) -> None:
     """There is a Portland in Oregon and another in Maine, so a town goes with its state."""
     pairs = {}
     for side in says.SIDES:
-        states = _states(survey, side)
-        if side not in survey.roles or len(states) != 1 or f"{side}_state" in skip:
+        if side not in survey.roles or f"{side}_state" in skip:
             return
-        words = says.without_side(survey.words(survey.roles[side]))
-        if words and not words & says.TOWN:
+        words = survey.words(survey.roles[side])
+        states = _states_beside(survey, words) or _states(survey, side)
+        if len(states) != 1 or (says.without_side(words) and not words & says.TOWN):
             return
         pairs[f"{side}_state"] = states[0]
     town, state = survey.roles["origin"], pairs["origin_state"]

@@ -15,13 +15,14 @@ from scenarios.shipments.money import split_prices
 from scenarios.shipments.roles import COLUMNS, find_roles
 from scenarios.shipments.sheets import read_history_sheet
 from scenarios.shipments.survey import Survey
+from scenarios.shipments.towns import town_and_state
 from scenarios.shipments.vocabulary import SIDES
-from scenarios.tables import ReadOptions, Sheet, Source, Table, parse_table, place_key
+from scenarios.tables import ReadOptions, Sheet, Source, Table, parse_table
 from scenarios.tables.columns import Unit
 from scenarios.tables.names import Texts, listing, parse_texts
 from scenarios.tables.options import DETECT
 
-_ARROW = re.compile(r"\s*(?:-+>|=>|→|>)\s*|\s+(?:to|-|–)\s+", re.IGNORECASE)
+_ARROW = re.compile(r"\s*(?:-+>|=>|→|>)\s*|\s+(?i:to|-|–|/)\s+|(?<=, [A-Z]{2})[-/]")
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +84,7 @@ def find_shipments(
     sheet: Sheet, chosen: Mapping[str, str], places: Iterable[str], *, finest: bool
 ) -> Shipments:
     """`read_shipments` for a sheet that is already read."""
-    survey = find_roles(sheet, chosen, frozenset(map(place_key, places)), finest=finest)
+    survey = find_roles(sheet, chosen, frozenset(map(town_and_state, places)), finest=finest)
     origin, destination = _split_lanes(survey) or (_ends(survey, side) for side in SIDES)
     table = split_prices(parse_table(sheet, COLUMNS, survey.roles, lenient=True))
     headers = {role: sheet.headers[at] for role, at in survey.roles.items()}

@@ -8,6 +8,7 @@ from scenarios.shipments.ends import find_ends
 from scenarios.shipments.money import find_prices
 from scenarios.shipments.outcomes import find_cancellations, find_outcome
 from scenarios.shipments.survey import Survey, Words
+from scenarios.shipments.towns import Known
 from scenarios.tables import Column, Sheet, header_key, suggestion
 
 COLUMNS = (
@@ -43,9 +44,7 @@ def parse_column_flags(flags: Iterable[str]) -> dict[str, str]:
     return chosen
 
 
-def find_roles(
-    sheet: Sheet, chosen: Mapping[str, str], known: frozenset[str], *, finest: bool
-) -> Survey:
+def find_roles(sheet: Sheet, chosen: Mapping[str, str], known: Known, *, finest: bool) -> Survey:
     """Take the user's choices, then find the rest. An empty header rules a role out."""
     survey = Survey(sheet)
     given = {_role(role): header for role, header in chosen.items()}

@@ -78,3 +78,12 @@ def test_the_header_of_the_offers_may_give_their_basis(scenario, header, basis):
     assert found.offer_basis == basis
     assert np.array_equal(found.bids.offer_per_load, [1800, 900, np.nan], equal_nan=True)
     assert found.remarks == ("", "", "Ignored 'call', which is not an offer.")
+
+
+def test_a_market_is_found_in_any_form_of_address(scenario):
+    forts = replace(scenario, locations=Locations(("Fort Worth, TX", "Denver, CO"), [1, 1]))
+    spellings = ["Ft. Worth, Texas", "FORT WORTH-TX", "Fort Worth, TX 76102, USA", "Fort Worth/TX"]
+    assert from_places(forts, spellings).bids.origin.tolist() == [0] * 4
+    states = replace(scenario, locations=Locations(("WA", "Colorado"), [1, 1]))
+    spellings = ["Washington", "Kent, Washington", "Vail CO", "Port Washington"]
+    assert from_places(states, spellings).bids.origin.tolist() == [0, 0, 1, -1]

@@ -103,6 +103,11 @@ def quoted():
             "Origin City=origin,Dest City=destination,Miles=miles,Revenue=revenue",
             "",
         ),
+        (
+            "Date=date,Origin=name,Origin City=city,Origin State=state,Destination=name,"
+            "Dest City=to_city,Dest State=to_state,Miles=miles,Revenue=revenue",
+            "",
+        ),
         (f"{HAUL},Load Rate=rate", ""),
         (f"{HAUL},Rate=either", ""),
         (f"Quote=number,{HAUL},Amount=revenue", ""),
@@ -210,3 +215,30 @@ def test_every_format_gives_the_very_same_scenario(tmp_path, clean, writer):
     with (tmp_path / "loads").open("wb") as file:
         getattr(CLEAN[::-1], writer)(file, index=False)
     assert fingerprint(fitted(tmp_path / "loads").scenario) == fingerprint(clean.scenario)
+
+
+@pytest.mark.parametrize(
+    "spelling", ["Boston, Massachusetts", "BOSTON MA 02134", "Boston, MA 02134-1000, USA", "Boston"]
+)
+def test_a_town_is_one_place_however_its_address_is_written(clean, spelling):
+    is_respelt = (CLEAN["origin"] == "Boston, MA") & (ROW < 40)
+    result = fitted(CLEAN.assign(origin=CLEAN["origin"].mask(is_respelt, spelling)))
+    assert_alike(result, clean)
+    assert f"Took '{spelling}' for 'Boston, MA'" in "".join(result.notes)
+
+
+def test_a_town_of_two_states_joins_neither_without_its_own():
+    result = fitted(CLEAN.assign(origin=CLEAN["origin"].mask(ROW == 0, "Portland")))
+    assert len(result.scenario.locations) == 4
+
+
+def test_coordinates_are_found_under_a_states_full_name():
+    places = {"city": CITIES, "state": ["Oregon", "Maine", "Massachusetts"], "lon": [-73, -70, 0]}
+    result = fitted(CLEAN, locations=pd.DataFrame(places).assign(lat=[45, 43, 0]))
+    np.testing.assert_equal(result.scenario.locations.lat, [np.nan, 43, 45])
+
+
+def test_a_town_that_the_user_names_keeps_its_state(tmp_path, clean):
+    ends = "A City=city,A State=state,B City=to_city,B State=to_state"
+    file = export(tmp_path, f"Date=date,{ends},Miles=miles,RPM=rate")
+    assert_alike(fitted(file, columns={"origin": "A City", "destination": "B City"}), clean)

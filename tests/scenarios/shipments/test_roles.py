@@ -94,3 +94,11 @@ def test_units_are_converted():
 def test_bad_flags(flags, message):
     with pytest.raises(InputError, match=message):
         read_shipments(pd.DataFrame(TOWNS), columns=parse_column_flags(flags))
+
+
+@pytest.mark.parametrize(
+    "lane", ["Waco, TX-Reno, NV", "Waco, TX / Reno, NV", "Waco, TX TO Reno, NV"]
+)
+def test_other_marks_between_the_ends(lane):
+    read = read_shipments(pd.DataFrame({"Lane": [lane]}))
+    assert (read.origin[0], read.destination[0]) == ("Waco, TX", "Reno, NV")

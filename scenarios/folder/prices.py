@@ -16,13 +16,19 @@ from scenarios.tables import (
     Notify,
     Sheet,
     Source,
+    Table,
     find_table,
     header_key,
     parse_table,
     read_table,
 )
+from scenarios.tables.names import listing, quoted
+from scenarios.tables.numbers import parse_numbers
 
 _FACTOR = re.compile(r"period(\d{1,9})factor")
+_PROPOSED = re.compile(r"proposedrate(permile|perkm)?")
+_DERIVED = ("change", "proposedrateperload")
+_ROUNDED, _EDITED = 1e-4, 5e-3
 
 
 def load_prices(source: Source, scenario: Scenario, *, notify: Notify | None = None) -> Prices:
@@ -34,11 +40,17 @@ def load_prices(source: Source, scenario: Scenario, *, notify: Notify | None = N
     if not isinstance(source, pd.DataFrame) and Path(source).is_dir():
         source = find_table(source, "prices")
     table = read_table(source, PRICES, notify=notify)
+    _require_one_rate(table)
     lane = find_lanes(table, scenario.locations, scenario.lanes)
     period = find_periods(table, lane, scenario.periods)
     given, unit = table["rate"], table.unit("rate") or scenario.unit
     if unit != scenario.unit:
         given = given * KM_PER_MILE if unit == "km" else given / KM_PER_MILE
+    if notify and (header := _edited_in_vain(table, unit)):
+        notify(
+            f"{table.file}: {quoted(header)} was edited, but only {quoted(table.header('rate'))} "
+            "is read; make the changes there."
+        )
     rates = np.full(scenario.loads.shape, np.nan)
     throughout = period < 0
     factors = _period_factors(table.sheet, throughout, scenario.periods)
@@ -46,6 +58,30 @@ def load_prices(source: Source, scenario: Scenario, *, notify: Notify | None = N
     rates[period[~throughout], lane[~throughout]] = given[~throughout]
     _require_all(rates, scenario, table.file)
     return Prices(rates)
+
+
+def _require_one_rate(table: Table) -> None:
+    """A column "Rate" that an analyst adds to a rate sheet must not displace the proposed rate."""
+    taken = table.header("rate")
+    for header in table.sheet.headers:
+        if header != taken and _PROPOSED.fullmatch(header_key(header)):
+            problem = f"{listing([taken, header])} could each be the rate; rename one"
+            raise InputError(problem, table.file)
+
+
+def _edited_in_vain(table: Table, unit: str) -> str | None:
+    """A rate sheet's derived column that has left the rate, in a row where the other has not."""
+    at = {header_key(header): at for at, header in enumerate(table.sheet.headers)}
+    keys = (*_DERIVED, f"todaysrateper{unit}", "km" if unit == "km" else "miles")
+    if not at.keys() >= set(keys):
+        return None
+    change, per_load, today, miles = (parse_numbers(table.sheet.cells[at[k]]).values for k in keys)
+    rates = table["rate"]
+    gaps = np.abs(np.array([today * (1 + change), per_load / np.fmax(miles, 1e-9)]) - rates)
+    for key, gap, other in zip(_DERIVED, gaps, gaps[::-1], strict=True):
+        if ((gap > _EDITED * rates) & (other < _ROUNDED * rates)).any():
+            return table.sheet.headers[at[key]]
+    return None
 
 
 def _period_factors(sheet: Sheet, rows: Bools, periods: int) -> Floats:

@@ -21,6 +21,11 @@ _DISTANCE = ("km", "kilometres", "kilometers", "distance", "distance km", "dista
 _LANE = Column("lane", "text", default="", aliases=("lane name",))
 _LOADS = Column("loads", minimum=0, maximum=MAX_LOADS, aliases=("loads per period",))
 
+
+def _limit(*words: str) -> tuple[str, ...]:
+    return tuple(f"{word} rate{per}" for word in words for per in ("", " per mile", " per km"))
+
+
 LOCATIONS = (
     Column("location", "text", aliases=("name", "market", "place")),
     Column("vehicles", "integer", minimum=0, maximum=MAX_VEHICLES, aliases=("trucks",)),
@@ -39,8 +44,8 @@ LANES = (
     Column("curvature", default=nan, above=0),
     Column("win_rate", default=nan, above=0, maximum=1),
     Column("elasticity_below", default=nan, minimum=0),
-    Column("min_rate", default=nan, minimum=0, maximum=MAX_RATE),
-    Column("max_rate", default=nan, minimum=0, infinite=True),
+    Column("min_rate", default=nan, minimum=0, maximum=MAX_RATE, aliases=_limit("min", "minimum")),
+    Column("max_rate", default=nan, minimum=0, infinite=True, aliases=_limit("max", "maximum")),
     Column("history", default=nan, minimum=0),
     Column("elasticity_error", default=nan, minimum=0),
 )

@@ -43,8 +43,8 @@ def read_settings(path: Path) -> Settings:
         raise
     except (ValueError, RecursionError) as error:
         raise InputError(
-            f"this is not valid TOML: {error}; write each line as key = value, with a decimal "
-            "point in numbers and quotation marks round text",
+            f"this is not valid TOML: {error}; write each line as key = value, with plain "
+            "numbers such as 1.10, true and false in lower case, and quotation marks round text",
             path,
         ) from None
     if isinstance(given.get("format"), int) and given["format"] > FORMAT:

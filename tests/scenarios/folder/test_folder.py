@@ -12,6 +12,7 @@ FILES = {
     "locations.csv": "location,vehicles\nC,0\nA,2\nB,1\nIsland,4\n",
     "lanes.csv": "origin,destination,miles,rate,loads,elasticity\nC,B,50,3,0,2\na,b,100,2,5,2\n",
 }
+LANE_HEADERS = "origin,destination,miles,rate,loads,elasticity"
 PARALLEL = (
     "origin,destination,miles,rate,loads,elasticity,lane\nA,B,9,2,1,2,van\nA,B,9,3,1,2,flat\n"
 )
@@ -190,3 +191,38 @@ def test_a_lane_without_a_price_is_refused(folder):
     prices = pd.DataFrame({"origin": ["A"], "destination": "B", "rate": 2})
     with pytest.raises(InputError, match="no rate for the lane C to B"):
         load_prices(prices, load(folder()))
+
+
+@pytest.mark.parametrize(
+    ("changes", "warning"),
+    [
+        ({"volume_csv": "origin,destination,period,loads\n"}, "did you mean 'volumes'"),
+        ({"lanes_csv": f"{LANE_HEADERS}\nA,B,100,250,5,2\n"}, "If it is per load"),
+        ({"lanes_csv": f"{LANE_HEADERS},period\nA,B,100,2,5,2,1\n"}, "belongs in volumes.csv"),
+        ({"lanes_csv": FILES["lanes.csv"].replace("loads", "Loads (week)")}, "in each period"),
+    ],
+)
+def test_slips_in_a_folder_written_by_hand_are_pointed_out(folder, changes, warning):
+    notes = []
+    load(folder(), notify=notes.append)
+    load(folder(**changes), notify=notes.append)
+    assert [warning in note for note in notes] == [True]
+
+
+def test_limits_may_be_headed_as_the_rate_is(folder):
+    lanes = f"{LANE_HEADERS},Minimum rate,Max rate per mile\nA,B,100,2,5,2,1.5,2.5\n"
+    read = load(folder(lanes_csv=lanes)).lanes
+    assert (read.min_rate[0], read.max_rate[0]) == (1.5, 2.5)
+
+
+@pytest.mark.parametrize("edited", ["Proposed rate per mile", "Change", "Proposed rate per load"])
+def test_an_edit_that_a_rate_sheet_ignores_is_pointed_out(folder, edited):
+    scenario, notes = load(folder()), []
+    sheet = pd.DataFrame({"Origin": ["A", "C"], "Destination": "B", "Change": 0.1})
+    sheet[["Proposed rate per mile", "Proposed rate per load"]] = [[2.2, 220], [3.3, 165]]
+    sheet[["Today's rate per mile", "Miles"]] = [[2, 100], [3, 50]]
+    sheet.loc[1, edited] *= 1.2
+    load_prices(sheet, scenario, notify=notes.append)
+    assert [f"'{edited}' was edited" in note for note in notes] == [True] * ("mile" not in edited)
+    with pytest.raises(InputError, match="could each be the rate"):
+        load_prices(sheet.assign(Rate=9), scenario)

@@ -1,26 +1,27 @@
 """A shipper's file into `Bids`. A row that cannot be priced is kept, with the reason."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from fleetsim import Scenario
+from fleetsim import InputError, Scenario
 from fleetsim.arrays import Bools, Floats
 from pricing.quotes.bids import UNPLACED, Basis, Bids
+from scenarios.bids.doubts import file_unit, odd_distances, wild_offers
 from scenarios.bids.placing import Atlas
-from scenarios.fitting.places import read_gazetteer
+from scenarios.fitting.places import Gazetteer, read_gazetteer
 from scenarios.geography import ROAD_FACTOR, great_circle
 from scenarios.shipments import Shipments
-from scenarios.shipments.reading import find_shipments
-from scenarios.shipments.sheets import read_load_sheet
-from scenarios.shipments.vocabulary import words_of
-from scenarios.tables import ReadOptions, Sheet, Source, header_key
+from scenarios.shipments.reading import find_shipments, units_in
+from scenarios.shipments.sheets import read_bid_sheets
+from scenarios.shipments.vocabulary import basis_of, words_of
+from scenarios.tables import ReadOptions, Sheet, Source
 from scenarios.tables.columns import Unit
 from scenarios.tables.names import quoted
 from scenarios.tables.options import DETECT
-from scenarios.tables.sheet import blank_cells
 
 _UNUSED_ROLES = dict.fromkeys(("date", "time", "won", "cancelled", "id"), "")
 # A file that was quoted before has columns of answers, which are not offers.
@@ -63,41 +64,67 @@ def load_bids(
     """
     atlas, chosen = Atlas(scenario, markets), dict(columns or {})
     gazetteer = None if locations is None else read_gazetteer(locations)
-    sheet = read_load_sheet(source, chosen, options)
+    first, *others = read_bid_sheets(source, chosen, options)
+    found = _bid_file(first, scenario, chosen, atlas, gazetteer)
+    # A table of fuel surcharges has a From, a To and a rate too, but names no place.
+    for sheet in others:
+        if (found.bids.origin != UNPLACED).any():
+            break
+        with suppress(InputError):
+            other = _bid_file(sheet, scenario, chosen, atlas, gazetteer)
+            found = other if (other.bids.origin != UNPLACED).any() else found
+    return found
+
+
+def _bid_file(
+    sheet: Sheet,
+    scenario: Scenario,
+    chosen: Mapping[str, str],
+    atlas: Atlas,
+    gazetteer: Gazetteer | None,
+) -> BidFile:
     known = [*atlas.names, *(gazetteer.names if gazetteer else ())]
-    rows = find_shipments(_questions(sheet, chosen), _UNUSED_ROLES | chosen, known, finest=True)
+    rows = find_shipments(
+        _questions(sheet, chosen), {**_UNUSED_ROLES, **chosen}, known, finest=True
+    )
     table = rows.table
     start = atlas.place(rows.origin, table["origin_lat"], table["origin_lon"], gazetteer)
     end = atlas.place(
         rows.destination, table["destination_lat"], table["destination_lon"], gazetteer
     )
-    miles = rows.distances(scenario.unit)
+    by_road = _town_miles(start, end, scenario)
+    usual = np.where(np.isnan(by_road), _market_miles(start, end, scenario), by_road)
+    unit, notes = file_unit(rows, usual, scenario.unit)
+    miles = rows.distances(unit) * units_in(unit, scenario.unit)
+    per_load, per_mile = table["revenue"], rows.rates(unit) * units_in(scenario.unit, unit)
+    is_wild = wild_offers(
+        per_load, per_mile, np.where(np.isnan(miles), usual, miles), scenario.lanes
+    )
     bids = Bids(
         np.where(sheet.overflowing, UNPLACED, start["market"]),
         end["market"].to_numpy(),
-        np.where(np.isnan(miles), _town_miles(start, end, scenario), miles),
-        table["revenue"],
-        rows.rates(scenario.unit),
+        np.where(np.isnan(miles), by_road, miles),
+        np.where(is_wild, np.nan, per_load),
+        np.where(is_wild, np.nan, per_mile),
     )
+    doubts = odd_distances(rows.distances(unit), usual * units_in(scenario.unit, unit), unit)
     return BidFile(
         bids=bids,
         sheet=sheet,
-        remarks=_remarks(rows, start, end),
-        notes=rows.notes,
+        remarks=_remarks(rows, [start["remark"], end["remark"], doubts], is_wild),
+        notes=(*rows.notes, *notes),
         lacks_distance=np.isnan(miles),
         columns=rows.columns,
-        unit=rows.unit or scenario.unit,
-        offer_basis=_stated_basis(rows),
+        unit=unit,
+        offer_basis=basis_of(rows.columns.get("revenue") or rows.columns.get("rate", "")),
     )
 
 
 def _questions(sheet: Sheet, chosen: Mapping[str, str]) -> Sheet:
-    """The sheet without the columns for answers: those left blank, and those that we wrote."""
+    """The sheet without the headers of the answers that we wrote in it."""
     named = {sheet.position(header) for header in chosen.values() if header}
     headers = tuple(
-        ""
-        if at not in named and (words_of(header) & _ANSWERS or blank_cells(sheet.cells[at]).all())
-        else header
+        "" if at not in named and words_of(header) & _ANSWERS else header
         for at, header in enumerate(sheet.headers)
     )
     return replace(sheet, headers=headers)
@@ -117,9 +144,17 @@ def _town_miles(start: pd.DataFrame, end: pd.DataFrame, scenario: Scenario) -> F
     )
 
 
-def _remarks(rows: Shipments, start: pd.DataFrame, end: pd.DataFrame) -> tuple[str, ...]:
+def _market_miles(start: pd.DataFrame, end: pd.DataFrame, scenario: Scenario) -> Floats:
+    miles = scenario.empty_miles[start["market"], end["market"]]
+    is_placed = (start["market"] != UNPLACED) & (end["market"] != UNPLACED)
+    return np.where(is_placed & np.isfinite(miles) & (miles > 0), miles, np.nan)
+
+
+def _remarks(rows: Shipments, parts: list[Iterable[str]], is_wild: Bools) -> tuple[str, ...]:
     table, sheet = rows.table, rows.table.sheet
-    remarks = [list(pair) for pair in zip(start["remark"], end["remark"], strict=True)]
+    remarks = [list(row) for row in zip(*parts, strict=True)]
+    for at in np.flatnonzero(is_wild).tolist():
+        remarks[at].append("Ignored the offer, which is far from any price for such a haul.")
     for role, what in (("miles", "a distance"), ("revenue", "an offer"), ("rate", "an offer")):
         for at in np.flatnonzero(table.cells[role].bad & (role in table)).tolist():
             cell = quoted(sheet.cells[table.positions[role]].iloc[at])
@@ -127,10 +162,3 @@ def _remarks(rows: Shipments, start: pd.DataFrame, end: pd.DataFrame) -> tuple[s
     for at in np.flatnonzero(sheet.overflowing).tolist():
         remarks[at] = ["This row has more cells than the header; check its quotation marks."]
     return tuple(" ".join(dict.fromkeys(filter(None, row))) for row in remarks)
-
-
-def _stated_basis(rows: Shipments) -> Basis | None:
-    header = rows.columns.get("revenue") or rows.columns.get("rate", "")
-    if "allin" in header_key(header):
-        return "all-in"
-    return "linehaul" if "linehaul" in header_key(header) or "lh" in words_of(header) else None

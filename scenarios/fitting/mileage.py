@@ -22,6 +22,8 @@ ENOUGH_LOADS = 20
 KILOMETRE_RATIO = 1.7
 WILD_FACTOR = 10.0
 LONGEST_HAUL = 25_000
+# A place is in doubt if its trips should be this many times as long, and then some miles more.
+FAR_OFF, FAR_OFF_MILES = 2, 500
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,7 @@ def measure(
     roads = Roads(unit, round(float(factor), 2))
     by_road = pd.Series(straight * units_in("mile", unit) * roads.factor, loads.index)
 
+    _note_far_places(loads, places, by_road, ledger)
     wild, misplaced = _doubts(loads, by_road)
     loads = ledger.set_aside(loads, misplaced, "a distance and a price too small for its two ends")
     wild, by_road = wild[~misplaced], by_road[~misplaced]
@@ -95,8 +98,8 @@ def _require_distances(
     header, table = history.columns.get("miles"), history.table
     if header is None and np.isnan(straight).all():
         raise InputError(
-            f"no column looks like the distance among {listing(table.sheet.headers)}; name it "
-            "with --column miles=HEADER, or give coordinates with --locations FILE",
+            f"no filled column looks like the distance among {listing(table.sheet.headers)}; "
+            "name it with --column miles=HEADER, or give coordinates with --locations FILE",
             table.file,
         )
     is_vast = (miles > LONGEST_HAUL).sum() > miles.count() / 2 or (ratio or 0) > WILD_FACTOR**2
@@ -120,6 +123,20 @@ def _evident_unit(ratio: float | None, expected: Unit, history: Shipments, ledge
         f"{why}; --unit changes that."
     )
     return unit
+
+
+def _note_far_places(
+    loads: pd.DataFrame, places: Places, by_road: "pd.Series[float]", ledger: Ledger
+) -> None:
+    """A lost minus sign puts a place in Asia, where no empty truck can reach it."""
+    is_far = (by_road - FAR_OFF * loads["miles"] > FAR_OFF_MILES).where(loads["miles"].notna())
+    ends = pd.concat([is_far.set_axis(loads[side]) for side in ("origin", "destination")])
+    shares = ends.astype(float).groupby(level=0).mean()
+    if names := [places.names[at] for at in shares.index[shares > 0.9]]:
+        ledger.notes.append(
+            f"By their coordinates, {listing(names, 5)} would be much farther off than the loads' "
+            "distances say. Check those coordinates, since empty moves go by them."
+        )
 
 
 def _doubts(

@@ -7,10 +7,10 @@ import pandas as pd
 
 from fleetsim import InputError
 from fleetsim.arrays import Bools
-from scenarios.fitting.ledger import Ledger
+from scenarios.fitting.ledger import Ledger, counted
 from scenarios.fitting.settings import FitSettings
 from scenarios.shipments import Shipments
-from scenarios.shipments.outcomes import cancellations, wins
+from scenarios.shipments.outcomes import cancellations, empty_moves, wins
 from scenarios.shipments.towns import unify_towns
 from scenarios.shipments.vocabulary import words_of
 from scenarios.tables import Sheet, header_key, index_places
@@ -19,6 +19,8 @@ from scenarios.tables.names import listing, parse_texts, quoted
 from scenarios.tables.numbers import NO_VALUE, parse_numbers
 
 COORDINATES = ("origin_lat", "origin_lon", "destination_lat", "destination_lon")
+NOTABLE_BLANKS = 0.2
+NOTABLE_COPIES = 0.01
 
 _COUNT = re.compile(r"(total|(number|num|no|n)(of)?)?(loads|shipments|trips)|(load)?count")
 
@@ -44,7 +46,9 @@ def screen(
     if "cancelled" in at:
         cancelled = cancellations(sheet, at["cancelled"])
         loads = ledger.set_aside(loads, cancelled[loads.index], "a status of cancelled")
+    unpriced = np.isnan(table["revenue"]) & np.isnan(table["rate"])
     for faulty, reason in (
+        (empty_moves(sheet, unpriced), "no price, and marked as an empty move"),
         (sheet.overflowing, "more cells than the header"),
         (origin < 0, "no origin"),
         (destination < 0, "no destination"),
@@ -68,6 +72,10 @@ def screen(
     ):
         ledger.mend(loads, table.cells[name].bad[loads.index], reason)
     _note_counts(sheet, ledger)
+    _note_currencies(sheet, ledger)
+    _note_blanks(history, ledger)
+    if "id" not in table:
+        _note_copies(loads, sheet, ledger)
     return loads, _with_zip_zeros(names, history.columns["origin"])
 
 
@@ -75,12 +83,23 @@ def _require_columns(history: Shipments) -> None:
     headers = listing(history.table.sheet.headers)
     if "date" not in history.table:
         raise InputError(
-            f"no column looks like the date among {headers}; name it with --column date=HEADER",
+            f"no filled column looks like the date among {headers}; "
+            "name it with --column date=HEADER",
             history.table.file,
+        )
+    dates = history.table.cells["date"]
+    if dates.bad.any() and (dates.bad | dates.blank).all():
+        at = int(dates.bad.argmax())
+        cell = history.table.sheet.cells[history.table.positions["date"]].iloc[at]
+        raise history.table.error(
+            at,
+            "date",
+            f"{quoted(cell)} cannot be read as a date, nor can the rest; write them as "
+            "2025-03-31, or name another column with --column date=HEADER",
         )
     if "revenue" not in history.table and "rate" not in history.table:
         raise InputError(
-            f"no column looks like the price among {headers}; name it with "
+            f"no filled column looks like the price among {headers}; name it with "
             "--column revenue=HEADER (per load) or --column rate=HEADER (per mile)",
             history.table.file,
         )
@@ -97,7 +116,10 @@ def _times(history: Shipments) -> Times:
 
 
 def _repeats(loads: pd.DataFrame, history: Shipments) -> Bools:
-    """A load posted or quoted again counts once: the row that won, has a price, or came first."""
+    """A load posted or quoted again counts once: the row that won, has a price, or came first.
+
+    Of a day's rows for each charge, the largest is the linehaul.
+    """
     ids = history.table.sheet.cells[history.table.positions["id"]]
     codes, distinct = pd.factorize(ids)
     keys = ["id", "origin", "destination"]
@@ -106,7 +128,9 @@ def _repeats(loads: pd.DataFrame, history: Shipments) -> Bools:
     texts = parse_texts(pd.Series(distinct[rows["id"]]), blanks=NO_VALUE | {"0"})
     rows = rows.assign(lost=~rows["won"], unpriced=rows["revenue"].isna() & rows["rate"].isna())
     rows = rows[texts != ""]
-    repeated = rows.sort_values(["lost", "unpriced", "time"], kind="stable").duplicated(keys)
+    order = {"lost": True, "unpriced": True, "time": True, "revenue": False, "rate": False}
+    rows = rows.sort_values(list(order), ascending=list(order.values()), kind="stable")
+    repeated = rows.duplicated(keys)
     return np.asarray(repeated.reindex(loads.index, fill_value=False))
 
 
@@ -117,6 +141,42 @@ def _note_counts(sheet: Sheet, ledger: Ledger) -> None:
                 f"Each row counts as one load, whatever {quoted(header)} says. If rows are totals, "
                 "the volumes are wrong: give a row per load, or write lanes.csv from the totals."
             )
+
+
+def _note_currencies(sheet: Sheet, ledger: Ledger) -> None:
+    for at, header in enumerate(sheet.headers):
+        if words_of(header) & {"currency", "curr", "ccy"}:
+            texts = parse_texts(sheet.cells[at], blanks=NO_VALUE)
+            if len(found := sorted({text.upper() for text in set(texts) if text})) > 1:
+                ledger.notes.append(
+                    f"{quoted(header)} has {listing(found, 4)}, and no price was converted. Unless "
+                    "the prices are all in one currency, the rates are wrong: convert them first."
+                )
+
+
+def _note_blanks(history: Shipments, ledger: Ledger) -> None:
+    """A grouped report, or merged cells, give a value only in the first row that has it."""
+    for role, blank in (
+        ("date", history.table.cells["date"].blank),
+        ("origin", history.origin == ""),
+        ("destination", history.destination == ""),
+    ):
+        if blank.mean() > NOTABLE_BLANKS:
+            ledger.notes.append(
+                f"{quoted(history.columns[role])} is empty in {blank.mean():.0%} of the rows, so "
+                "the volumes are too low. If an empty cell means the same as above, fill it down."
+            )
+
+
+def _note_copies(loads: pd.DataFrame, sheet: Sheet, ledger: Ledger) -> None:
+    """Without an ID, two loads that are alike cannot be told from one that was exported twice."""
+    alike = loads.index[loads.duplicated(keep=False)]
+    copies = int(sheet.cells.iloc[alike].duplicated().sum())
+    if copies > NOTABLE_COPIES * len(loads):
+        ledger.notes.append(
+            f"Counted {counted(copies, 'row')} that another repeats in every cell. If they were "
+            "exported twice, remove them, or name the loads' numbers with --column id=HEADER."
+        )
 
 
 def _with_zip_zeros(names: tuple[str, ...], header: str) -> tuple[str, ...]:

@@ -1,5 +1,6 @@
 """Which column is the price, and whether it is for a mile or for the whole load."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -7,10 +8,12 @@ import numpy as np
 from fleetsim import InputError
 from fleetsim.arrays import Floats
 from scenarios.shipments import vocabulary as says
+from scenarios.shipments.outcomes import known_for_losses
 from scenarios.shipments.survey import Survey, Words
 from scenarios.tables import Column, Table
 from scenarios.tables.cells import parse_cells
 from scenarios.tables.columns import named_unit
+from scenarios.tables.numbers import parse_numbers
 
 # A load's price grows with its length, by a power of 0.5 to 1; a rate per mile is flat or falls.
 DIVIDING_POWER = 0.25
@@ -30,9 +33,7 @@ def find_prices(survey: Survey) -> None:
     """Give out the roles `revenue` and `rate`."""
     ranks: dict[str, Ranks] = {"revenue": {}, "rate": {}}
     undecided = []
-    for at in survey.free(_is_price):
-        if not survey.holds_numbers(at) or survey.holds_serials(at):
-            continue
+    for at in _candidates(survey):
         if roles := _stated_roles(survey, at) or _evident_roles(survey, at):
             for role in roles:
                 ranks[role][at] = _rank(survey.words(at))
@@ -48,7 +49,46 @@ def find_prices(survey: Survey) -> None:
         )
     for role, columns in _without_vague(survey, ranks).items():
         survey.choose(role, columns)
+    _keep_one_basis(survey)
     _note_bases(survey)
+
+
+def _candidates(survey: Survey) -> list[int]:
+    """A "Carrier Rate" or a "DAT Rate" is the price only where no plainer column could be."""
+    found = [
+        at
+        for at in survey.free(_is_price)
+        if survey.holds_numbers(at) and not survey.holds_serials(at) and _has_prices(survey, at)
+    ]
+    found = known_for_losses(survey, found)
+    plain = [at for at in found if _is_plain(survey.words(at))]
+    if not plain:
+        return found
+    if others := [at for at in found if at not in plain]:
+        survey.notes.append(
+            f"Did not take {survey.names(others)} for the price; --column revenue=HEADER (per "
+            "load) or --column rate=HEADER (per mile) does."
+        )
+    return plain
+
+
+def _is_plain(words: Words) -> bool:
+    is_sure = bool(words & (says.LINEHAUL | says.REVENUE))
+    return words <= says.PLAIN_PRICE or (is_sure and "carrier" not in words)
+
+
+def _has_prices(survey: Survey, at: int) -> bool:
+    """A form for a bid may have nothing but zeros."""
+    sheets = (survey.sample, survey.sheet)
+    return any((parse_numbers(sheet.cells[at]).values > 0).any() for sheet in sheets)
+
+
+def _keep_one_basis(survey: Survey) -> None:
+    """A rate stands in for a missing price, so one must not be all-in and the other linehaul."""
+    roles = [role for role in ("revenue", "rate") if role in survey.roles]
+    bases = {says.basis_of(survey.sheet.headers[survey.roles[role]]): role for role in roles}
+    if {"all-in", "linehaul"} <= bases.keys():
+        del survey.roles[bases["all-in"]]
 
 
 def split_prices(table: Table) -> Table:
@@ -71,11 +111,31 @@ def _without_vague(survey: Survey, ranks: dict[str, Ranks]) -> dict[str, Ranks]:
         rate = {
             at: rank
             for at, rank in rate.items()
-            if rank[0] < _VAGUE or at in revenue or _stated_roles(survey, at)
+            if (rank[0] < _VAGUE and not _is_unrelated(survey, at, revenue))
+            or at in revenue
+            or _stated_roles(survey, at)
         }
     if rate:
         revenue = {at: rank for at, rank in revenue.items() if rank[0] < _VAGUE or at in rate}
     return {"revenue": revenue, "rate": rate}
+
+
+def _is_unrelated(survey: Survey, rate: int, totals: Iterable[int]) -> bool:
+    """Whether a "Rate" times the distance is unlike every total, as one by weight or hour is."""
+    if "miles" not in survey.roles:
+        return False
+    rates, miles, *sums = (
+        parse_numbers(survey.sample.cells[at]).values
+        for at in (rate, survey.roles["miles"], *totals)
+    )
+    products = rates * miles
+    for total in sums:
+        both = (products > 0) & (total > 0)
+        shares = products[both] / total[both]
+        # A total may also have fuel and extras in it.
+        if not both.any() or np.mean((shares > 0.5) & (shares < 1.05)) > 1 - 2 * MIXED_SHARE:
+            return False
+    return True
 
 
 def _note_bases(survey: Survey) -> None:
@@ -113,12 +173,12 @@ def _stated_roles(survey: Survey, at: int) -> Roles:
 
 def _evident_roles(survey: Survey, at: int) -> Roles:
     cells = parse_cells(survey.sample, at, Column("price", above=0))
-    if named_unit(cells.unit):
-        return ("rate",)
     priced = ~cells.blank & ~cells.bad
     if not priced.any():
-        return () if cells.bad.any() else ("revenue",)
+        return ()
     by_size = _by_size(cells.values[priced])
+    if named_unit(cells.unit):
+        return by_size if len(by_size) > 1 else ("rate",)
     if "miles" not in survey.roles:
         return by_size
     lengths = parse_cells(survey.sample, survey.roles["miles"], Column("miles", above=0))

@@ -1,4 +1,4 @@
-"""What became of each row: a quote won or lost, or a load cancelled."""
+"""What became of each row: a quote won or lost, a load cancelled, or a move made empty."""
 
 import numpy as np
 import pandas as pd
@@ -8,29 +8,30 @@ from scenarios.shipments import vocabulary as says
 from scenarios.shipments.survey import MOST, Survey
 from scenarios.tables import Sheet
 from scenarios.tables.cells import FALSE_WORDS, TRUE_WORDS
-from scenarios.tables.names import parse_texts, place_key
+from scenarios.tables.names import Texts, parse_texts, place_key
+from scenarios.tables.numbers import NO_VALUE
 
 # A few loads that a consignee rejected do not make a history one of quotes.
 FEWEST_LOSSES = 0.05
 MOST_STATUSES = 30
 
-_YES_OR_NO = dict.fromkeys(TRUE_WORDS, 1.0) | dict.fromkeys(FALSE_WORDS, 0.0)
+_UNFILLED = NO_VALUE | {"0", "0.00", "$0.00"}
+_YES_OR_NO = dict.fromkeys((*TRUE_WORDS, "-1"), 1.0) | dict.fromkeys(FALSE_WORDS, 0.0)
 
 
 def find_outcome(survey: Survey) -> None:
     """Give out the role `won`. Yes and no need a header that asks; won and lost need none."""
     ranks = {}
-    for at in survey.free(lambda _: True):
-        if survey.sample.cells[at].nunique() > MOST_STATUSES:
-            continue
-        asks = bool(survey.words(at) & says.OUTCOME)
-        won = wins(survey.sample, at, yes_or_no=asks)
-        is_filled = parse_texts(survey.sample.cells[at]) != ""
+    for at in _status_columns(survey):
+        words = survey.words(at)
+        asks = bool(words & says.OUTCOME) and words <= says.PLAIN_OUTCOME
+        won, texts = wins(survey.sample, at, yes_or_no=asks), parse_texts(survey.sample.cells[at])
         decided = won[~np.isnan(won)]
         has_both = 0 < decided.sum() < len(decided)
         is_telling = asks or (won == 0).mean() >= FEWEST_LOSSES
-        if has_both and is_telling and len(decided) > MOST * is_filled.sum():
-            ranks[at] = (not asks, not survey.words(at) & {"won", "win"})
+        is_readable = len(decided) > MOST * (texts != "").sum() or _has_wins(texts)
+        if has_both and is_telling and is_readable:
+            ranks[at] = (not asks, not words & {"won", "win"})
     survey.choose("won", ranks)
     if ranks:
         survey.notes.append(
@@ -39,12 +40,27 @@ def find_outcome(survey: Survey) -> None:
         )
 
 
+def _status_columns(survey: Survey) -> list[int]:
+    cells = survey.sample.cells
+    return [at for at in survey.free(lambda _: True) if cells[at].nunique() <= MOST_STATUSES]
+
+
+def known_for_losses(survey: Survey, columns: list[int]) -> list[int]:
+    """The columns that lost quotes have too, if any: a pickup date may be for wins only."""
+    if "won" not in survey.roles:
+        return columns
+    lost = survey.sample.cells[wins(survey.sample, survey.roles["won"]) == 0]
+    is_filled = {at: (parse_texts(lost[at], blanks=_UNFILLED) != "").any() for at in columns}
+    return [at for at in columns if is_filled[at]] or columns
+
+
 def wins(sheet: Sheet, at: int, *, yes_or_no: bool = True) -> Floats:
     """1 for a quote won, 0 for one lost, and NaN for any other.
 
     With `yes_or_no` those words count too, and so does a blank where nothing else says no.
     """
-    codes, texts = pd.factorize(parse_texts(sheet.cells[at]))
+    codes, distinct = pd.factorize(parse_texts(sheet.cells[at]))
+    texts = np.asarray(distinct, dtype=object)
     values = np.array([_outcome(text) for text in texts])
     if yes_or_no:
         answers = np.array([_YES_OR_NO.get(place_key(text), np.nan) for text in texts])
@@ -53,7 +69,15 @@ def wins(sheet: Sheet, at: int, *, yes_or_no: bool = True) -> Floats:
         header = says.words_of(sheet.headers[at])
         is_inverse = header & says.LOST and not header & says.WON
         values = np.where(np.isnan(values), 1 - answers if is_inverse else answers, values)
+    if _has_wins(texts) and 0 not in values:
+        # Beside "Won", the other words are reasons for losing, such as "Too high".
+        is_closed = np.array([not says.words_of(text) & says.OPEN for text in texts])
+        values[np.isnan(values) & is_closed] = 0
     return np.asarray(values[codes])
+
+
+def _has_wins(texts: Texts) -> bool:
+    return any(place_key(text) == "won" for text in set(texts))
 
 
 def _outcome(text: str) -> float:
@@ -61,21 +85,42 @@ def _outcome(text: str) -> float:
     if words & says.LOST or words == {"l"}:
         return 0.0
     if words & says.WON or words == {"w"}:
-        return float("not" not in words)
+        return float(not words & says.NEGATIONS)
     return 1.0 if words & says.HAULED and "not" not in words else np.nan
 
 
 def find_cancellations(survey: Survey) -> None:
     """Give out the role `cancelled`."""
-    found = survey.free(lambda words: words & {"status", *says.CANCELLED})
+    found = survey.free(lambda words: words & {"status", "stage", *says.CANCELLED})
     found = [at for at in found if cancellations(survey.sheet, at).any()]
     found.sort(key=lambda at: survey.sheet.headers[at])
     survey.choose("cancelled", {at: (rank,) for rank, at in enumerate(found)})
 
 
 def cancellations(sheet: Sheet, at: int) -> Bools:
-    """The rows that a column of statuses, or one of yes and no, marks as cancelled."""
-    codes, texts = pd.factorize(parse_texts(sheet.cells[at]))
-    yes = TRUE_WORDS if says.words_of(sheet.headers[at]) & says.CANCELLED else ()
-    marks = [bool(says.words_of(text) & says.CANCELLED) or place_key(text) in yes for text in texts]
+    """The rows marked as cancelled: by a status, by a yes, or by a date or reason for it."""
+    codes, texts = pd.factorize(parse_texts(sheet.cells[at], blanks=_UNFILLED))
+    header = says.words_of(sheet.headers[at])
+    if header & says.CANCELLED and header - says.CANCELLED in ({"date"}, {"reason"}):
+        is_filled = np.asarray(texts != "")[codes]
+        # A date that most loads have is a deadline.
+        return np.asarray(is_filled & (is_filled.mean() < 0.5))
+    yes = TRUE_WORDS if header & says.CANCELLED else ()
+    marks = [_says_cancelled(text) or place_key(text) in yes for text in texts]
     return np.asarray(np.array(marks)[codes])
+
+
+def _says_cancelled(text: str) -> bool:
+    words = says.words_of(text)
+    return bool(words & says.CANCELLED) and words - says.CANCELLED != {"not"}
+
+
+def empty_moves(sheet: Sheet, rows: Bools) -> Bools:
+    """Which of these rows a column of few words marks as "Empty", or as "E" beside "L"."""
+    marked = np.zeros(len(sheet), dtype=bool)
+    for at in _status_columns(Survey(sheet)) if rows.any() else ():
+        codes, texts = pd.factorize(parse_texts(sheet.cells[at]))
+        keys = [place_key(text) for text in texts]
+        signs = says.EMPTY - {"mt"} | ({"e", "mt"} if {"l", "ld", "loaded"} & set(keys) else set())
+        marked |= np.array([bool(says.words_of(text) & signs) for text in texts])[codes]
+    return marked & rows

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,7 @@ from scenarios.shipments.roles import COLUMNS, find_roles
 from scenarios.shipments.sheets import read_history_sheet
 from scenarios.shipments.survey import Survey
 from scenarios.shipments.towns import town_and_state
-from scenarios.shipments.vocabulary import SIDES
+from scenarios.shipments.vocabulary import LANE, SIDES
 from scenarios.tables import ReadOptions, Sheet, Source, Table, parse_table
 from scenarios.tables.columns import Unit
 from scenarios.tables.names import Texts, listing, parse_texts
@@ -86,15 +86,22 @@ def find_shipments(
     """`read_shipments` for a sheet that is already read."""
     survey = find_roles(sheet, chosen, frozenset(map(town_and_state, places)), finest=finest)
     origin, destination = _split_lanes(survey) or (_ends(survey, side) for side in SIDES)
-    table = split_prices(parse_table(sheet, COLUMNS, survey.roles, lenient=True))
+    table = _loaded_only(split_prices(parse_table(sheet, COLUMNS, survey.roles, lenient=True)))
     headers = {role: sheet.headers[at] for role, at in survey.roles.items()}
     return Shipments(table, origin, destination, headers, (*table.notes, *survey.notes))
+
+
+def _loaded_only(table: Table) -> Table:
+    """With any deadhead taken off the distance. A row that leaves nothing has none."""
+    loaded = table["miles"] - table["deadhead"]
+    miles = replace(table.cells["miles"], values=np.where(loaded > 0, loaded, np.nan))
+    return replace(table, cells={**table.cells, "miles": miles})
 
 
 def _ends(survey: Survey, side: str) -> Texts:
     if side not in survey.roles:
         raise InputError(
-            f"no column looks like the {side} among {listing(survey.sheet.headers)}; "
+            f"no filled column looks like the {side} among {listing(survey.sheet.headers)}; "
             f"name it with --column {side}=HEADER",
             survey.sheet.file,
         )
@@ -105,7 +112,7 @@ def _split_lanes(survey: Survey) -> tuple[Texts, Texts] | None:
     """Both ends from one column of "Dallas -> Denver", where they have no columns of their own."""
     if survey.roles.keys() & SIDES.keys():
         return None
-    for at in survey.free(lambda words: words & {"lane", "route"}):
+    for at in survey.free(lambda words: words & LANE):
         codes, lanes = pd.factorize(parse_texts(survey.sheet.cells[at]))
         parts = [_ARROW.split(lane[:500]) for lane in lanes]
         ends = np.array([pair if len(pair) == 2 else ["", ""] for pair in parts], dtype=object)

@@ -6,7 +6,7 @@ from fleetsim import InputError
 from scenarios.shipments import vocabulary as says
 from scenarios.shipments.ends import find_ends
 from scenarios.shipments.money import find_prices
-from scenarios.shipments.outcomes import find_cancellations, find_outcome
+from scenarios.shipments.outcomes import find_cancellations, find_outcome, known_for_losses
 from scenarios.shipments.survey import Survey, Words
 from scenarios.shipments.towns import Known
 from scenarios.tables import Column, Sheet, header_key, suggestion
@@ -14,6 +14,7 @@ from scenarios.tables import Column, Sheet, header_key, suggestion
 COLUMNS = (
     Column("date", "date"),
     Column("miles", above=0, maximum=1e7),
+    Column("deadhead", default=0.0, minimum=0),
     Column("revenue", above=0),
     Column("rate", above=0),
     *(Column(f"{side}_lat", minimum=-90, maximum=90) for side in says.SIDES),
@@ -28,6 +29,11 @@ ROLES = (
     "cancelled",
     "id",
 )
+MOST_ROWS_A_LOAD = 5
+
+_WHOLE_TRIP = frozenset({"total", "all"})
+_ID_WORDS = says.REFERENCE | says.CONSIGNMENT
+_BARE_IDS = frozenset({"load", "order", "pro", "bol"})
 
 
 def parse_column_flags(flags: Iterable[str]) -> dict[str, str]:
@@ -56,11 +62,12 @@ def find_roles(sheet: Sheet, chosen: Mapping[str, str], known: Known, *, finest:
             survey.roles[role] = at
     find_ends(survey, given, known, finest=finest)
     for role, find in (
+        ("won", find_outcome),
+        ("cancelled", find_cancellations),
         ("date", _find_date),
         ("time", _find_time),
         ("miles", _find_miles),
-        ("won", find_outcome),
-        ("cancelled", find_cancellations),
+        ("deadhead", _find_deadhead),
         ("id", _find_id),
     ):
         if role not in given:
@@ -86,13 +93,14 @@ def _find_date(survey: Survey) -> None:
         side = says.side_of(words)
         if words & says.COARSE:
             return 4
-        if words == {"date"} or side == "origin" or words & {"ship", "shipped", "load"}:
-            return 0 if words == {"date"} else 1
-        return 3 if side else 2
+        if side:
+            return 0 if side == "origin" else 3
+        return 1 if words <= {"date", "ship", "shipped", "load"} else 2
 
     dated = [at for at in survey.free(lambda _: True) if survey.holds_dates(at)]
     # Dates that cannot be read are better reported as such than as a missing column.
     dated = dated or survey.free(lambda words: "date" in words)
+    dated = known_for_losses(survey, dated)
     dated.sort(key=lambda at: header_key(survey.sheet.headers[at]))
     survey.choose("date", {at: (rank(survey.words(at)), n) for n, at in enumerate(dated)})
 
@@ -109,21 +117,58 @@ def _find_time(survey: Survey) -> None:
 
 def _find_miles(survey: Survey) -> None:
     def fits(words: Words) -> bool:
-        other = says.NOT_HAULED | says.REVENUE | says.RATE | {"per", "cost", "fuel"}
-        return bool(words & says.DISTANCE or {"length", "haul"} <= words) and not words & other
+        other = says.NOT_HAULED | says.TOTALLED | says.REVENUE | says.RATE | {"per", "cost", "fuel"}
+        is_length = words & says.DISTANCE or {"length", "haul"} <= words or words == {"loaded"}
+        return bool(is_length) and not words & other
 
     def rank(words: Words) -> tuple[int, ...]:
-        return "loaded" not in words, not words <= says.DISTANCE, not words & {"miles", "mi"}
+        is_bare, is_total = words <= says.DISTANCE, bool(words & _WHOLE_TRIP)
+        return not words & says.LOADED, not is_bare, is_total, not words & {"miles", "mi"}
 
-    found = [at for at in survey.free(fits) if survey.holds_numbers(at)]
+    # A column "Loaded" may be one of ones and noughts.
+    found = [
+        at
+        for at in survey.free(fits)
+        if survey.holds_numbers(at) and (survey.words(at) != {"loaded"} or _varies(survey, at))
+    ]
     survey.choose("miles", {at: rank(survey.words(at)) for at in found})
 
 
-def _find_id(survey: Survey) -> None:
-    def fits(words: Words) -> bool:
-        about_a_load = words <= says.REFERENCE | says.CONSIGNMENT and words & says.CONSIGNMENT
-        return words == {"id"} or bool(about_a_load and words & says.REFERENCE)
+def _varies(survey: Survey, at: int) -> bool:
+    return survey.sample.cells[at].nunique() > 3
 
-    found = survey.free(fits)
-    if len(found) == 1 and survey.sheet.cells[found[0]].nunique() > len(survey.sheet) / 2:
-        survey.roles["id"] = found[0]
+
+def _find_deadhead(survey: Survey) -> None:
+    """Total miles include the empty ones, which no customer pays for."""
+    if "miles" not in survey.roles or not survey.words(survey.roles["miles"]) & _WHOLE_TRIP:
+        return
+    found = survey.free(lambda words: words & says.EMPTY and words <= says.EMPTY | says.DISTANCE)
+    if len(found) == 1 and survey.holds_numbers(found[0]):
+        survey.roles["deadhead"] = found[0]
+        survey.notes.append(
+            f"Took {survey.names(found)} off {survey.names([survey.roles['miles']])} for the "
+            "loaded distance; --column deadhead= leaves it whole."
+        )
+
+
+def _find_id(survey: Survey) -> None:
+    """Of several, the one that tells most rows apart. A load may have a row for each charge."""
+
+    def fits(words: Words) -> bool:
+        return bool(words == {"id"} or words & says.CONSIGNMENT) and words <= _ID_WORDS
+
+    cells, rows = survey.sheet.cells, len(survey.sheet)
+    found = [
+        at
+        for at in survey.free(fits)
+        if survey.words(at) & says.REFERENCE or survey.words(at) <= _BARE_IDS
+    ]
+    at = max(found, key=lambda at: cells[at].nunique(), default=None)
+    if at is None:
+        return
+    count = cells[at].nunique()
+    if rows / MOST_ROWS_A_LOAD < count <= rows / 2 and "date" in survey.roles:
+        # A number that comes back on other days is that of a contract or a route.
+        rows = len(cells[[at, survey.roles["date"]]].drop_duplicates())
+    if count > rows / 2:
+        survey.roles["id"] = at

@@ -8,15 +8,20 @@ import numpy as np
 import pandas as pd
 
 from fleetsim import InputError
-from scenarios.shipments.vocabulary import WHEN, is_freight_header, words_of
-from scenarios.tables import ReadOptions, Sheet, Source, header_key, place_key, read_sheet
+from scenarios.shipments.vocabulary import LANE, SIDES, WHEN, is_freight_header, side_of, words_of
+from scenarios.tables import ReadOptions, Sheet, Source, header_key, place_key
 from scenarios.tables.names import listing
 from scenarios.tables.sheet import SURE_HEADERS, read_sheets
 
 
-def read_load_sheet(source: Source, chosen: Mapping[str, str], options: ReadOptions) -> Sheet:
-    """The first table of loads in a file, before any column has a role."""
-    return _with_rows(read_sheet(source, _header_test(chosen), options=options))
+def read_bid_sheets(source: Source, chosen: Mapping[str, str], options: ReadOptions) -> list[Sheet]:
+    """The tables of a file that could be its lanes, the likeliest first, and at least one."""
+    found = sorted(
+        read_sheets(source, _header_test(chosen), options),
+        key=lambda pair: (not len(pair[1]), not _has_ends(pair[1]), -min(pair[0], SURE_HEADERS)),
+    )
+    _with_rows(found[0][1])
+    return [sheet for _, sheet in found if len(sheet)]
 
 
 def read_history_sheet(source: Source, chosen: Mapping[str, str], options: ReadOptions) -> Sheet:
@@ -28,6 +33,11 @@ def read_history_sheet(source: Source, chosen: Mapping[str, str], options: ReadO
         alike[min(known, SURE_HEADERS), is_dated, headers].append(sheet)
     best = max(alike, key=lambda key: (*key[:2], sum(map(len, alike[key]))))
     return _with_rows(_joined(alike[best]))
+
+
+def _has_ends(sheet: Sheet) -> bool:
+    words = [words_of(header) for header in sheet.headers]
+    return SIDES.keys() <= set(map(side_of, words)) or any(each & LANE for each in words)
 
 
 def _header_test(chosen: Mapping[str, str]) -> Callable[[str], bool]:

@@ -13,10 +13,12 @@ from scenarios.tables import Sheet
 from scenarios.tables.dates import parse_dates
 from scenarios.tables.names import listing, parse_texts
 from scenarios.tables.numbers import parse_numbers
+from scenarios.tables.sheet import blank_cells
 
 SAMPLE_ROWS = 2_000
 MOST = 0.6
 FEWEST_SERIALS = 20
+_GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 Words = frozenset[str]
 
@@ -42,18 +44,27 @@ class Survey:
         return listing(self.sheet.headers[at] for at in columns)
 
     def free(self, fits: Callable[[Words], object]) -> list[int]:
-        """The columns without a role whose header fits."""
-        taken = set(self.roles.values())
+        """The columns without a role whose header fits. One left blank can have no role."""
+        taken = {*self.roles.values(), *self._blank}
         return [
             at for at in range(len(self.sheet.headers)) if at not in taken and fits(self.words(at))
         ]
 
     @cached_property
+    def _blank(self) -> list[int]:
+        unseen = [
+            at for at in range(len(self.sheet.headers)) if blank_cells(self.sample.cells[at]).all()
+        ]
+        return [at for at in unseen if blank_cells(self.sheet.cells[at]).all()]
+
+    @cached_property
     def sample(self) -> Sheet:
-        """Some rows from all through the sheet."""
-        step = len(self.sheet) // SAMPLE_ROWS + 1
+        """Some rows from all through the sheet, unevenly spaced since rows may come in turns."""
         sheet = self.sheet
-        return replace(sheet, cells=sheet.cells[::step], overflowing=sheet.overflowing[::step])
+        if len(sheet) <= SAMPLE_ROWS:
+            return sheet
+        rows = np.unique((np.arange(SAMPLE_ROWS) * _GOLDEN_RATIO % 1 * len(sheet)).astype(int))
+        return replace(sheet, cells=sheet.cells.iloc[rows], overflowing=sheet.overflowing[rows])
 
     def holds_numbers(self, at: int) -> bool:
         """Whether a column is mostly numbers, where it is not blank."""

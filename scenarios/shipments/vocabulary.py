@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import Literal
 
 from scenarios.tables.columns import header_words
 
@@ -27,6 +28,7 @@ STATE = _words("state st province prov")
 FINER = _words("zip zipcode postal postcode address street facility country county")
 AREA = _words("market hub region area zone borough kma metro terminal depot location place")
 PLACE = TOWN | STATE | FINER | AREA
+LANE = _words("lane route")
 FILLER = _words("lane name code id up off ship of load point")
 LATITUDE = _words("lat latitude")
 LONGITUDE = _words("lon lng long longitude")
@@ -36,27 +38,49 @@ COARSE = _words("week month quarter period sheet")
 DISTANCE = _words(
     "miles mile mi mileage distance dist km kms kilometres kilometers kilometre kilometer loh"
 )
-NOT_HAULED = _words("empty deadhead dh odometer radius")
+EMPTY = _words("empty deadhead dh mt bobtail")
+NOT_HAULED = EMPTY | _words("odometer radius")
+LOADED = _words("loaded load ld")
+TOTALLED = _words("annual yearly monthly weekly spend")
 PER_DISTANCE = _words("rpm ppm rpk")
+LINEHAUL = _words("linehaul haul lh")
 REVENUE = _words("revenue rev fare")
 RATE = _words("rate price offer offered quote quoted bid rpm ppm rpk")
-SUM = _words("amount amt charge charges pay gross total billed invoice sales usd eur")
+SUM = _words("amount amt charge charges pay gross total billed invoice sales usd eur allin")
 # From the surest sign of a load's price to the least sure.
-PRICES = (_words("linehaul haul lh"), REVENUE, RATE, _words("freight"), SUM)
+PRICES = (LINEHAUL, REVENUE, RATE, _words("freight"), SUM)
 PRICE = frozenset().union(*PRICES)
 WHOLE_LOAD = _words("revenue rev fare amount amt total gross flat load trip")
-NOT_A_PRICE = _words(
+# With any other word, as in "Carrier Rate" or "Bid Round", a header may mean something else.
+PLAIN_PRICE = (PRICE | DISTANCE | WHOLE_LOAD | LOADED) | _words(
+    "per line lane shipment order customer cust shipper sell base net contract spot agreed final "
+    "current incumbent target proposed our your the of in cad gbp aud mxn dollars"
+)
+NOT_A_PRICE = TOTALLED | _words(
     "fuel fsc surcharge tip tips toll tolls tax accessorial accessorials detention lumper cost "
     "driver weight lbs kg win id number no type class loads volume count hours length margin "
-    "profit pallets pieces stops benchmark exchange other misc extra discount commission"
+    "profit pallets pieces stops benchmark exchange other misc extra discount commission "
+    "diesel wt qty quantity shipments value terms min minimum stop round acceptance"
 )
-WON = _words("won win awarded accepted booked converted")
-LOST = _words("lost loss declined rejected expired")
+WON = _words("won win award awarded accepted booked converted successful approved ordered")
+LOST = _words("lost loss declined denied rejected expired unsuccessful")
 HAULED = _words("dispatched delivered completed invoiced")
+OPEN = _words("open pending quoted sent submitted draft new active progress review")
+NEGATIONS = _words("not no")
 OUTCOME = WON | _words("lost outcome result")
-CANCELLED = _words("cancel cancelled canceled void voided tonu")
+# "Booked Online" asks something other than whether a quote was won.
+PLAIN_OUTCOME = OUTCOME | _words("quote bid load is was status flag per or y n w l yes no")
+CANCELLED = _words("cancel cancelled canceled cancellation cxl cncl void voided tonu")
 REFERENCE = _words("id number no num nr ref reference")
-CONSIGNMENT = _words("load order shipment trip quote posting pro")
+CONSIGNMENT = _words("load order shipment trip quote posting pro bol")
+
+_FUEL = r"\W+(?:fuel(?: surcharge)?|fsc)\b"
+_FUEL_PHRASES = {
+    " linehaul ": re.compile(
+        rf"(?i)\b(?:ex|excl|excluding|without|w/o|no|less|before|net of){_FUEL}"
+    ),
+    " allin ": re.compile(rf"(?i)\ball\W?in\b|\b(?:inc|incl|including|with|w){_FUEL}"),
+}
 
 _KNOWN = frozenset().union(
     *SIDES.values(),
@@ -69,8 +93,14 @@ _LONGEST_FIRST = sorted((word for word in _KNOWN if len(word) > 1), key=lambda w
 
 @lru_cache(maxsize=4096)
 def words_of(header: str) -> frozenset[str]:
-    """A header's words, also where they are run together as in HUBORIGIN."""
-    spelt = header[:200].replace("#", " number ").replace("/", " per ").replace("$", " usd ")
+    """A header's words, also where they are run together as in HUBORIGIN.
+
+    What it says of fuel, as in "Rate incl. FSC", becomes the word "allin" or "linehaul".
+    """
+    spelt = header[:200].replace("_", " ")
+    for word, phrase in _FUEL_PHRASES.items():
+        spelt = phrase.sub(word, spelt)
+    spelt = spelt.replace("#", " number ").replace("/", " per ").replace("$", " usd ")
     words = header_words(re.sub(r"\d+", " ", spelt))
     return frozenset(part for word in words for part in _split(word[:40]) or (word,))
 
@@ -83,6 +113,14 @@ def _split(text: str) -> tuple[str, ...]:
         if text.startswith(word) and (rest := _split(text[len(word) :])):
             return (word, *rest)
     return ()
+
+
+def basis_of(header: str) -> Literal["linehaul", "all-in"] | None:
+    """Whether a price includes the fuel surcharge, if its header says."""
+    words = words_of(header)
+    if "allin" in words or {"all", "in"} <= words:
+        return "all-in"
+    return "linehaul" if words & LINEHAUL else None
 
 
 def side_of(words: frozenset[str]) -> str | None:

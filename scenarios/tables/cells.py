@@ -98,7 +98,7 @@ def _decimal_mark(sheet: Sheet, at: int, column: Column, read: Numbers) -> tuple
 
 
 def _dates(sheet: Sheet, at: int) -> Cells:
-    read = parse_dates(sheet.cells[at])
+    read = parse_dates(sheet.cells[at], year_last=sheet.options.day_first is not None)
     header = quoted(sheet.headers[at])
     times, note = read.month_first, f"Read {header} as {read.note}." if read.note else ""
     differ = read.month_first.view(np.int64) != read.day_first.view(np.int64)

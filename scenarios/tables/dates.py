@@ -21,13 +21,18 @@ DAY = 86_400
 UNIX_EPOCH_SERIAL = 25_569
 # Serial numbers outside 1954 to 2119 are more likely to be something else.
 SERIALS = (20_000, 80_000)
+MANY_YEARS = 7
 
 _MONTHS = "january february march april may june july august september october november december"
 _FILLER = re.compile(r"(mon|tue|wed|thu|fri|sat|sun)[a-z]*|st|nd|rd|th|of|at")
 # What follows is dropped: the end of a window, or a zone, since the local clock is what matters.
 _CLOCK = r"(?i)[T ,]+([0-9]{1,2}:[0-9]{2}(?::[0-9]{2})?)(?:[.,][0-9]+)? ?([ap]\.?m\b)?(?:\D.*)?$"
+_SHORT_DATE = r"^([0-9]{2})[-/.]([0-9]{2}|[A-Za-z]{3})[-/.]([0-9]{2})($|[T ])"
 _RESPELLINGS = {
     r"^([0-9]{4})([0-9]{2})([0-9]{2})T?([0-9]{2})([0-9]{2})([0-9]{2})Z?$": r"\1-\2-\3 \4:\5:\6",
+    r"^(\S{8,}) (?:-|–|to) \S{8,}$": r"\1",
+    r"^(\S{6,} [0-9]{2})\.([0-9]{2})\.([0-9]{2})": r"\1:\2:\3",
+    r"^([A-Za-z ]{3,8} [0-9]{1,2}) ([0-9:]{8})(?: [A-Z]{3,4})? ([0-9]{4})$": r"\1 \3 \2",
     r"^(\S{6,} [0-9]{2})([0-9]{2})\b": r"\1:\2",
     r"(?i)( [0-9]{1,2}) ?([ap]m)$": r"\1:00\2",
     r"^([0-9]{4})[-/]([0-9]{2})$": r"\1-\2-01",
@@ -49,8 +54,8 @@ class Dates:
     note: str = ""
 
 
-def parse_dates(cells: "pd.Series[Any]") -> Dates:
-    """Read a column, to the second."""
+def parse_dates(cells: "pd.Series[Any]", *, year_last: bool = False) -> Dates:
+    """Read a column, to the second. `year_last` rules out 2025 as the year of 25-03-14."""
     if pd.api.types.is_datetime64_any_dtype(cells.dtype):
         times = pd.DatetimeIndex(cells).tz_localize(None).to_numpy("datetime64[s]")
         return Dates(times, times, np.isnat(times))
@@ -60,10 +65,13 @@ def parse_dates(cells: "pd.Series[Any]") -> Dates:
     texts = pd.Series(distinct).fillna("").str.strip()
     if not texts.str.isascii().all():
         texts = texts.map(lambda text: unicodedata.normalize("NFKC", tidy(text)))
+    if is_year_first := not year_last and _starts_with_short_years(texts):
+        texts = texts.str.replace(_SHORT_DATE, r"20\1-\2-\3\4", regex=True)
     counted = texts.str.fullmatch(r"[0-9]{5,19}([.,][0-9]+)?").to_numpy(bool)
     seconds = np.empty((2, len(texts)))
     seconds[:, ~counted] = _written(texts[~counted])
     seconds[:, counted], note = _counted(texts[counted].str.replace(",", ".").to_numpy(float))
+    note = "year, month and day" if is_year_first else note
     unread = np.flatnonzero(np.isnan(seconds).all(axis=0))
     if len(unread):
         seconds[:, unread] = _written(_respelt(texts.iloc[unread]))
@@ -71,6 +79,14 @@ def parse_dates(cells: "pd.Series[Any]") -> Dates:
     dotted = bool(texts.str.match(r"[0-9]{1,2}\.[0-9]{1,2}\.").any())
     month_first, day_first = np.round(seconds).astype("datetime64[s]")
     return Dates(month_first[codes], day_first[codes], blank[codes], dotted, note)
+
+
+def _starts_with_short_years(texts: "pd.Series[str]") -> bool:
+    """25-03-14 is in 2025 if the first figure hardly varies, and the last would span decades."""
+    short = texts[texts.str.match(_SHORT_DATE)]
+    days = short.str.replace(_SHORT_DATE + ".*", r"\1 \3", regex=True).unique()
+    first, last = ({day.split()[at] for day in days} for at in (0, 1))
+    return len(last) >= MANY_YEARS and len(last) > 2 * len(first) and min(first) > "12"
 
 
 def _counted(numbers: Floats) -> tuple[Floats, str]:
@@ -93,7 +109,7 @@ def _counted(numbers: Floats) -> tuple[Floats, str]:
 
 
 def _respelt(texts: "pd.Series[str]") -> "pd.Series[str]":
-    """Rarer forms as usual ones: times without a colon, and months without a day."""
+    """Rarer forms as usual ones: ranges, times without a colon, and months without a day."""
     for pattern, usual in _RESPELLINGS.items():
         texts = texts.str.replace(pattern, usual, regex=True)
     return texts

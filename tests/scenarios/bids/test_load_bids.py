@@ -68,7 +68,14 @@ def test_kilometres_are_read_into_the_scenarios_miles(scenario):
 
 
 @pytest.mark.parametrize(
-    ("header", "basis"), [("All-in rate", "all-in"), ("Linehaul", "linehaul"), ("Offer", None)]
+    ("header", "basis"),
+    [
+        ("All-in rate", "all-in"),
+        ("Rate w/ fuel", "all-in"),
+        ("Linehaul", "linehaul"),
+        ("Rate (ex FSC)", "linehaul"),
+        ("Offer", None),
+    ],
 )
 def test_the_header_of_the_offers_may_give_their_basis(scenario, header, basis):
     rows = pd.DataFrame(
@@ -87,3 +94,52 @@ def test_a_market_is_found_in_any_form_of_address(scenario):
     states = replace(scenario, locations=Locations(("WA", "Colorado"), [1, 1]))
     spellings = ["Washington", "Kent, Washington", "Vail CO", "Port Washington"]
     assert from_places(states, spellings).bids.origin.tolist() == [0, 0, 1, -1]
+
+
+def to_denver(scenario, **columns):
+    return load_bids(pd.DataFrame({"From": "Dallas, TX", "To": "Denver, CO"} | columns), scenario)
+
+
+def test_the_other_figures_of_a_bid_form_are_no_offers(scenario):
+    form = {"Annual Revenue": 9e4, "Annual Miles": 5e4, "Bid Qty": 120, "Gross Wt": 4e4}
+    found = to_denver(scenario, **form, **{"Min Charge": 400, "Your Rate": ["$0.00"]})
+    assert list(found.columns) == ["origin", "destination"]
+
+
+def test_an_offer_that_is_no_price_gets_no_decision(scenario):
+    found = to_denver(scenario, Revenue=[1800, 2.3, 216_000])
+    np.testing.assert_equal(found.bids.offer_per_load, [1800, np.nan, np.nan])
+    assert ["Ignored the offer" in remark for remark in found.remarks] == [False, True, True]
+
+
+def test_offers_per_load_and_per_mile_may_share_a_column(scenario):
+    bids = to_denver(scenario, Offer=["$1,900", "$2.40/mi"]).bids
+    np.testing.assert_equal(
+        [bids.offer_per_load, bids.offer_per_mile], [[1900, np.nan], [np.nan, 2.4]]
+    )
+
+
+def test_an_all_in_rate_never_stands_in_for_a_linehaul(scenario):
+    found = to_denver(scenario, Linehaul=[1500, None], **{"All-in RPM": 2.3})
+    assert found.offer_basis == "linehaul"
+    assert np.isnan(found.bids.offer_per_mile).all()
+
+
+def test_distances_are_held_against_the_usual_ones(scenario):
+    in_km = to_denver(scenario, Distance=[1271, 1250, 1300])
+    assert (in_km.unit, in_km.bids.miles[0]) == ("km", pytest.approx(790, abs=1))
+    slipped = to_denver(scenario, Distance=[790, 79, 900])
+    assert slipped.unit == "mile"
+    assert slipped.remarks == ("", "Check the distance: the usual one is 790.", "")
+
+
+def test_the_lanes_are_found_among_a_bid_workbooks_other_tables(scenario, tmp_path):
+    sheets = {
+        "Extras": {"Charge": ["Detention"], "Rate": 50, "Date": "2025-01-01"},
+        "Fuel": {"From": [3.0], "To": 3.09, "Rate per mile": 0.3},
+        "Lanes": {"From": ["Denver, CO"], "To": "Dallas, TX"},
+    }
+    with pd.ExcelWriter(tmp_path / "bid.xlsx") as book:
+        for name, table in sheets.items():
+            pd.DataFrame(table).to_excel(book, sheet_name=name, index=False)
+    assert load_bids(tmp_path / "bid.xlsx", scenario).bids.origin.tolist() == [DENVER]

@@ -40,10 +40,19 @@ CELLS = dict(CLEAN.items()) | {
     "cents": 100 * RATE,
     "metres": 1609 * MILES,
     "number": 50_000 + ROW,
+    "with_empty": MILES + 8,
+    "with_fuel": MILES * (RATE + 0.4),
+    "paid": 0.8 * MILES * RATE,
+    "by_weight": MILES * RATE / 400,
+    "diesel": 3.5 + ROW / 100,
+    "entered": DAYS - pd.Timedelta(days=2),
+    "short_date": DAYS.strftime("%y-%m-%d"),
+    "blank": "",
     "extra": 8,
     "name": "Acme",
 }
-HAUL = "Date=date,Origin=origin,Destination=destination,Miles=miles"
+ENDS = "Origin=origin,Destination=destination"
+HAUL = f"Date=date,{ENDS},Miles=miles"
 
 
 def export(folder, layout, above=""):
@@ -108,6 +117,16 @@ def quoted():
             "Dest City=to_city,Dest State=to_state,Miles=miles,Revenue=revenue",
             "",
         ),
+        (f"{HAUL},Carrier Rate=paid,DAT Rate=paid,Diesel Price=diesel,Customer Total=revenue", ""),
+        (f"{HAUL},Rate=by_weight,Freight Charge=revenue", ""),
+        (f"{HAUL},Rate=rate,Total=with_fuel", ""),
+        (f"{HAUL},Revenue excl. fuel=revenue,Revenue incl. FSC=cents", ""),
+        (f"{HAUL},Loaded Miles=blank,Linehaul=blank,Amount=revenue", ""),
+        (f"{ENDS},Date=date,Total Miles=with_empty,Deadhead=extra,Revenue=revenue", ""),
+        (f"{ENDS},Date=date,Miles=with_empty,Ld Miles=miles,MT Miles=extra,Revenue=revenue", ""),
+        (f"{ENDS},Date=date,Total Miles=with_empty,Loaded=miles,Revenue=revenue", ""),
+        (f"{ENDS},Date=entered,Load Created=entered,PU Appt=date,Miles=miles,RPM=rate", ""),
+        (f"{ENDS},Date=short_date,Miles=miles,RPM=rate", ""),
         (f"{HAUL},Load Rate=rate", ""),
         (f"{HAUL},Rate=either", ""),
         (f"Quote=number,{HAUL},Amount=revenue", ""),
@@ -131,7 +150,7 @@ def test_columns_with_one_header_are_told_apart_by_number(tmp_path, clean):
     [
         (f"{HAUL},Rate=cents", '--column "rate=Rate"'),
         ("Date=date,From=origin,To=destination,Distance=metres,Rate=rate", "not miles or kilo"),
-        ("Date=name,From=origin,To=destination,Miles=miles,Rate=rate", "60 with a date that can"),
+        ("Date=name,From=origin,To=destination,Miles=miles,Rate=rate", "row 2.*'Acme' cannot be"),
     ],
 )
 def test_what_the_data_cannot_settle_stops(tmp_path, layout, message):
@@ -159,6 +178,9 @@ def test_what_looks_wrong_is_pointed_out(tmp_path, clean, layout, warning):
         ("Award", "Awarded", "Not awarded"),
         ("Result", 1, 0),
         ("Lost", "N", "Y"),
+        ("Status", "Won", "Too high"),
+        ("Status", "Approved", "Denied"),
+        ("Won", -1, 0),
     ],
 )
 def test_quotes_won_and_lost(quoted, header, won, lost):
@@ -173,6 +195,10 @@ def test_quotes_won_and_lost(quoted, header, won, lost):
         {"Status": np.where(WON, 1, 0)},
         {"Status": np.where(WON, "Invoiced", "Not invoiced")},
         {"Status": np.where(ROW > 0, "Delivered", "Rejected")},
+        {"Booked Online": np.where(WON, "Y", "N")},
+        {"Cancelled": np.where(WON, "Not cancelled", "")},
+        {"Cancel Date": "2025-06-01"},
+        {"Trailer": np.where(WON, "Empty", "Loaded")},
         {"Hazmat": np.where(WON, "Y", "N")},
     ],
 )
@@ -181,7 +207,13 @@ def test_other_statuses_are_no_outcomes(clean, cells):
 
 
 @pytest.mark.parametrize(
-    ("header", "kept", "cancelled"), [("Load Status", "Paid", "CANCELED"), ("Void", "", "Y")]
+    ("header", "kept", "cancelled"),
+    [
+        ("Load Status", "Paid", "CANCELED"),
+        ("Void", "", "Y"),
+        ("Stage", "DEL", "CXL"),
+        ("Cancel Reason", "", "Snow"),
+    ],
 )
 def test_cancelled_loads_are_set_aside(clean, header, kept, cancelled):
     history = pd.concat([CLEAN.assign(**{header: kept}), CLEAN[:9].assign(**{header: cancelled})])
@@ -242,3 +274,51 @@ def test_a_town_that_the_user_names_keeps_its_state(tmp_path, clean):
     ends = "A City=city,A State=state,B City=to_city,B State=to_state"
     file = export(tmp_path, f"Date=date,{ends},Miles=miles,RPM=rate")
     assert_alike(fitted(file, columns={"origin": "A City", "destination": "B City"}), clean)
+
+
+def test_quotes_that_come_in_turns_are_not_missed_by_the_sample():
+    history = pd.concat([CLEAN] * 50).assign(Status=["Won", "Lost"] * (25 * ROWS))
+    assert fitted(history).columns["won"] == "Status"
+
+
+def test_columns_that_only_wins_have_are_passed_over(quoted):
+    wins = {"Pickup Date": CLEAN["date"].where(WON), "Linehaul": CLEAN["revenue"].where(WON, 0)}
+    assert_alike(fitted(CLEAN.assign(won=WON, **wins)), quoted)
+
+
+@pytest.mark.parametrize(("loaded", "empty"), [("Loaded", "Deadhead"), ("L", "E")])
+def test_empty_moves_are_not_demand(clean, loaded, empty):
+    moves = CLEAN[:20].assign(origin="Boston, MA", revenue=0, Type=empty)
+    assert_alike(fitted(pd.concat([CLEAN.assign(Type=loaded), moves])), clean)
+
+
+@pytest.mark.parametrize("numbers", [{"Load": ROW + 1}, {"Order #": ROW // 2, "Load #": ROW + 1}])
+def test_a_load_with_a_row_for_each_charge_counts_once_at_its_linehaul(clean, numbers):
+    charges = [CLEAN.assign(**numbers, revenue=paid) for paid in (0.6 * MILES, MILES * RATE, MILES)]
+    assert_alike(fitted(pd.concat(charges)), clean)
+
+
+def test_the_number_of_a_standing_order_is_not_that_of_a_load(clean):
+    assert_alike(fitted(CLEAN.assign(**{"Order #": ROW % 18})), clean)
+
+
+@pytest.mark.parametrize(
+    ("history", "warning"),
+    [
+        (CLEAN.assign(Currency=np.where(WON, "USD", "CAD")), "'CAD', 'USD'"),
+        (pd.concat([CLEAN, CLEAN[:9]]), "9 rows that another repeats"),
+        (CLEAN.assign(date=CLEAN["date"].where(ROW % 3 == 0)), "empty in 67% of the rows"),
+    ],
+)
+def test_what_would_skew_a_fit_is_pointed_out(clean, history, warning):
+    assert warning in "".join(fitted(history).notes)
+    assert warning not in "".join(clean.notes)
+
+
+def test_a_lost_minus_sign_in_the_coordinates_is_pointed_out():
+    places = pd.DataFrame({"place": CITIES + ", " + STATES, "lat": [40, 41, 42]})
+    right, wrong = (
+        fitted(CLEAN, locations=places.assign(lon=[-80, -75, lon])) for lon in (-71, 71)
+    )
+    assert "coordinates, 'Boston, MA' would be" in "".join(wrong.notes)
+    assert "would be" not in "".join(right.notes)

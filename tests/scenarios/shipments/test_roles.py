@@ -27,7 +27,7 @@ TOWNS = {
 @pytest.mark.parametrize(
     "headers",
     [
-        "date=Ship Date, origin=From, destination=To, miles=Total Miles, revenue=Rate",
+        "date=Ship Date, origin=From, destination=To, miles=Trip Miles, revenue=Rate",
         "date=POSTED, origin=HUBORIGIN, destination=HUBDESTINATION, rate=RATEPERMILE",
         "date=pickup, origin=pickup_zone, destination=dropoff_zone, revenue=fare",
         "date=PUDate, origin=OCity, destination=DCity, miles=Dist., rate=Rate, won=Status",

@@ -85,6 +85,9 @@ def test_a_stated_decimal_mark_wins():
         ("3/14/2025 8 PM", "2025-03-14T20:00"),
         ("3/14/2025 08:00 - 15:00", "2025-03-14T08:00"),
         ("2025-03-14 12:05 America/Chicago", "2025-03-14T12:05"),
+        ("3/14/2025 - 3/15/2025", "2025-03-14"),
+        ("14-MAR-25 01.05.00.000000 PM", "2025-03-14T13:05"),
+        ("Fri Mar 14 08:30:00 CST 2025", "2025-03-14T08:30"),
         ("2025-03", "2025-03-01"),
         ("Mar 2025", "2025-03-01"),
         (45730.5, "2025-03-14T12:00"),
@@ -103,6 +106,14 @@ def test_day_or_month_first_is_never_guessed():
     assert read(["03/04/2025"], "date", day_first=True)["x"][0] == np.datetime64("2025-04-03")
     with pytest.raises(InputError, match="--day-first or --month-first"):
         read(["03/04/2025"], "date")
+
+
+def test_a_short_year_comes_first_where_the_last_figure_would_span_years():
+    days = pd.date_range("2025-03-01", periods=10)
+    cells = days.strftime("%y/%m/%d")
+    assert (read(cells, "date")["x"] == days).all()
+    assert read(cells, "date", day_first=True)["x"][0] == np.datetime64("2001-03-25")
+    assert (read(days.strftime("%d/%m/%y"), "date", day_first=True)["x"] == days).all()
 
 
 def test_spellings_of_a_place_meet():

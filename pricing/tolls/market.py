@@ -9,6 +9,11 @@ from fleetsim.arrays import Bools, Floats, Ints
 from pricing.tolls.graph import TIE, Graph
 from pricing.tolls.problem import TollProblem
 
+# Tolerances follow the largest costs and volumes, and blur those this many times smaller.
+_WIDEST_SPAN = 1e6
+# A profit above this share of all that customers spend owes too little to what is blurred.
+_CLEAR_SHARE = 1e-4
+
 
 class Route(NamedTuple):
     """A pair's way through the network: the tolls it passes, in order, and its cost without them.
@@ -154,6 +159,22 @@ class Market:
         """The profit if every customer could be charged all that the tolled arcs save them."""
         saving = self.free_cost - self.cheapest(self.weights(self.operating_cost))
         return float(self.volume @ saving)
+
+    def blurs(self, profit: float) -> bool:
+        """Whether the numbers lie so far apart that a profit this small is lost among them."""
+        spending = float(self.volume @ self.free_cost)
+        if profit >= _CLEAR_SHARE * spending or self.simple_bound <= 1e-15 * spending:
+            return False
+        best_saving = (self.free_cost - self.cheapest_untolled).max()
+        small_cost = min(_typical(self.cost), best_saving)
+        smallest_level = self.level_capacity[self.level_capacity > 0].min(initial=np.inf)
+        small_volume = min(_typical(self.volume), smallest_level)
+        span = max(self.free_cost.max() / small_cost, self.volume.max() / small_volume)
+        return bool(span > _WIDEST_SPAN)
+
+
+def _typical(values: Floats) -> float:
+    return float(np.quantile(values[values > 0], 0.5, method="lower"))
 
 
 def _unit(values: Floats, target: float) -> float:

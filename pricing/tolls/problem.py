@@ -94,7 +94,7 @@ class TollProblem(Rebuilt):
     levels: CapacityLevels = field(default_factory=_no_levels)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "nodes", tuple(self.nodes))
+        object.__setattr__(self, "nodes", tuple(map(str, self.nodes)))
         if len(set(self.nodes)) < len(self.nodes):
             raise InputError("two nodes share a name; give a different name to each")
         for table in ("arcs", "demands"):

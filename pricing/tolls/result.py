@@ -93,19 +93,23 @@ def gather(incumbent: Incumbent, method: str, status: Status, clock: Clock) -> T
     flows = np.zeros(count)
     for trip in plan.trips:
         flows[trip.arcs] += trip.share * market.volume[trip.pair] * market.volume_unit
+    bound = max(plan.profit, incumbent.bound) * market.profit_unit
     incumbent.record()
+    trace = pd.DataFrame(incumbent.history, columns=["seconds", "stage", "profit", "bound"])
+    # A solver's bound holds from when it was reported, unless the run went on to disown it.
+    trace["bound"] = trace["bound"].cummin().clip(lower=bound)
     return TollResult(
         problem=problem,
         method=method,
         status=status,
         profit=plan.profit * market.profit_unit,
-        bound=max(plan.profit, incumbent.bound) * market.profit_unit,
+        bound=bound,
         tolls=tolls,
         capacities=_by_arc(closed.copy(), built, levels.capacity[plan.built]),
         fixed_costs=_by_arc(np.zeros(count), built, levels.fixed_cost[plan.built]),
         flows=frozen(flows),
         routes=_route_table(incumbent, tolls),
-        trace=pd.DataFrame(incumbent.history, columns=["seconds", "stage", "profit", "bound"]),
+        trace=trace,
         notes=tuple(incumbent.notes),
         seconds=clock.seconds,
     )

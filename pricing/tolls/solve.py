@@ -33,6 +33,11 @@ _ASSUMED_RANGE = (
     "Some tolled arc has no toll-free way round it or back from it, so nothing limits its toll or "
     "rebate. A wide range was searched, and the bound is the simple one that needs no range."
 )
+_BLURRED = (
+    "Some costs or volumes are over a million times others, too far apart for the solver: the "
+    "profit may be off, and the bound is only the simple one. Where a huge number stands for "
+    "'no route' or 'no limit', give a smaller one."
+)
 
 
 def toll(
@@ -63,7 +68,10 @@ def toll(
     except SolverError as error:
         status = Status.INTERRUPTED
         incumbent.notes.append(f"Ended early, because {error}. The profit and bound still hold.")
-    if incumbent.proven:
+    if market.blurs(incumbent.plan.profit):
+        incumbent.bound = market.simple_bound
+        incumbent.notes.append(_BLURRED)
+    elif incumbent.proven:
         status = Status.OPTIMAL
     elif not incumbent.limits.exact:
         incumbent.notes.append(_ASSUMED_RANGE)

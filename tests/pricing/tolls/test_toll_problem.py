@@ -1,5 +1,6 @@
 import math
 import pickle
+from dataclasses import replace
 
 import pytest
 
@@ -25,6 +26,11 @@ def test_a_faulty_problem_is_refused(network, arcs, demands, levels, message):
     with pytest.raises(InputError, match=message) as caught:
         network(arcs, demands, levels)
     assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
+
+
+def test_nodes_may_be_numbers(network):
+    problem = replace(network(ARCS, [("AB", 1)]), nodes=(7, 8, 9))
+    assert list(toll(problem).routes["route"]) == ["7 > 8"]
 
 
 def test_a_pair_without_volume_needs_no_toll_free_route(network):

@@ -49,6 +49,8 @@ def route(
     as_json: options.Json = False,
 ) -> None:
     """Price and route demand on a network with capacities."""
+    from fleetsim import InputError
+    from fleetsim.fields import RowError
     from fleetsim_app import console, output
     from fleetsim_app.reports.routing import routing_report
     from pricing import routing
@@ -68,10 +70,14 @@ def route(
     inputs = [path for path in (network, trips) if path]
     folder = output.choose_folder(out, "route", overwrite=overwrite, inputs=inputs)
     console.note(*notes)
-    with console.progress_display() as progress:
-        result = routing.route(
-            problem, method=method, time_limit=time_limit, settings=settings, progress=progress
-        )
+    try:
+        with console.progress_display() as progress:
+            result = routing.route(
+                problem, method=method, time_limit=time_limit, settings=settings, progress=progress
+            )
+    except RowError as error:
+        # The message names the pair, and an index from 0 would be taken for a row of the file.
+        raise InputError(error.problem, network) from None
     console.note(*result.notes)
     report = routing_report(result, network.resolve().name, notes)
     output.save_result(folder, "route", result, report, settings=settings, notes=notes)

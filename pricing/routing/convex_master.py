@@ -1,9 +1,11 @@
 """The best prices and flows on a given set of paths: a convex quadratic programme."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import sparse
 
-from fleetsim.arrays import Bools
+from fleetsim.arrays import Bools, Floats
 from fleetsim.errors import SolverError
 from pricing.routing.formulation import (
     MasterAnswer,
@@ -25,22 +27,44 @@ _OPTIONS = {
     # With few paths to a pair the factors stay sparse, where this is four times the faster.
     "direct_solve_method": "qdldl",
 }
+_PROHIBITIVE = 100
+"""A cost this many times the highest price is paid only where a price limit leaves no choice."""
+_DEAREST = 1e6
+"""The highest cost that the solver is shown, in its unit of price."""
+_TRACE = 1e-7
 
 
 def solve_convex_master(pool: PathPool, clock: Clock) -> MasterAnswer:
     """The flows meet their limits only to the solver's tolerance.
+
+    A huge cost that stands for "closed" would swamp the solver, so it is first tried at a lower
+    one. What goes unused at that cost would go unused at its own.
+    """
+    problem = pool.problem
+    costs = np.append(problem.tiers.premium, pool.cost)
+    lowered = np.minimum(costs, _PROHIBITIVE * problem.demands.intercept.max())
+    answer, used = _solve(pool, lowered, clock)
+    if (used[lowered < costs] > _TRACE).any():
+        return _solve(pool, costs, clock)[0]
+    answer.flow[(lowered < costs)[len(costs) - len(pool) :]] = 0
+    return answer
+
+
+def _solve(pool: PathPool, costs: Floats, clock: Clock) -> tuple[MasterAnswer, Floats]:
+    """The answer at these `costs` of the tiers and then the paths, and the use of each of those.
 
     A kinked curve has a second volume column for what lies beyond the kink. It earns less than
     the first at every volume, so it fills only when the first is full.
     """
     problem, curves, tiers = pool.problem, pool.problem.demands.curves, pool.problem.tiers
     units, pairs = Units.of(problem), len(problem.demands)
+    units = replace(units, price=max(units.price, costs.max(initial=0) / _DEAREST))
     kinked = np.flatnonzero(curves.kink < curves.most)
     kink = curves.kink[kinked]
     past_kink = curves.late_intercept[kinked] - 2 * curves.late_slope[kinked] * kink
-    nothing = np.zeros(len(tiers.arc) + len(pool))
+    nothing = np.zeros(len(costs))
 
-    value = np.concatenate([curves.intercept, past_kink, -tiers.premium, -pool.cost])
+    value = np.concatenate([curves.intercept, past_kink, -costs])
     slope = np.concatenate([curves.slope, curves.late_slope[kinked], nothing])
     low = [np.minimum(curves.least, curves.kink), np.maximum(curves.least[kinked] - kink, 0)]
     high = [np.minimum(curves.most, curves.kink), curves.most[kinked] - kink, tiers.width]
@@ -66,8 +90,9 @@ def solve_convex_master(pool: PathPool, clock: Clock) -> MasterAnswer:
         raise SolverError("Clarabel found no prices for a network that is known to have some")
     duals = np.zeros(len(rows))
     duals[rows] = solution.duals * units.price
-    flow = np.maximum(solution.values[len(value) - len(pool) :], 0) * units.volume
-    return MasterAnswer(flow, duals[:pairs], np.maximum(duals[pairs:], 0))
+    used = np.maximum(solution.values[len(value) - len(costs) :], 0)
+    flow = used[len(tiers.arc) :] * units.volume
+    return MasterAnswer(flow, duals[:pairs], np.maximum(duals[pairs:], 0)), used
 
 
 def _can_fill(pool: PathPool) -> Bools:

@@ -50,7 +50,7 @@ def test_a_network_that_earns_nothing_still_gets_a_report(cli, tmp_path, arcs):
     ("demands", "flags", "message"),
     [
         ("B,A,10,1,", "", "'B' to 'A' has no route"),
-        ("A,B,10,1,4", "", "'A' to 'B' has max_price 4"),
+        ("A,B,10,1,4", "", "net: the pair from 'A' to 'B' has max_price 4"),
         ("A,B,10,1,", "--method simplex", "no method 'simplex'"),
         ("A,B,10,1,", "--out net --overwrite", "holds an input"),
     ],

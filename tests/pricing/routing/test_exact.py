@@ -128,6 +128,31 @@ def test_a_huge_capacity_is_as_good_as_no_limit(random_network):
         assert huge.profit == pytest.approx(unlimited.profit, rel=1e-6)
 
 
+@pytest.mark.parametrize("seed", [106, 124])
+def test_a_huge_cost_is_as_good_as_a_closed_arc(random_network, optimum_by_arcs, audit, seed):
+    problem = random_network(seed, extras=True)
+    problem = replace(problem, demands=replace(problem.demands, max_price=np.nan))
+    plain = ~np.isin(np.arange(len(problem.arcs)), problem.steps.arc)
+
+    def costing(cost):
+        arcs = problem.arcs
+        costs = np.where(plain & (arcs.cost == 3), cost, arcs.cost)
+        return replace(problem, arcs=replace(arcs, cost=costs, extra_cost=cost))
+
+    result = route(costing(1e13))
+    assert result.status == "optimal"
+    assert result.profit == pytest.approx(optimum_by_arcs(costing(20)), abs=1e-5)
+    audit(result.plan)
+
+
+@pytest.mark.parametrize("dear", [5e3, 1e12])
+def test_a_price_limit_can_force_a_prohibitive_cost(network, dear):
+    # Of the 5 units that a price of 5 brings, 2 must take the cheaper of the dear arcs.
+    arcs = [("A", "B", 2, 3), ("A", "B", 2 * dear, 9), ("A", "B", dear, 9)]
+    result = route(network(arcs, [("A", "B", 10, 1)], max_price=5))
+    assert (result.status, result.profit) == ("optimal", pytest.approx(25 - 6 - 2 * dear))
+
+
 @pytest.mark.parametrize(("case", "optimum"), [("routing-10", 993.8022), ("routing-50", 27628.809)])
 def test_reference_optima(shared, audit, case, optimum):
     result = route(load_routing(shared / "cases" / case), settings=ALONE)

@@ -1,4 +1,4 @@
-"""What the readers of routing and toll networks share: finding the arc or cell that is meant."""
+"""What the readers of routing and toll networks share: amounts, and the arc or cell meant."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -6,11 +6,23 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from fleetsim.arrays import Bools, Ints
-from fleetsim.fields import RowError
+from fleetsim.arrays import Bools, Floats, Ints
+from fleetsim.fields import LARGEST, RowError
 from pricing.routing import RoutingArcs
 from pricing.tolls import TollArcs
-from scenarios.tables import Table, place_key
+from scenarios.tables import Column, Table, place_key
+
+
+class Amount(Column):
+    """A number whose upper limit is left to the problem, which knows what a huge one means."""
+
+    def allows(self, values: Floats) -> Bools:
+        return values >= self.minimum
+
+
+def capacities(values: Floats) -> Floats:
+    """Files written for solvers say "no limit" with a number such as 1e30."""
+    return np.where(values >= LARGEST, np.inf, values)
 
 
 @contextmanager

@@ -8,7 +8,7 @@ import numpy as np
 from fleetsim import InputError
 from fleetsim.arrays import Bools, Ints
 from pricing.routing import CostSteps, RoutingArcs, RoutingDemands, RoutingProblem
-from scenarios.networks import blaming_cells, find_arcs, find_ends
+from scenarios.networks import blaming_cells, capacities, find_arcs, find_ends
 from scenarios.routing import schema
 from scenarios.tables import (
     Column,
@@ -85,7 +85,7 @@ def _arcs(rows: Table, tail: Ints, head: Ints, notify: Notify | None) -> Routing
         )
     if notify and (blanks := rows.cells["capacity"].blank.sum()):
         notify(f"{rows.file}: an empty capacity ({blanks:,} of {len(rows):,}) means no limit.")
-    extra, priced = rows["extra_capacity"], ~np.isnan(rows["extra_cost"])
+    extra, priced = capacities(rows["extra_capacity"]), ~np.isnan(rows["extra_cost"])
     rows.require(
         priced | ~(extra > 0), "extra_cost", "extra capacity needs a price; give its cost a unit"
     )
@@ -93,7 +93,7 @@ def _arcs(rows: Table, tail: Ints, head: Ints, notify: Notify | None) -> Routing
         tail,
         head,
         rows["cost"],
-        rows["capacity"],
+        capacities(rows["capacity"]),
         extra_capacity=np.where(np.isnan(extra), np.where(priced, np.inf, 0), extra),
         extra_cost=np.where(priced, rows["extra_cost"], 0),
         names=tuple(rows["arc"]),

@@ -2,6 +2,7 @@
 
 from math import inf, nan
 
+from scenarios.networks import Amount
 from scenarios.tables import DESTINATION, ORIGIN, Column
 
 _ARC_NAME = Column("arc", "text", default="")
@@ -10,23 +11,23 @@ ARCS = (
     ORIGIN,
     DESTINATION,
     _ARC_NAME,
-    Column("cost", aliases=("unit cost", "cost per unit")),
-    Column("capacity", default=inf, aliases=("cap",)),
-    Column("extra_capacity", default=nan, infinite=True),
-    Column("extra_cost", default=nan),
+    Amount("cost", aliases=("unit cost", "cost per unit")),
+    Amount("capacity", default=inf, aliases=("cap",)),
+    Amount("extra_capacity", default=nan),
+    Amount("extra_cost", default=nan),
 )
 DEMANDS = (
     ORIGIN,
     DESTINATION,
     Column("service", "text", default=""),
-    Column("intercept"),
+    Amount("intercept"),
     Column("slope"),
     Column("kink", default=nan),
     Column("kink_slope", default=nan),
     Column("min_price", default=nan),
-    Column("max_price", default=nan, infinite=True),
+    Amount("max_price", default=nan),
 )
-STEPS = (ORIGIN, DESTINATION, _ARC_NAME, Column("above"), Column("cost"))
+STEPS = (ORIGIN, DESTINATION, _ARC_NAME, Amount("above"), Amount("cost"))
 NODES = (Column("node", "text"), Column("through", "boolean", default=True))
 
 OPTIONAL_DEMAND_NUMBERS = ("kink", "kink_slope", "min_price", "max_price")

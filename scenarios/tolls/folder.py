@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from pricing.tolls import CapacityLevels, TollArcs, TollDemands, TollProblem
-from scenarios.networks import blaming_cells, find_arcs, find_ends
+from scenarios.networks import Amount, blaming_cells, capacities, find_arcs, find_ends
 from scenarios.tables import (
     DESTINATION,
     ORIGIN,
@@ -23,17 +23,17 @@ ARCS = (
     ORIGIN,
     DESTINATION,
     _ARC_NAME,
-    Column("cost", minimum=0, aliases=("unit cost", "cost per unit")),
+    Amount("cost", minimum=0, aliases=("unit cost", "cost per unit")),
     Column("tolled", "boolean", aliases=("toll", "is tolled", "owned")),
-    Column("operating_cost", minimum=0, default=0.0),
+    Amount("operating_cost", minimum=0, default=0.0),
 )
-DEMANDS = (ORIGIN, DESTINATION, Column("volume", minimum=0, aliases=("demand", "trips", "flow")))
+DEMANDS = (ORIGIN, DESTINATION, Amount("volume", minimum=0, aliases=("demand", "trips", "flow")))
 LEVELS = (
     ORIGIN,
     DESTINATION,
     _ARC_NAME,
-    Column("capacity", minimum=0, infinite=True),
-    Column("fixed_cost", minimum=0),
+    Amount("capacity", minimum=0),
+    Amount("fixed_cost", minimum=0),
 )
 
 
@@ -60,9 +60,8 @@ def _problem(arcs: Table, demands: Table, levels: Table | None = None) -> TollPr
     if not levels:
         return TollProblem(nodes, network, pairs)
     on_arc = find_arcs(levels, nodes, network, network.tolled, "tolled arc")
-    return TollProblem(
-        nodes, network, pairs, CapacityLevels(on_arc, levels["capacity"], levels["fixed_cost"])
-    )
+    choices = CapacityLevels(on_arc, capacities(levels["capacity"]), levels["fixed_cost"])
+    return TollProblem(nodes, network, pairs, choices)
 
 
 def _note_surprises(problem: TollProblem, tables: dict[str, Table], notify: Notify) -> None:

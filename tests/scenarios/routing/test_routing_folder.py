@@ -47,6 +47,11 @@ def test_every_column_is_read(tmp_path):
     assert "Leeds > York (rail) > Hull" in set(route(problem).tables()["paths"].path)
 
 
+def test_a_huge_capacity_is_no_limit(tmp_path):
+    arcs = load_routing(write(tmp_path, "arcs", "3,0,2,1", "3,1e30,1e20,1")).arcs
+    assert (arcs.capacity[3], arcs.extra_capacity[3]) == (np.inf, np.inf)
+
+
 def test_a_saved_problem_reads_back_and_leaves_no_stale_table(tmp_path):
     for problem in (load_routing(write(tmp_path)), generate_routing(4, kinked=True)):
         save_routing(problem, tmp_path / "copy")
@@ -69,6 +74,7 @@ def test_unnamed_twins_are_numbered_when_saved(tmp_path):
     ("stem", "old", "new", "row", "message"),
     [
         ("arcs", "rail,1", "rail,-1", 3, "the arc 'rail' from 'Leeds' to 'York' has cost -1"),
+        ("arcs", "rail,1", "rail,1e30", 3, "give a smaller cost, or leave the arc out"),
         ("arcs", "0,2,1", "0,2,", 5, "needs a price"),
         ("arcs", "cost,capacity", "cost,size", None, "no column 'capacity'"),
         ("demands", "Hull,Leeds", "Hull,Leedz", 4, "'Hull' to 'Leedz' has no route.*mean 'Leeds'"),

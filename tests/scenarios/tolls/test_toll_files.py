@@ -62,6 +62,7 @@ def test_every_column_is_read(tmp_path):
         ("arcs", "4,no", "4,yes", "levels.csv, row 3.*several tolled arcs"),
         ("arcs", "York,Hull,,4,no,\n", "", "demands.csv, row 2.*toll-free.*'Leeds' to 'Hull'"),
         ("arcs", "9,no", "-9,no", "arcs.csv, row 4"),
+        ("arcs", "9,no", "1e30,no", "arcs.csv, row 4.*'cost'.*out of range; give 0 to 1e"),
         ("arcs", "9,no", "9,perhaps", "arcs.csv, row 4"),
         ("demands", "YORK", "Yrok", "demands.csv, row 3.*'Yrok'"),
         ("demands", "Leeds,Hull", "Hull,Leeds", "demands.csv, row 2.*no route leads"),
@@ -72,6 +73,10 @@ def test_every_column_is_read(tmp_path):
 def test_a_fault_is_traced_to_its_row(tmp_path, stem, old, new, message):
     with pytest.raises(InputError, match=message):
         load_tolls(write(tmp_path, stem, old, new))
+
+
+def test_a_huge_capacity_is_no_limit(tmp_path):
+    assert list(load_tolls(write(tmp_path, "levels", "inf", "1e30")).levels.capacity) == [4, np.inf]
 
 
 @pytest.mark.parametrize("levels", [False, True])

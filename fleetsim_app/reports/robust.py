@@ -48,7 +48,7 @@ def robust_report(result: RobustResult, name: str, notes: Sequence[str] = ()) ->
 def headlines(result: RobustResult) -> list[Headline]:
     """The toll, what the model expects of it, and then what the backtest found."""
     wanted = result.settings.usage
-    aim = "for the most revenue" if wanted is None else f"to keep {wanted:.0%} of trips"
+    aim = "for the most revenue" if wanted is None else f"to keep {100 * wanted:g}% of trips"
     where = ", on the main path" if result.problem.paths.size > 1 else ""
     nature = f"under {result.settings.nature} nature"
     found = [
@@ -153,9 +153,10 @@ def _curves(result: RobustResult, tables: dict[str, pd.DataFrame]) -> Section:
 
 def _evidence(result: RobustResult, notes: Sequence[str]) -> Section:
     problem, moments = result.problem, result.moments
+    upper = f"to {money(moments.mean_high)}" if math.isfinite(moments.mean_high) else "or more"
     text = (
         f"With a unit of time worth {problem.value_of_time:g}, the mean saving is taken to be "
-        f"{money(moments.mean)} to {money(moments.mean_high)}, with κ at most {moments.kappa:.3g}."
+        f"{money(moments.mean)} {upper}, with κ at most {moments.kappa:.3g}."
     )
     counts, edges = _histogram(problem.savings[: problem.observations, result.main_path])
     bars = {"type": "bar", "x": (edges[:-1] + edges[1:]) / 2, "y": counts, "width": np.diff(edges)}

@@ -10,6 +10,8 @@ from fleetsim.arrays import Floats
 from pricing.robust.history import TIE
 from pricing.robust.moments import Moments
 
+_BARELY = 1e-5
+
 
 @dataclass(frozen=True)
 class FriendlyFormula:
@@ -29,8 +31,12 @@ class FriendlyFormula:
     def usage(self, tolls: Floats) -> Floats:
         if not self.moments.variance:
             return _certain_usage(self.moments, tolls)
-        low, high = self.points(tolls)
-        return _within_support(self.moments, tolls, (self.moments.mean - low) / (high - low))
+        deviation = self.moments.deviation
+        above = np.clip(tolls, *self._responsive_tolls()) - self.moments.mean
+        reach = np.hypot(deviation, above)
+        # The chance of the farther point, in a form that keeps its digits however small it is.
+        rarer = (deviation / reach) * (deviation / (reach + np.abs(above))) / 2
+        return _within_support(self.moments, tolls, np.where(above > 0, rarer, 1 - rarer))
 
     def candidates(self, usage: float | None) -> Floats:
         mean, deviation = self.moments.mean, self.moments.deviation
@@ -42,13 +48,13 @@ class FriendlyFormula:
             depth = self._best_depth() if usage is None else math.sqrt(usage / (1 - usage))
             toll = mean + deviation * (1 / depth - depth) / 2
             tolls.append(float(np.clip(toll, *self._responsive_tolls())))
-        return np.unique([toll for toll in tolls if math.isfinite(toll)])
+        return _rising(np.array([toll for toll in tolls if math.isfinite(toll)]), self.moments)
 
     def _best_depth(self) -> float:
         """Where revenue stops rising: the one positive root of a quartic."""
         ratio = 4 * self.moments.mean / self.moments.deviation
         quartic = np.polynomial.Polynomial([-1, -ratio, 4, 0, 1])
-        return float(brentq(quartic, 0, 1 + ratio ** (1 / 3), xtol=1e-15))
+        return float(brentq(quartic, 0, 1 + 2 * ratio ** (1 / 3), xtol=1e-15))
 
     def _responsive_tolls(self) -> tuple[float, float]:
         """The tolls at which the low point meets the floor, and the high point the ceiling."""
@@ -87,7 +93,15 @@ class AdversarialFormula:
         else:
             odds = usage / (1 - usage) if usage < 1 else math.inf
             slacks = [deviation * math.sqrt(odds), headroom * odds]
-        return np.unique(np.maximum(mean - np.array([*slacks, mean]), self.moments.floor))
+        return _rising(mean - np.array([*slacks, mean]), self.moments)
+
+
+def _rising(tolls: Floats, moments: Moments) -> Floats:
+    """Where the saving barely varies, a toll rounded up in its last digit loses usage that it
+    should keep, so the number just below it is tried too."""
+    if moments.deviation < _BARELY * moments.mean:
+        tolls = np.append(tolls, np.nextafter(tolls, 0))
+    return np.unique(np.maximum(tolls, moments.floor))
 
 
 def _certain_usage(moments: Moments, tolls: Floats) -> Floats:

@@ -10,12 +10,11 @@ from numpy.typing import ArrayLike
 
 from fleetsim import InputError
 from fleetsim.arrays import Bools, Floats, freeze, frozen
+from fleetsim.fields import LARGEST
 from pricing.robust.history import History
 from pricing.robust.paths import Graph
 
 NEW_ROAD = "toll road"
-# Squares of savings must stay far from overflow.
-LARGEST = 1e15
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +44,8 @@ class RobustProblem:
         object.__setattr__(self, "toll_times", self._toll_table())
         if not 0 < self.value_of_time < LARGEST:
             raise InputError(
-                f"the value of time is {self.value_of_time:g}; give money per unit of time, above 0"
+                f"the value of time is {self.value_of_time:g}; give money per unit of time, "
+                f"above 0 and below {LARGEST:g}"
             )
         if self.held_out < 0 or self.held_out == 1 or self.observations < 1:
             raise InputError(
@@ -125,6 +125,6 @@ def _time_table(values: ArrayLike, name: str) -> Floats:
     if wrong.size:
         row, column = wrong[0]
         value = table[row, column]
-        remedy = "fill the gap or drop the row" if math.isnan(value) else "give 0 or more"
+        remedy = "fill the gap or drop the row" if math.isnan(value) else f"give 0 to {LARGEST:g}"
         raise InputError(f"{name}[{row}, {column}] is {value:g}, not a travel time; {remedy}")
     return frozen(table)

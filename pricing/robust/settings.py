@@ -3,10 +3,11 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Integral
 
 from fleetsim import InputError
 from fleetsim.errors import require_choice
-from pricing.robust.problem import LARGEST
+from fleetsim.fields import LARGEST
 
 USER_FRIENDLY, ADVERSARIAL = NATURES = ("user-friendly", "adversarial")
 ALLOCATIONS = ("auto", "dokka")
@@ -47,13 +48,13 @@ class RobustSettings:
         if self.usage is not None and not 0 < self.usage <= 1:
             raise InputError(f"the usage is {self.usage:g}; give a share above 0, at most 1")
         if not 0 <= self.confidence < 1:
-            raise InputError(f"the confidence is {self.confidence:g}; give 0 or more, below 1")
+            raise InputError(f"the confidence is {self.confidence:g}; give a share, such as 0.95")
         if self.kappa is not None and not 0 <= self.kappa < LARGEST:
             raise InputError(f"kappa is {self.kappa:g}; give variance over mean, 0 or more")
-        if not 2 <= self.periods <= MOST_PERIODS:
-            raise InputError(f"periods is {self.periods}; give 2 to {MOST_PERIODS:,}")
-        if self.folds < 0 or self.folds == 1:
-            raise InputError(f"folds is {self.folds}; give 2 or more, or 0 for no backtest")
+        if not isinstance(self.periods, Integral) or not 2 <= self.periods <= MOST_PERIODS:
+            raise InputError(f"periods is {self.periods}; give 2, 3 and so on to {MOST_PERIODS:,}")
+        if not isinstance(self.folds, Integral) or self.folds < 0 or self.folds == 1:
+            raise InputError(f"folds is {self.folds}; give 2, 3 and so on, or 0 for no backtest")
         self._check_limits()
         if self.prices is not None:
             object.__setattr__(self, "prices", tuple(sorted(set(map(float, self.prices)))))

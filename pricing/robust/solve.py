@@ -136,7 +136,8 @@ def _history_notes(
 
 def _toll_notes(toll: float, usage: float, settings: RobustSettings) -> Iterator[str]:
     if settings.usage is not None and (usage < settings.usage - TIE or toll == 0):
-        yield f"No allowed toll above 0 keeps {settings.usage:.1%} of trips; ask for less usage."
+        wanted = f"{100 * settings.usage:g}%"
+        yield f"No allowed toll above 0 keeps {wanted} of trips; ask for less usage."
     elif toll * usage == 0:
         yield "Nature can keep every driver from paying any allowed toll; allow lower prices."
     if toll >= settings.support[1]:

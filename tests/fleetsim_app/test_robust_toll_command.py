@@ -13,14 +13,16 @@ def history(tmp_path):
 
 
 def test_json_is_one_object_and_the_folder_has_every_table(cli, history):
-    run = cli("robust-toll", history, "--mean", 500, "--kappa", 60, "--json", "--out", "out")
+    run = cli("robust-toll", history, "--mean", "500:inf", "--kappa", 60, "--json", "--out", "out")
     summary = json.loads(run.stdout)
     assert (summary["toll"], summary["usage"]) == pytest.approx((400, 0.75))
     assert {path.stem for path in Path("out").glob("*.csv")} == {
         *("tolls", "backtest", "revenue_by_toll", "revenue_by_kappa", "toll_by_usage")
     }
     assert pd.read_csv("out/tolls.csv")["toll"].tolist() == pytest.approx([400])
-    assert "Which rule to trust" in Path("out/report.html").read_text(encoding="utf-8")
+    report = Path("out/report.html").read_text(encoding="utf-8")
+    assert "Which rule to trust" in report
+    assert "500.00 or more" in report
 
 
 def test_a_range_of_prices_gives_round_tolls(cli, history):

@@ -149,7 +149,7 @@ def test_the_curves_peak_at_the_toll_and_fall_with_kappa():
         (lambda: solve([12]), "one observation"),
         (lambda: solve([0, 0, 0]), "never quicker"),
         (lambda: solve([1, math.nan]), r"free_times\[1, 0\] is nan"),
-        (lambda: solve([1, -2]), "0 or more"),
+        (lambda: solve([1, -2]), "give 0 to"),
         (lambda: solve([]), "a row for each"),
         (lambda: solve(["a", "b"]), "not a table of numbers"),
         (lambda: solve(TIMES, "best"), "no method 'best'"),
@@ -164,7 +164,9 @@ def test_the_curves_peak_at_the_toll_and_fall_with_kappa():
         (lambda: RobustSettings(support=(3, 3)), "support"),
         (lambda: RobustSettings(prices=[1, -1]), "prices"),
         (lambda: RobustSettings(periods=1), "periods"),
+        (lambda: RobustSettings(periods=4.5), "periods"),
         (lambda: RobustSettings(folds=1), "folds"),
+        (lambda: RobustSettings(folds=2.5), "folds"),
         (lambda: RobustSettings(confidence=95), "confidence"),
     ],
 )
@@ -193,3 +195,18 @@ def test_odd_histories_and_settings_get_an_answer_or_a_message(times, method, **
     assert 0 <= result.usage <= 1
     json.dumps(result.summary(), allow_nan=False)
     assert all(table.notna().all(axis=None) for table in result.tables().values())
+
+
+@pytest.mark.parametrize("ceiling", [1e18, 1e30, 1e300])
+def test_a_huge_support_is_as_good_as_no_limit(ceiling):
+    result = solve(TIMES, mean=(500, 500), kappa=60, support=(0, ceiling), folds=0)
+    assert (result.toll, result.usage) == pytest.approx((400, 0.75))
+
+
+@pytest.mark.parametrize("nature", NATURES)
+@pytest.mark.parametrize("usage", [None, 0.3, 0.9])
+def test_a_saving_that_barely_varies_is_charged_nearly_in_full(nature, usage):
+    for kappa in 10.0 ** -np.r_[12:40, 300]:
+        result = solve(TIMES, mean=(3.1, 3.1), kappa=kappa, nature=nature, usage=usage, folds=0)
+        assert result.toll == pytest.approx(3.1, rel=1e-3)
+        assert result.usage >= (usage or 0.99) - 1e-9

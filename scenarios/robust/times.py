@@ -1,5 +1,6 @@
 """A file with a row per observation: which columns hold travel times, and their gaps."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -14,6 +15,7 @@ from scenarios.tables import (
     ReadOptions,
     Sheet,
     Source,
+    Table,
     header_key,
     parse_table,
     read_headerless,
@@ -27,6 +29,9 @@ from scenarios.tables.sheet import is_figure
 _CALENDAR = ("date", "datetime", "timestamp", "year", "month", "week", "day", "weekday", "hour")
 _COUNTERS = ("observation", "obs", "period", "sample", "scenario", "state", "index", "row")
 _LABELS = frozenset({*_CALENDAR, *_COUNTERS, "dayofweek", "hourofday", "timeofday"})
+# pandas writes its row numbers under no header, and reads them back under this one.
+_UNNAMED = re.compile(r"(Unnamed: 0)?")
+_UNITS = {"hours": "h|hrs?|hours?", "minutes": "mins?|minutes?", "seconds": "s|secs?|seconds?"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,19 +75,21 @@ class Observations:
 
     def holds_times(self, at: int) -> bool:
         """Whether a column is mostly numbers, and no label of the observation."""
-        if _is_label(self.sheet.headers[at]):
+        headers = self.sheet.headers
+        if _is_label(headers[at]) or (at == 0 and _UNNAMED.fullmatch(headers[0])):
             return False
         cells = parse_cells(self.sheet, at, Column("time"), lenient=True)
         numbers = cells.values[~cells.blank & ~cells.bad]
         if not numbers.size or numbers.size < cells.bad.sum():
             return False
         counts = len(numbers) > 2 and numbers[0] in (0, 1) and (np.diff(numbers) == 1).all()
-        return not counts or len(self.sheet.headers) == 1
+        return not counts or len(headers) == 1
 
     def times(self, positions: Sequence[int]) -> Floats:
         """These columns as numbers. Empty rows are dropped, and other gaps filled."""
         columns = [Column(str(at), default=np.nan, minimum=0) for at in positions]
         table = parse_table(self.sheet, columns, {str(at): at for at in positions})
+        self._require_one_unit(table, positions)
         for note in table.notes:
             self._note(note)
         times = pd.DataFrame(np.column_stack([table[column.name] for column in columns]))
@@ -97,6 +104,19 @@ class Observations:
                 f"{times[recorded].size:,}."
             )
         return times.interpolate(limit_direction="both")[recorded].to_numpy(np.float64)
+
+    def _require_one_unit(self, table: Table, positions: Sequence[int]) -> None:
+        """Units may follow the numbers, fill a row of their own or be bracketed in the header."""
+        found: dict[str, int] = {}
+        for at in positions:
+            bracketed = re.findall(r"[(\[](\w+)[)\]]", self.sheet.headers[at])
+            words = [*table.cells[str(at)].unit.split(), self.sheet.units[at], *bracketed]
+            for unit, spellings in _UNITS.items():
+                if any(re.fullmatch(spellings, word.strip("()[]").lower()) for word in words):
+                    found.setdefault(unit, at)
+        if len(found) > 1:
+            mixed = " and ".join(f"{unit} in {self.names([at])}" for unit, at in found.items())
+            raise InputError(f"there are {mixed}; give all times in one unit", self.sheet.file)
 
     def _note(self, text: str) -> None:
         self.notify(f"{self.sheet.file}: {text}")

@@ -39,6 +39,9 @@ def savings(problem):
         ("date,66,95\n2025-03-03,41,44\n2025-03-04,48,45\n", [41, 45]),
         ("2025-03-03,41\n2025-03-04,48\n", [41, 48]),
         (",a\n0,41\n1,48\n2,40\n", [41, 48, 40]),
+        (",a,b\n7,41,44\n2,48,45\n", [41, 45]),
+        ("Unnamed: 0,a\n7,41\n2,48\n", [41, 48]),
+        ("a (minutes),b\n41,44 min\n48,45 mins\n", [41, 45]),
         ("hour,trip id,weather,a\n8,17,rain,41\n9,12,sun,48\n", [41, 48]),
         ("toll-free,non toll,tollway\n41,44,20\n48,45,20\n", [21, 25]),
         ("State road,Day street\n41,44\n48,45\n", [41, 45]),
@@ -101,6 +104,8 @@ def test_files_without_headers_are_matched_in_order(write):
     [
         ("a,b\n41,44\n48,slow\n40,42\n", {}, r"history.csv, row 3, column 'b': 'slow'"),
         ("a,b\n41,44\n-1,45\n", {}, "row 3, column 'a'"),
+        ("a\n41 min\n1 h\n", {}, "hours in 'a' and minutes in 'a'"),
+        ("a (min),toll (s)\n41,20\n48,25\n", {}, r"minutes in 'a \(min\)' and seconds in"),
         ("a,b\n", {}, "no observations"),
         ("a,b\nx,y\n", {}, "no column among"),
         ("toll road\n4\n5\n", {}, "no toll-free route"),

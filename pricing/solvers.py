@@ -147,12 +147,6 @@ class LinearProgram:
         limits = (_spread(low, len(index)), _spread(high, len(index)))
         _check(self._highs.changeColsBounds(len(index), index, *limits), "column bounds")
 
-    def set_row_bounds(self, rows: ArrayLike, low: ArrayLike, high: ArrayLike) -> None:
-        """Change the limits of these rows."""
-        index = _indices(rows)
-        limits = (_spread(low, len(index)), _spread(high, len(index)))
-        _check(self._highs.changeRowsBounds(len(index), index, *limits), "row bounds")
-
     def solve(self, time_limit: float = math.inf, start: Floats | None = None) -> Solution:
         """Solve from the last basis. `start` is a first answer for a MIP, NaN where left open."""
         highs = self._highs

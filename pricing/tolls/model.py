@@ -41,8 +41,8 @@ class Model:
         self.columns += count
         return np.arange(self.columns - count, self.columns)
 
-    def require(self, *terms: Term, low: ArrayLike = -math.inf, high: ArrayLike = math.inf) -> Ints:
-        """Add rows that keep the sum of the terms within limits, and return their indices."""
+    def require(self, *terms: Term, low: ArrayLike = -math.inf, high: ArrayLike = math.inf) -> None:
+        """Add rows that keep the sum of the terms within limits."""
         count = 0
         for columns, coefficients in terms:
             if np.ndim(coefficients) == 2:
@@ -57,7 +57,6 @@ class Model:
             self.entries += len(values)
         self._limits.append(_stack(count, low, high))
         self.rows += count
-        return np.arange(self.rows - count, self.rows)
 
     def build(self, options: Mapping[str, Any] | None = None) -> LinearProgram:
         """Hand the programme to the solver."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from fleetsim.arrays import Floats
 from fleetsim.errors import InputError
+from fleetsim.horizon import starting_vehicles
 from fleetsim.prices import Prices
 from fleetsim.progress import Progress, Update, silent
 from fleetsim.sampling import draw_cycle
@@ -17,7 +18,7 @@ from fleetsim.workers import in_parallel, slices, worker_count
 from policies.flow_graph import moves_of
 from policies.fluid import rough_values
 from policies.paths import Records, record_cycle, starting_supply
-from policies.segments import segment_of
+from policies.segments import segment_ends, segment_of
 from policies.slope_updates import Smoothing, blend, learn_slopes
 from policies.value_policy import ValuePolicy, by_node, function_shape
 
@@ -28,6 +29,10 @@ MAX_SLOPES = 100_000_000
 # Money now must win a tie, or a level stretch of slopes draws a stock of vehicles that never earns
 # its value. So first guesses lose this share, as do repeating values over the longest trip.
 _IMPATIENCE = 0.003
+# A cycle shorter than this teaches too little, so a training path is several of them.
+_LEAST_PERIODS = 7
+# Paths that each begin anew, and learn a vehicle at a time, do not find a count much beyond this.
+_MANY_LOADS = 64
 
 
 def train(
@@ -43,6 +48,8 @@ def train(
     prices.check(scenario)
     if paths < 1:
         raise InputError(f"paths is {paths}; train on 1 or more")
+    if scenario.repeats:
+        paths *= math.ceil(_LEAST_PERIODS / scenario.periods)
     values, stream = rough_values(scenario, prices), Stream(seed, Purpose.TRAIN)
     learner = Learner(scenario, prices, values, stream, workers)
     means, margins = scenario.mean_loads(prices.rates), scenario.margins(prices.rates)
@@ -93,7 +100,7 @@ class Learner:
         workers: int | None = None,
     ) -> None:
         self.scenario, self.stream = scenario, stream
-        self.slopes = np.full(_slopes_shape(scenario), (1 - _IMPATIENCE) * values[..., None])
+        self.slopes = _first_slopes(scenario, prices, values)
         self.average = self.slopes.copy()
         self.player = Player(scenario, prices, workers)
         self.paths = 0
@@ -136,6 +143,32 @@ class Learner:
     def restore(self, state: Mapping[str, Any]) -> None:
         self.slopes[:], self.average[:] = state["slopes"], state["average"]
         self.player.fleets[:], self.paths = state["fleets"], int(state["n"])
+
+
+def _first_slopes(scenario: Scenario, prices: Prices, values: Floats) -> Floats:
+    """Level at `values`, or where counts are large, tilted toward each market's paying loads.
+
+    On level slopes every empty move that the fluid problem makes is a tie. A market that only
+    such moves can feed then gains one vehicle a batch, or else the whole of an idle stock at once.
+    """
+    shape, size = _slopes_shape(scenario), len(scenario.locations)
+    slopes = np.full(shape, (1 - _IMPATIENCE) * values[..., None])
+    firsts = np.append(0, segment_ends(shape[-1] + 1)[:-1])
+    is_stocked = starting_vehicles(scenario, prices) >= firsts[-1]
+    paying = scenario.mean_loads(prices.rates) * (scenario.margins(prices.rates) > 0)
+    loads = np.array([np.bincount(scenario.lanes.origin, row, size) for row in paying])
+    is_busy = not scenario.repeats and min(loads.max(), scenario.fleet) > _MANY_LOADS
+    if not (is_busy or is_stocked.any()):
+        return slopes
+    arrival = np.arange(scenario.periods)[:, None] + np.arange(1, scenario.longest_trip + 1)
+    is_within = scenario.repeats | (arrival < scenario.periods)
+    wanted = loads[arrival % scenario.periods, :, None]
+    # A little more for a vehicle that can expect a load, and steadily less once there are plenty.
+    excess = np.clip((firsts[:-1] - 2 * wanted - 12) / firsts[-1], 0, 1)
+    tilt = 0.01 * (firsts[1:] <= wanted) - 0.3 * excess
+    tilt[:, :, is_stocked] = tilt[~is_within] = 0
+    slopes += np.ptp(values) * tilt
+    return slopes
 
 
 def _slopes_shape(scenario: Scenario) -> tuple[int, ...]:

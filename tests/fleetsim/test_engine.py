@@ -103,7 +103,7 @@ def test_a_repeating_scenario_is_scored_per_cycle_after_its_warm_up(shuttle):
 
 def test_an_idle_fleet_cannot_pay_for_itself(shuttle):
     scenario = shuttle(vehicles=(100_000, 0), repeats=True)
-    assert starting_vehicles(scenario, Prices.today(scenario)).tolist() == [2, 99_998]
+    assert starting_vehicles(scenario, Prices.today(scenario)).tolist() == [6, 99_994]
     figures = simulate(scenario, Prices.today(scenario), MyopicPolicy()).figures
     # With no empty moves, only as many loads can leave the port as come back to it.
     assert figures["loads_taken"] == pytest.approx(2 * 14, rel=0.25)

@@ -1,4 +1,4 @@
-"""The evidence for a price set: fresh paths, and the comparison with today's rates."""
+"""The evidence for a price set: fresh paths, and the comparison with simpler rates."""
 
 from dataclasses import dataclass
 
@@ -12,6 +12,8 @@ from fleetsim.statistics import Estimate
 from fleetsim.streams import Purpose, Stream
 from policies.training import train
 from policies.value_policy import ValuePolicy
+
+Candidate = tuple[Prices, ValuePolicy]
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,24 +51,25 @@ class Judge:
         del operations["profit"]
         return Evidence(prices, policy, Evaluation(profits), operations)
 
-    def better_than_today(
-        self, prices: Prices, policy: ValuePolicy, baseline: Evidence
-    ) -> tuple[Prices, ValuePolicy]:
-        """These prices, unless they test worse than today's moved within the limits.
+    def allowed_today(self, baseline: Evidence) -> Candidate:
+        """Today's rates moved within the limits, and a policy for them."""
+        today = baseline.prices.within_limits(self.scenario)
+        is_same = np.array_equal(today.rates, baseline.prices.rates)
+        return today, baseline.policy if is_same else self.train(today)
+
+    def better(self, challenger: Candidate, fallback: Candidate) -> Candidate:
+        """The challenger, if it tests better.
 
         The test has paths of its own, since choosing on the reported paths would flatter them.
         """
-        today, today_policy = baseline.prices.within_limits(self.scenario), baseline.policy
-        if not np.array_equal(today.rates, baseline.prices.rates):
-            today_policy = self.train(today)
         keys = Stream(self.seed, Purpose.SELECT).keys(max(100, self.replications))
         gains = np.empty(0)
         # A clear gain shows in a few paths. Only a close call needs them all.
         for paths in (keys[:16], keys[16:]):
-            new = path_profits(self.scenario, prices, policy, paths, self.workers)
-            old = path_profits(self.scenario, today, today_policy, paths, self.workers)
+            new = path_profits(self.scenario, *challenger, paths, self.workers)
+            old = path_profits(self.scenario, *fallback, paths, self.workers)
             gains = np.append(gains, new - old)
             gain = Estimate.of(gains)
             if gain.mean > 3 * gain.margin:
                 break
-        return (prices, policy) if gain.mean > 0 else (today, today_policy)
+        return challenger if gain.mean > 0 else fallback

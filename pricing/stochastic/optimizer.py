@@ -6,6 +6,7 @@ import numpy as np
 
 from fleetsim.fingerprint import fingerprint
 from fleetsim.prices import Prices
+from fleetsim.scenario import Scenario
 from policies.fluid import Fluid, solve_fluid
 from pricing.fleet_request import Request
 from pricing.fleet_result import FleetResult
@@ -20,6 +21,8 @@ from pricing.stochastic.published_settings import TopalogluPowellSettings
 from pricing.stochastic.search import Proposal, Search, run_search, trace_table
 
 _DECIMALS = 4
+# In a network this small one badly learned market can undo the search, so its start is tried too.
+_FEW_LOCATIONS = 10
 
 
 def price_random_loads(request: Request) -> FleetResult:
@@ -45,10 +48,14 @@ def price_random_loads(request: Request) -> FleetResult:
             allowed = Clock(max(0.0, clock.remaining - 1.5 * judging.seconds))
             status = run_search(search, allowed, interrupt, checkpoint, progress)
             proposal = search.best()
-        prices = Prices(np.round(proposal.prices.rates, _DECIMALS)).within_limits(scenario)
-        chosen = prices, proposal.policy
+        chosen, kept_today = (_rounded(proposal.prices, scenario), proposal.policy), False
         if request.method == "auto":
-            chosen = judge.better_than_today(*chosen, baseline)
+            if len(scenario.locations) <= _FEW_LOCATIONS:
+                start = _rounded(fluid.prices(request.vary), scenario)
+                chosen = judge.better(chosen, (start, judge.train(start)))
+            unchanged = judge.allowed_today(baseline)
+            chosen = judge.better(chosen, unchanged)
+            kept_today = chosen is unchanged
         found = judge.evidence(*chosen, "the new rates")
     return FleetResult(
         scenario=scenario,
@@ -67,9 +74,13 @@ def price_random_loads(request: Request) -> FleetResult:
         operations=found.operations,
         baseline_operations=baseline.operations,
         trace=proposal.trace,
-        kept_today=found.prices is not prices,
+        kept_today=kept_today,
         seconds=clock.seconds,
     )
+
+
+def _rounded(prices: Prices, scenario: Scenario) -> Prices:
+    return Prices(np.round(prices.rates, _DECIMALS)).within_limits(scenario)
 
 
 def _search(request: Request, fluid: Fluid) -> Search | None:

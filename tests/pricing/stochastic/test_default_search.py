@@ -6,6 +6,7 @@ from scipy import stats
 
 from fleetsim import InputError, Lanes, Prices, evaluate
 from fleetsim.streams import Purpose, Stream
+from policies import Fluid
 from pricing import SearchSettings, Status, optimize
 from pricing.stochastic.joint_search import JointSearch
 from scenarios import load
@@ -101,10 +102,16 @@ def test_two_lanes_with_the_same_ends_get_their_own_rates(shuttle):
     assert table["rate"].to_dict() == pytest.approx({"spot": 2.5, "contract": 1.75}, abs=0.01)
 
 
-def test_prices_that_test_worse_than_todays_are_not_handed_back(shuttle, monkeypatch):
-    scenario, best = shuttle(lanes={"min_rate": 2.1}), JointSearch.best
-    ruinous = Prices.of(scenario, 2.99)
+def test_prices_that_test_worse_than_simpler_ones_are_not_handed_back(shuttle, monkeypatch):
+    # With trucks to spare and one period, the best rate is halfway from cost to where demand ends.
+    scenario = shuttle(periods=1, lanes={"elasticity": 1, "min_rate": 2.1})
+    ruinous, best = Prices.of(scenario, 3.99), JointSearch.best
     monkeypatch.setattr(JointSearch, "best", lambda search: replace(best(search), prices=ruinous))
+    result = optimize(scenario, **QUICK)
+    assert not result.kept_today
+    assert result.prices.rates[0] == pytest.approx([2.5, 2.5], abs=0.01)
+
+    monkeypatch.setattr(Fluid, "prices", lambda *_: ruinous)
     result = optimize(scenario, **QUICK)
     assert result.kept_today
     assert (result.prices.rates == 2.1).all()

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -87,7 +88,8 @@ class QuoteSheet:
             added = added.map(_with_decimal_comma)
         name = f"{stem}-quoted.{'tsv' if sheet.separator == chr(9) else 'csv'}"
         rows = pd.concat([sheet.frame(), added], axis="columns")
-        write_csv(rows, folder / name, separator=sheet.separator or ",")
+        is_ascii = all(str(cell).isascii() for cell in chain(rows.columns, rows.to_numpy().flat))
+        write_csv(rows, folder / name, separator=sheet.separator or ",", marked=not is_ascii)
         return name
 
     def _bases(self) -> dict[str, float]:

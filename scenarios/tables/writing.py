@@ -18,13 +18,17 @@ _SIGNED_NUMBER = re.compile(r"[-+][$€£]?[0-9.,]*([eE][-+]?[0-9]+)?")
 _NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]|^\s|\s$')
 
 
-def write_csv(frame: pd.DataFrame, path: str | os.PathLike[str], *, separator: str = ",") -> None:
+def write_csv(
+    frame: pd.DataFrame, path: str | os.PathLike[str], *, separator: str = ",", marked: bool = False
+) -> None:
     """Write UTF-8 with Unix line ends and no index, the same bytes on every platform.
 
     Text that a spreadsheet would run as a formula gets an apostrophe, which our reader takes off.
-    Floats have the fewest digits that give them back, and NaN is an empty cell.
+    Floats have the fewest digits that give them back, and NaN is an empty cell. `marked` puts a
+    byte-order mark first, without which Excel garbles accents.
     """
-    with Path(path).open("w", encoding="utf-8", errors="replace", newline="") as stream:
+    encoding = "utf-8-sig" if marked else "utf-8"
+    with Path(path).open("w", encoding=encoding, errors="replace", newline="") as stream:
         stream.write(separator.join(_field(str(header)) for header in frame.columns) + "\n")
         for start in range(0, len(frame), CHUNK_ROWS):
             chunk = frame.iloc[start : start + CHUNK_ROWS]

@@ -108,3 +108,9 @@ def test_a_file_with_nothing_to_price_is_refused(cli, shuttle_run, bids, message
     done = cli("quote", shuttle_run[0], "bids.csv", "--out", "quotes")
     assert (done.returncode, Path("quotes").exists()) == (2, False)
     assert message in done.stderr
+
+
+def test_a_file_with_accents_is_marked_so_that_excel_shows_them(quoted):
+    written = quoted("Client,From,To\nBéland,Port,Inland\n")[1].read_text(encoding="utf-8")
+    assert written.startswith("\ufeffClient,")
+    assert "Béland" in written

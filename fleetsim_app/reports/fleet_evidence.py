@@ -84,7 +84,9 @@ def operations_section(result: FleetResult) -> Section:
         "pricing alone does. Profit is revenue less the running cost of loaded and empty moves; "
         "fixed costs are not counted."
     )
-    table = Table(pd.DataFrame(rows, columns=headers), dict.fromkeys(headers[1:], "figure"))
+    caption = "The rows under profit come from fewer runs, so they do not add up to it exactly."
+    formats = dict.fromkeys(headers[1:], "figure")
+    table = Table(pd.DataFrame(rows, columns=headers), formats, caption * bool(result.replications))
     return Section("The fleet before and after", [text, table])
 
 

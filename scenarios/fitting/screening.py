@@ -170,7 +170,7 @@ def _note_blanks(history: Shipments, ledger: Ledger) -> None:
 
 def _note_copies(loads: pd.DataFrame, sheet: Sheet, ledger: Ledger) -> None:
     """Without an ID, two loads that are alike cannot be told from one that was exported twice."""
-    alike = loads.index[loads.duplicated(keep=False)]
+    alike = loads.index[loads.duplicated(["time", "origin", "revenue"], keep=False)]
     copies = int(sheet.cells.iloc[alike].duplicated().sum())
     if copies > NOTABLE_COPIES * len(loads):
         ledger.notes.append(

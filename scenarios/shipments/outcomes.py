@@ -69,7 +69,8 @@ def wins(sheet: Sheet, at: int, *, yes_or_no: bool = True) -> Floats:
         header = says.words_of(sheet.headers[at])
         is_inverse = header & says.LOST and not header & says.WON
         values = np.where(np.isnan(values), 1 - answers if is_inverse else answers, values)
-    if _has_wins(texts) and 0 not in values:
+    is_status = yes_or_no or says.words_of(sheet.headers[at]) & says.STATUS
+    if is_status and _has_wins(texts) and 0 not in values:
         # Beside "Won", the other words are reasons for losing, such as "Too high".
         is_closed = np.array([not says.words_of(text) & says.OPEN for text in texts])
         values[np.isnan(values) & is_closed] = 0
@@ -91,7 +92,7 @@ def _outcome(text: str) -> float:
 
 def find_cancellations(survey: Survey) -> None:
     """Give out the role `cancelled`."""
-    found = survey.free(lambda words: words & {"status", "stage", *says.CANCELLED})
+    found = survey.free(lambda words: words & (says.STATUS | says.CANCELLED))
     found = [at for at in found if cancellations(survey.sheet, at).any()]
     found.sort(key=lambda at: survey.sheet.headers[at])
     survey.choose("cancelled", {at: (rank,) for rank, at in enumerate(found)})

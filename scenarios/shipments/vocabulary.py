@@ -65,6 +65,7 @@ NOT_A_PRICE = TOTALLED | _words(
 WON = _words("won win award awarded accepted booked converted successful approved ordered")
 LOST = _words("lost loss declined denied rejected expired unsuccessful")
 HAULED = _words("dispatched delivered completed invoiced")
+STATUS = _words("status stage")
 OPEN = _words("open pending quoted sent submitted draft new active progress review")
 NEGATIONS = _words("not no")
 OUTCOME = WON | _words("lost outcome result")

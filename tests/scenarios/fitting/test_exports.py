@@ -199,6 +199,7 @@ def test_quotes_won_and_lost(quoted, header, won, lost):
         {"Cancelled": np.where(WON, "Not cancelled", "")},
         {"Cancel Date": "2025-06-01"},
         {"Trailer": np.where(WON, "Empty", "Loaded")},
+        {"Driver": np.where(WON, "Won", "Smith")},
         {"Hazmat": np.where(WON, "Y", "N")},
     ],
 )

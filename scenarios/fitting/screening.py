@@ -10,7 +10,7 @@ from fleetsim.arrays import Bools
 from scenarios.fitting.ledger import Ledger, counted
 from scenarios.fitting.settings import FitSettings
 from scenarios.shipments import Shipments
-from scenarios.shipments.outcomes import cancellations, empty_moves, wins
+from scenarios.shipments.outcomes import cancellations, empty_moves, open_quotes, wins
 from scenarios.shipments.towns import unify_towns
 from scenarios.shipments.vocabulary import words_of
 from scenarios.tables import Sheet, header_key, index_places
@@ -46,6 +46,8 @@ def screen(
     if "cancelled" in at:
         cancelled = cancellations(sheet, at["cancelled"])
         loads = ledger.set_aside(loads, cancelled[loads.index], "a status of cancelled")
+        if "won" not in at:
+            won[open_quotes(sheet, at["cancelled"])] = np.nan
     unpriced = np.isnan(table["revenue"]) & np.isnan(table["rate"])
     for faulty, reason in (
         (empty_moves(sheet, unpriced), "no price, and marked as an empty move"),

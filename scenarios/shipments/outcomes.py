@@ -93,7 +93,12 @@ def _outcome(text: str) -> float:
 def find_cancellations(survey: Survey) -> None:
     """Give out the role `cancelled`."""
     found = survey.free(lambda words: words & (says.STATUS | says.CANCELLED))
-    found = [at for at in found if cancellations(survey.sheet, at).any()]
+    sheet, has_outcomes = survey.sheet, "won" in survey.roles
+    found = [
+        at
+        for at in found
+        if cancellations(sheet, at).any() or (not has_outcomes and open_quotes(sheet, at).any())
+    ]
     found.sort(key=lambda at: survey.sheet.headers[at])
     survey.choose("cancelled", {at: (rank,) for rank, at in enumerate(found)})
 
@@ -109,6 +114,14 @@ def cancellations(sheet: Sheet, at: int) -> Bools:
     yes = TRUE_WORDS if header & says.CANCELLED else ()
     marks = [_says_cancelled(text) or place_key(text) in yes for text in texts]
     return np.asarray(np.array(marks)[codes])
+
+
+def open_quotes(sheet: Sheet, at: int) -> Bools:
+    """The rows whose status is only that of a quote, among others that went further."""
+    codes, texts = pd.factorize(parse_texts(sheet.cells[at]))
+    marks = np.array([bool(says.words_of(text) & {"quote", "quoted"}) for text in texts])
+    marks &= np.isnan([_outcome(text) for text in texts])
+    return np.asarray(marks[codes] & ~marks.all())
 
 
 def _says_cancelled(text: str) -> bool:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from fleetsim.arrays import Bools, Ints
 from fleetsim.errors import InputError
 from scenarios.tables.cells import Cells, parse_cells
-from scenarios.tables.columns import Column, Unit, header_key, named_unit
+from scenarios.tables.columns import LARGEST_NUMBER, Column, Unit, header_key, named_unit
 from scenarios.tables.grid import Source, read_grids
 from scenarios.tables.names import listing, place_key, quoted, suggestion, tidy
 from scenarios.tables.options import DETECT, ReadOptions
@@ -183,6 +183,8 @@ def _refuse_faults(sheet: Sheet, at: int, column: Column, cells: Cells) -> None:
         position = int(faulty.argmax())
         cell = sheet.cells[at].iloc[position]
         problem = f"{quoted(cell)} will not do here" if tidy(cell) else "this cell is empty"
+        if _is_too_large(cell):
+            problem = f"{quoted(cell)} is too large, beyond {LARGEST_NUMBER:.0e}"
         others = f" (and mend {faulty.sum() - 1:,} more below)" if faulty.sum() > 1 else ""
         raise InputError(
             f"{problem}; give {column.wanted}{others}",
@@ -190,6 +192,10 @@ def _refuse_faults(sheet: Sheet, at: int, column: Column, cells: Cells) -> None:
             int(sheet.rows[position]),
             sheet.headers[at],
         )
+
+
+def _is_too_large(cell: object) -> bool:
+    return bool(LARGEST_NUMBER < abs(pd.to_numeric(tidy(cell), errors="coerce")) < np.inf)
 
 
 def _filled(column: Column, cells: Cells) -> NDArray[Any]:
@@ -247,6 +253,7 @@ def read_headerless(source: Source, options: ReadOptions) -> Sheet | None:
             headers = tuple(str(at + 1) for at in range(width))
             fits = np.zeros(len(body), dtype=bool)
             return Sheet(grid.file, headers, body, ("",) * width, fits, grid.separator, options, ())
-        if len(filled) > width / 2:
+        # pandas leaves the first cell of a header empty, above its row numbers.
+        if len(filled) > width / 2 or (len(filled) == width - 1 and not tidy(row[0])):
             break
     return None

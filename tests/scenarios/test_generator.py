@@ -28,6 +28,8 @@ def test_impossible_sizes_are_refused_before_any_work():
         generate(3, lanes=7)
     with pytest.raises(InputError, match="limit"):
         generate(10**6)
+    with pytest.raises(InputError, match="limit"):
+        generate(vehicles=10**30)
 
 
 def test_the_example_is_labelled_unbalanced_and_survives_saving(tmp_path):

@@ -224,6 +224,14 @@ def test_cancelled_loads_are_set_aside(clean, header, kept, cancelled):
     assert fitted(history, columns={"cancelled": ""}).rows_used == ROWS + 9
 
 
+def test_quotes_among_hauled_loads_are_set_aside(clean):
+    history = pd.concat([CLEAN.assign(Status="Delivered"), CLEAN[:9].assign(Status="Quoted")])
+    result = fitted(history)
+    assert_alike(result, clean)
+    assert result.summary()["set_aside"] == {"a quote neither won nor lost": 9}
+    assert_alike(fitted(CLEAN.assign(Status="Quoted")), clean)
+
+
 def test_a_workbook_with_a_summary_a_sheet_a_month_and_an_extract(tmp_path, clean):
     january = CLEAN["date"] < "2025-02"
     sheets = {

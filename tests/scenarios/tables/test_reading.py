@@ -145,6 +145,7 @@ def test_frames_and_parquet(tmp_path):
         (CLEAN.replace("800", "far"), 3, "miles", "'far' will not do here; give a number above 0"),
         ("Title\n\n" + CLEAN.replace("800", "-1"), 5, "miles", "above 0"),
         (CLEAN.replace("800", "inf"), 3, "miles", "above 0"),
+        (CLEAN.replace("800", "1e30"), 3, "miles", "'1e30' is too large"),
         (CLEAN.replace("800", "1.2k"), 3, "miles", "above 0"),
         (CLEAN.replace("800", "8%"), 3, "miles", "above 0"),
         (CLEAN.replace("800", "800 km").replace(".5", " mi"), None, "miles", "one unit"),

@@ -7,7 +7,8 @@ import numpy as np
 
 from fleetsim import Estimate, Scenario
 from fleetsim_app.console import say, say_table
-from pricing import Explanation
+from pricing import Explanation, FleetResult
+from scenarios.fitting.ledger import counted
 
 _LANES_SHOWN = 5
 # Each figure's name in plain words, and its format.
@@ -24,8 +25,8 @@ def describe(scenario: Scenario) -> str:
     """A scenario's size, in one line."""
     span = "a cycle of " if scenario.repeats else ""
     return (
-        f"{len(scenario.locations):,} locations, {len(scenario.lanes):,} lanes, "
-        f"{scenario.fleet:,} vehicles, {span}{scenario.periods:,} periods"
+        f"{counted(len(scenario.locations), 'location')}, {counted(len(scenario.lanes), 'lane')}, "
+        f"{counted(scenario.fleet, 'vehicle')}, {span}{counted(scenario.periods, 'period')}"
     )
 
 
@@ -61,8 +62,10 @@ def say_result(explanation: Explanation, name: str, folder: Path) -> None:
     what_if = explanation.what_if
     half, twice = what_if.gain_at_half_elasticity, what_if.gain_at_twice_elasticity
     say(f"       {half} if customers are half as price-sensitive, {twice} if twice")
-    bound = Estimate.exact(result.bound)
-    say(f"Bound  {bound}: no allowed rates can earn more; these reach {1 - result.gap:.1%} of it")
+    low, high = scenario.lanes.limits
+    if outside := int(((scenario.lanes.rate < low) | (scenario.lanes.rate > high)).sum()):
+        say(f"       Today's rates break the limits on {counted(outside, 'lane')}; new ones cannot")
+    say(f"Bound  {Estimate.exact(result.bound)}: {_against_bound(result)}")
     paths = f"95% intervals, from {result.replications:,} paths that the search never saw"
     evidence = paths if result.replications else "Exact for known loads"
     say(f"{evidence} ({result.method}, {result.status}, {result.seconds:.1f} s)")
@@ -72,6 +75,12 @@ def say_result(explanation: Explanation, name: str, folder: Path) -> None:
         _say_largest_changes(explanation)
     say(f"\nReport: {folder / 'report.html'}")
     say(f"Rates:  {folder / 'rate-sheet.xlsx'} and {folder / 'prices.csv'}")
+
+
+def _against_bound(result: FleetResult) -> str:
+    if result.gap < 0 and result.profit.margin:
+        return "no allowed rates can earn more in the long run; the paths played came out above it"
+    return f"no allowed rates can earn more; these reach {1 - result.gap:.1%} of it"
 
 
 def _say_largest_changes(explanation: Explanation) -> None:

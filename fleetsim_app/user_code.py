@@ -5,10 +5,16 @@ import builtins
 import sys
 import uuid
 from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, redirect_stdout
 from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
 from typing import Any
+
+
+def prints_aside() -> AbstractContextManager[object]:
+    """What a user's code prints goes to standard error, and so stays out of `--json`."""
+    return redirect_stdout(sys.stderr)
 
 
 def read_sources(path: Path) -> dict[str, bytes]:

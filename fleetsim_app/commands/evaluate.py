@@ -40,6 +40,7 @@ def evaluate(
     from fleetsim_app import choices, comparison_job, console, output
     from fleetsim_app.executors.cluster import cluster
     from fleetsim_app.reports.comparison import comparison_report
+    from fleetsim_app.user_code import prints_aside
     from scenarios import load
 
     problem = load(scenario, notify=console.note)
@@ -47,7 +48,7 @@ def evaluate(
     inputs = [scenario, *choices.files_named([*price_words, *policy_words])]
     folder = output.choose_folder(out, "comparison", overwrite=overwrite, inputs=inputs)
     connection = nullcontext() if scheduler is None else cluster(scheduler, console.note)
-    with connection as remote, console.progress_display() as progress:
+    with connection as remote, prints_aside(), console.progress_display() as progress:
         job = comparison_job.Job(problem, replications, solver, seed, workers, progress, remote)
         result = job.run(price_words, policy_words, hindsight=hindsight)
     report = comparison_report(result, scenario.resolve().name)

@@ -21,13 +21,14 @@ def simulate(
     """Play one path, and log its offers, departures and arrivals."""
     import fleetsim
     from fleetsim_app import choices, console, fleet_summary, output
+    from fleetsim_app.user_code import prints_aside
     from scenarios import load
 
     problem = load(scenario, notify=console.note)
     rates = choices.choose_prices(prices, problem, console.note)
     inputs = [scenario, *choices.files_named([prices, policy])]
     folder = output.choose_folder(out, "simulation", overwrite=overwrite, inputs=inputs)
-    with console.progress_display() as progress:
+    with prints_aside(), console.progress_display() as progress:
         make_policy = choices.choose_policy(
             policy, problem, solver=solver, seed=seed, workers=workers, progress=progress
         )

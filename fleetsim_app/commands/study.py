@@ -32,9 +32,10 @@ def study(
     """Run a grid of scenarios, prices, policies and seeds. A rerun does only what is missing."""
     from fleetsim_app import console
     from fleetsim_app.studies import run_study, terminal
+    from fleetsim_app.user_code import prints_aside
 
     try:
-        with console.progress_display() as progress:
+        with prints_aside(), console.progress_display() as progress:
             result = run_study(
                 file,
                 out,

@@ -65,6 +65,25 @@ def test_the_demo_ends_with_a_summary_and_says_what_is_made_up(cli):
     assert load_run("runs/run-1").summary["gain"]["low"] > 0
 
 
+def test_the_summary_explains_a_loss_and_a_profit_above_the_bound(cli, shuttle):
+    # At their cap, the 15 loads out earn 250 each, and the 2 back 500. Seed 1's paths bring more.
+    save(shuttle(periods=1, lanes={"max_rate": [1.5, 2]}), "capped")
+    summary = cli("optimize", "capped", *QUICK, "--seed", 1).stdout
+    for words in ("1 period\n", "Gain   -", "limits on 1 lane;", "Bound  4,750", "came out above"):
+        assert words in summary
+
+
+@pytest.mark.parametrize("command", [["simulate"], ["evaluate", "--replications", 2]])
+def test_what_a_policy_prints_stays_out_of_the_json(cli, network, command):
+    Path("chatty.py").write_text(
+        "from fleetsim import Decision\nprint('loaded')\n"
+        "def wait(state):\n    print('waiting')\n    return Decision(0 * state.loads)\n"
+    )
+    done = cli(*command, network, "--policy", "chatty.py:wait", "--json")
+    assert "out" in json.loads(done.stdout)
+    assert {"loaded", "waiting"} <= set(done.stderr.split())
+
+
 def test_evaluate_crosses_prices_with_policies_in_the_order_given(answer, network):
     scenario = load(network)
     dearer = Prices(1.1 * Prices.today(scenario).rates)

@@ -10,7 +10,7 @@ import numpy as np
 
 from fleetsim import InputError, Lanes, Locations, Scenario
 from fleetsim.horizon import apportion
-from fleetsim.scenario import check_size
+from fleetsim.scenario import MAX_VEHICLES, check_size
 from scenarios.geography import road_miles
 
 
@@ -35,6 +35,8 @@ def generate(
     count = pairs if lanes is None else lanes
     if locations < 2 or periods < 1 or vehicles < 0 or seed < 0:
         raise InputError("give 2 or more locations, 1 or more periods, and no negative number")
+    if vehicles > MAX_VEHICLES:
+        raise InputError(f"the fleet is over the limit; give at most {MAX_VEHICLES:,} vehicles")
     if not 1 <= count <= pairs:
         raise InputError(f"{locations} locations cannot have {count} lanes; give 1 to {pairs:,}")
     check_size(locations, count, periods)

@@ -42,6 +42,8 @@ class Graph:
         parts = (lifted[self._by_tail], self._heads, self._starts)
         matrix = csr_array(parts, shape=(self.size, self.size))
         distance, before = dijkstra(matrix, indices=roots, return_predecessors=True)
+        # Some releases of SciPy reach a node through a closed arc, at an infinite distance.
+        before[np.isinf(distance)] = -1
         distance += potential - potential[roots, None]
         return distance[row], before[row].astype(np.int64)
 

@@ -48,6 +48,7 @@ def train(
     prices.check(scenario)
     if paths < 1:
         raise InputError(f"paths is {paths}; train on 1 or more")
+    paths *= long_trip_factor(scenario)
     if scenario.repeats:
         paths *= math.ceil(_LEAST_PERIODS / scenario.periods)
     values, stream = rough_values(scenario, prices), Stream(seed, Purpose.TRAIN)
@@ -57,6 +58,11 @@ def train(
         progress(Update("Training a dispatch policy", learner.paths, paths))
         learner.learn(means, margins)
     return learner.policy()
+
+
+def long_trip_factor(scenario: Scenario) -> int:
+    """How many times the usual paths to learn from, as values travel back one period a batch."""
+    return min(4, math.ceil(scenario.longest_trip / 10))
 
 
 class Player:

@@ -7,6 +7,7 @@ import numpy as np
 
 from fleetsim.horizon import Horizon
 from fleetsim.scenario import Scenario
+from policies.training import long_trip_factor
 
 # Roughly the dispatch decisions that one evaluation may make: a second or two.
 _EFFORT = 2_000_000
@@ -24,11 +25,12 @@ def default_min_paths(scenario: Scenario) -> int:
 
     Values that go round a cycle settle slowly, by gains too small for the stopping test to see.
     """
+    least = _SEARCH_PATHS * long_trip_factor(scenario)
     if not scenario.repeats:
-        return _SEARCH_PATHS
+        return least
     functions = scenario.periods * scenario.longest_trip * len(scenario.locations)
     affordable = _EFFORT / (_decisions(scenario) + functions / 4)
-    return int(np.clip(affordable, _SEARCH_PATHS, 4 * _SEARCH_PATHS))
+    return int(np.clip(affordable, least, 4 * _SEARCH_PATHS))
 
 
 def _decisions(scenario: Scenario) -> float:

@@ -36,7 +36,7 @@ class SearchSettings:
     It tests its prices against the incumbent on `test_paths` paths each time that its learning
     paths have doubled. It stops at the first test, from `min_paths` on, that finds no gain at
     the level `significance`, or else at `max_paths`. By default `min_paths` is 512, or up to 2,048
-    for a small scenario that repeats.
+    where trips are long or a small scenario repeats.
     """
 
     min_paths: int | None = None

@@ -1,11 +1,14 @@
 """Fleets far larger than their work, where the best profit follows from the mean loads."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from fleetsim import Lanes, Locations, Prices, Scenario, evaluate
 from fleetsim.horizon import starting_vehicles
-from policies import RollingPolicy, train
+from policies import RollingPolicy, solve_fluid, train
+from scenarios import generate
 
 
 def two_sinks(vehicles, far_rate=2.5):
@@ -50,3 +53,11 @@ def test_training_draws_hundreds_of_vehicles_to_markets_that_no_load_reaches():
     )
     # Vehicles can be at Far for 4 periods and at Near for 5. A load nets 1 a mile after the empty.
     assert profit_of(scenario) == pytest.approx(400 * (4 * 1000 + 5 * 400), rel=0.04)
+
+
+def test_training_lasts_until_values_have_crossed_the_longest_trip():
+    scenario = replace(generate(4, 3, 3000, loads=4, miles_per_period=70, seed=19), repeats=True)
+    rate = scenario.lanes.rate
+    held = replace(scenario, lanes=replace(scenario.lanes, min_rate=rate, max_rate=rate))
+    assert scenario.longest_trip == 38
+    assert profit_of(scenario) > 0.85 * solve_fluid(held).bound

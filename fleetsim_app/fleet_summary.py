@@ -30,6 +30,14 @@ def describe(scenario: Scenario) -> str:
     )
 
 
+def limit_notices(scenario: Scenario) -> list[str]:
+    """Why new rates may earn less than today's, if today's are not allowed."""
+    (low, high), today = scenario.lanes.limits, scenario.lanes.rate
+    if outside := int(((today < low) | (today > high)).sum()):
+        return [f"Today's rates break the limits on {counted(outside, 'lane')}; new ones cannot."]
+    return []
+
+
 def profit_label(scenario: Scenario) -> str:
     return "Profit per cycle" if scenario.repeats else "Profit"
 
@@ -62,9 +70,8 @@ def say_result(explanation: Explanation, name: str, folder: Path) -> None:
     what_if = explanation.what_if
     half, twice = what_if.gain_at_half_elasticity, what_if.gain_at_twice_elasticity
     say(f"       {half} if customers are half as price-sensitive, {twice} if twice")
-    low, high = scenario.lanes.limits
-    if outside := int(((scenario.lanes.rate < low) | (scenario.lanes.rate > high)).sum()):
-        say(f"       Today's rates break the limits on {counted(outside, 'lane')}; new ones cannot")
+    for notice in limit_notices(scenario):
+        say(f"       {notice}")
     say(f"Bound  {Estimate.exact(result.bound)}: {_against_bound(result)}")
     paths = f"95% intervals, from {result.replications:,} paths that the search never saw"
     evidence = paths if result.replications else "Exact for known loads"

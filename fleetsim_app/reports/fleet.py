@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fleetsim_app.fleet_summary import describe
+from fleetsim_app.fleet_summary import describe, limit_notices
 from fleetsim_app.reports import fleet_evidence
 from fleetsim_app.reports.frame import Headline, Section, Table, render
 from fleetsim_app.reports.maps import maps
@@ -79,7 +79,12 @@ def _notices(explanation: Explanation) -> list[str]:
 
 
 def _run_notices(result: FleetResult) -> list[str]:
-    notices = []
+    notices = limit_notices(result.scenario)
+    if result.profit.low > result.bound and result.profit.margin:
+        notices.append(
+            "The simulated profit is above the bound, so it could not last. Look for a place that "
+            "vehicles can enter but never leave."
+        )
     if result.kept_today:
         notices.append(
             "The search found nothing better, so these are today's rates, within limits."

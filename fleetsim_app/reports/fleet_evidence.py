@@ -106,11 +106,10 @@ def search_section(result: FleetResult) -> Section:
     if result.replications:
         text += (
             f"Profits come from {result.replications:,} simulated runs of the fleet that the "
-            "search never saw. The bound pretends that loads arrive exactly as expected, so even "
-            f"the best rates fall short of it; these do by {percent(result.gap)}."
+            "search never saw. The bound pretends that loads arrive exactly as expected, so in "
+            "the long run even the best rates fall short of it. "
         )
-    else:
-        text += f"These rates fall short of the bound by {percent(result.gap)}."
+    text += f"These rates reach {percent(1 - result.gap)} of the bound."
     charts = [_convergence(result)] if len(result.trace) > 1 else []
     return Section("How the rates were found", [text, *charts])
 

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from fleetsim.arrays import Ints, frozen
 from fleetsim.errors import InputError
 from fleetsim.events import NO_LANE, Event, Simulation
-from fleetsim.horizon import Horizon, starting_vehicles
+from fleetsim.fleet_start import starting_vehicles
+from fleetsim.horizon import Horizon
 from fleetsim.policy import Policy, State, checked_moves
 from fleetsim.prices import Prices
 from fleetsim.sampling import sample_loads

@@ -6,7 +6,7 @@ import numpy as np
 
 from fleetsim.arrays import Floats, Ints
 from fleetsim.compiled import compiled, inlined
-from fleetsim.horizon import starting_vehicles
+from fleetsim.fleet_start import starting_vehicles
 from fleetsim.prices import Prices
 from fleetsim.sampling import draw_cycle
 from fleetsim.scenario import Scenario

@@ -8,7 +8,7 @@ import numpy as np
 
 from fleetsim.arrays import Floats
 from fleetsim.errors import InputError
-from fleetsim.horizon import starting_vehicles
+from fleetsim.fleet_start import starting_vehicles
 from fleetsim.prices import Prices
 from fleetsim.progress import Progress, Update, silent
 from fleetsim.sampling import draw_cycle

@@ -16,7 +16,7 @@ from fleetsim_app.cli import main
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
-# A shell starts background jobs with Ctrl-C ignored, and the tests that press it would inherit that.
+# A shell starts background jobs with Ctrl-C ignored, which the tests that press it would inherit.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 SHARED = Path(os.environ.get("FLEETSIM_SHARED", Path(__file__).parents[2] / "shared"))

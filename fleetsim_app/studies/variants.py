@@ -7,7 +7,7 @@ import numpy as np
 
 from fleetsim import Curve, InputError, Scenario
 from fleetsim.arrays import Floats
-from fleetsim.horizon import apportion
+from fleetsim.fleet_start import apportion
 from fleetsim.network import LaneError
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from fleetsim import Decision, DecisionError, InputError, Prices, simulate
-from fleetsim.horizon import starting_vehicles
+from fleetsim.fleet_start import starting_vehicles
 from policies import MyopicPolicy
 
 

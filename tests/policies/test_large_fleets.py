@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from fleetsim import Lanes, Locations, Prices, Scenario, evaluate
-from fleetsim.horizon import starting_vehicles
+from fleetsim.fleet_start import starting_vehicles
 from policies import RollingPolicy, solve_fluid, train
 from scenarios import generate
 

@@ -1,0 +1,23 @@
+from dataclasses import replace
+from pathlib import Path
+
+from fleetsim_app.fleet_summary import say_result
+from fleetsim_app.reports.fleet import fleet_report
+from pricing import explain, optimize
+
+
+def test_broken_limits_and_a_profit_above_the_bound_are_pointed_out(shuttle, capsys):
+    def texts(explanation):
+        say_result(explanation, "Shuttle", Path("run"))
+        return capsys.readouterr().out, fleet_report(explanation, "Shuttle")
+
+    capped = shuttle(vehicles=(8, 2), periods=2, lanes={"max_rate": [1.5, 3]})
+    usual = explain(optimize(capped, method="fluid", replications=20))
+    said, report = texts(usual)
+    assert all("rates break the limits on 1 lane;" in text for text in (said, report))
+    assert "above it" not in said
+    assert "above the bound" not in report
+
+    said, report = texts(replace(usual, result=replace(usual.result, bound=100.0)))
+    assert "came out above it" in said
+    assert "above the bound" in report

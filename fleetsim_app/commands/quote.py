@@ -94,7 +94,7 @@ def quote(
         row, problem = result.faults()[0]
         raise InputError(f"no row can be priced. {problem}", file, row)
     with output.staged(folder) as staging:
-        written = folder / result.write(staging, file.stem)
+        written = folder / result.write(staging, file)
         output.write_result(staging, "quote", result, terms=terms, seed=seed)
     console.note(*filter(None, (*bid_file.notes, _basis_note(result))))
     if as_json:

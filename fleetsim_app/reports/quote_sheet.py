@@ -11,6 +11,7 @@ import pandas as pd
 
 from fleetsim import Scenario
 from fleetsim_app.reports.workbook import MAX_COLUMNS, MAX_ROWS, Tab, write_workbook
+from fleetsim_app.reports.workbook_copy import copy_with_columns
 from pricing import QuoteTerms
 from pricing.quotes.bids import UNPLACED
 from scenarios import BidFile
@@ -73,10 +74,13 @@ class QuoteSheet:
         unpriced = np.flatnonzero(self.quotes["recommended"].isna())
         return [(rows[at], notes[at].removeprefix(_NOT_PRICED).strip()) for at in unpriced]
 
-    def write(self, folder: Path, stem: str) -> str:
-        """Write a text file back as CSV with its own separator, and any other as XLSX."""
-        sheet = self.file.sheet
+    def write(self, folder: Path, source: Path) -> str:
+        """Write a text file back as CSV with its own separator, and any other as a workbook."""
+        sheet, stem, suffix = self.file.sheet, source.stem, source.suffix.lower()
         added = self.added.rename(columns=lambda header: _unused(header, sheet.headers))
+        name = f"{stem}-quoted{suffix}"
+        if suffix in (".xlsx", ".xlsm") and copy_with_columns(source, sheet, added, folder / name):
+            return name
         fits = len(added) <= MAX_ROWS and len(sheet.headers) + added.shape[1] <= MAX_COLUMNS
         if not sheet.separator and fits:
             name = f"{stem}-quoted.xlsx"

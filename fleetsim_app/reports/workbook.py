@@ -62,7 +62,7 @@ def _write_tab(book: Workbook, tab: Tab) -> None:
         look |= {"text_wrap": True, "valign": "top"} if tab.prose else {}
         style = book.add_format(look)
         heading = book.add_format(_HEADER | {"bg_color": _ACCENT if is_marked else _INK})
-        sheet.set_column(column, column, _width(header, cells))
+        sheet.set_column(column, column, column_width(header, cells))
         _write_text(sheet, 0, column, header, heading)
         if hint := tab.hints.get(header):
             anything = {"validate": "any", "input_message": hint}
@@ -79,7 +79,7 @@ def _columns(rows: pd.DataFrame) -> list[list[Any]]:
     return [cells.tolist() for _, cells in rows.items()]
 
 
-def _width(header: str, cells: Sequence[Any]) -> float:
+def column_width(header: str, cells: Sequence[Any]) -> float:
     """Room for the longest cell, and for the header on three lines beside its filter button."""
     lengths = [len(str(cell)) for cell in cells[:_MEASURED_ROWS] if not isinstance(cell, float)]
     return min(_WIDEST, max(10, len(header) // 3 + 3, *lengths) + 3)

@@ -46,6 +46,7 @@ class Sheet:
     options: ReadOptions
     notes: tuple[str, ...]
     name: str = ""
+    header_row: int = 1
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -221,6 +222,7 @@ def _sheet(grid: Grid, headers: tuple[str, ...], body: pd.DataFrame, options: Re
         options,
         tuple(notes),
         grid.name,
+        header_row,
     )
 
 

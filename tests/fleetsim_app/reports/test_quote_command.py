@@ -1,10 +1,13 @@
 import datetime as dt
 import json
 from pathlib import Path
+from zipfile import ZipFile
 
 import pandas as pd
 import pytest
+from xlsxwriter import Workbook
 
+from fleetsim_app.reports.workbook import Tab, write_workbook
 from scenarios.tables import read_sheet
 
 BIDS = """Ref,From,To,Miles,Offer
@@ -78,13 +81,59 @@ def test_a_typed_file_keeps_its_dates_and_numbers(quoted, kind):
     assert back.iloc[0][list(row)].to_dict() == row
 
 
-@pytest.mark.parametrize("kind", ["csv", "parquet"])
+def write_form():
+    with Workbook("form.xlsx") as book:
+        book.add_worksheet("Terms").write_string("A1", "Rates hold for a year")
+        lanes, bold = book.add_worksheet("Lanes & rates"), book.add_format({"bold": True})
+        lanes.merge_range("B1:H1", "Acme's bid for 2026", bold)
+        lanes.write_row("B3", ["From", "To", "Miles"], bold)
+        lanes.write_row("B4", ["Port", "Inland"])
+        lanes.write_formula("D4", "=2*250", None, 500)
+        lanes.write_blank("F4", None, bold)
+        lanes.write_row("B6", ["Inland", "Port", 500])
+        lanes.write_row("B7", ["Total", None, 1000])
+        lanes.set_column("E:XFD", None, None, {"hidden": True})
+
+
+def test_a_shippers_form_comes_back_whole(quoted):
+    write_form()
+    path = quoted(Path("form.xlsx"))[1]
+    with ZipFile("form.xlsx") as old, ZipFile(path) as new:
+        [changed] = [name for name in old.namelist() if old.read(name) != new.read(name)]
+        edited = new.read(changed)
+    assert b"<f>2*250</f>" in edited
+    assert b"hidden" not in edited
+    before, after = (
+        pd.read_excel(file, "Lanes & rates", header=None, engine="calamine")
+        for file in ("form.xlsx", path)
+    )
+    assert after.iloc[:, :4].equals(before)
+    added = after.iloc[3:, 4:].set_axis(after.iloc[2, 4:], axis="columns")
+    assert added["Priced as"].fillna("").tolist() == ["Port to Inland", "", "Inland to Port", ""]
+    per_load = added["Recommended rate per load"].dropna().tolist()
+    assert per_load == pytest.approx([1250, 750], rel=0.02)
+    assert "Priced as (2)" in read_sheet(quoted(path)[1], "From".__eq__).headers
+
+
+def test_a_workbook_of_unusual_make_comes_back_as_its_table(quoted):
+    pd.DataFrame({"From": ["Port"], "To": ["Inland"]}).to_excel("usual.xlsx", index=False)
+    with ZipFile("usual.xlsx") as usual, ZipFile("odd.xlsx", "w") as odd:
+        for name in usual.namelist():
+            odd.writestr(name, usual.read(name).replace(b' r="B2"', b""))
+    back = pd.read_excel(quoted(Path("odd.xlsx"))[1], "Quotes", engine="calamine")
+    assert back["Priced as"].tolist() == ["Port to Inland"]
+
+
+@pytest.mark.parametrize("kind", ["csv", "parquet", "xlsx"])
 def test_hostile_names_stay_text(quoted, hostile_run, formulas_in, kind):
     folder, explanation = hostile_run
     names = list(explanation.result.scenario.locations.names)
     bids = pd.DataFrame({"Origin": names, "Destination": names[::-1], "=1+1": "=A1"})
     path = Path(f"hostile.{kind}")
-    bids.to_csv(path, index=False) if kind == "csv" else bids.to_parquet(path)
+    if kind == "xlsx":
+        write_workbook(path, [Tab("Bids", bids)])
+    else:
+        bids.to_csv(path, index=False) if kind == "csv" else bids.to_parquet(path)
     summary, written = quoted(path, run=folder)
     assert summary["priced"] == len(names)
     assert read_sheet(written).frame()[list(bids)].to_numpy().tolist() == bids.to_numpy().tolist()

@@ -8,8 +8,9 @@ PIP_INSTALL := pip install --quiet --disable-pip-version-check -c $(CURDIR)/cons
 demo: $(INSTALLED)
 	$(BIN)/fleetsim demo --out runs/demo --overwrite
 
+# Two test processes fill two cores, so BLAS threads on top would only compete.
 test: $(INSTALLED)
-	$(BIN)/pytest -q -n 2
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

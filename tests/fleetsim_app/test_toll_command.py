@@ -64,7 +64,7 @@ def test_a_network_without_tolled_arcs_gets_a_note_and_a_report(cli, tmp_path):
         ("A,B,0,yes\nA,C,6,no", "", "no toll-free route leads from 'A' to 'B'"),
         (ARCS, "--method simplex", "no method 'simplex'"),
         (ARCS, "--tolerance 5", "give a share"),
-        (ARCS, "--time-limit nan", "limit"),
+        (ARCS, "--time-limit nan", "--time-limit"),
         (ARCS, "--out net --overwrite", "holds an input"),
     ],
 )

@@ -28,8 +28,7 @@ def starting_vehicles(scenario: Scenario, prices: Prices) -> Ints:
     if not scenario.repeats:
         return scenario.locations.vehicles
     lanes, size = scenario.lanes, len(scenario.locations)
-    margins = scenario.margins(prices.rates)
-    paying = scenario.mean_loads(prices.rates) * (margins > 0)
+    paying = paying_loads(scenario, prices)
     volume = paying.mean(axis=0)
     busy = np.bincount(lanes.destination, volume * scenario.lane_periods, size)
     surplus = np.bincount(lanes.destination, volume, size) - np.bincount(lanes.origin, volume, size)
@@ -43,11 +42,17 @@ def starting_vehicles(scenario: Scenario, prices: Prices) -> Ints:
         start[members] = apportion(working, busy[members])
         if is_ample:
             if worth is None:
-                worth = _worth(scenario, volume, (paying * margins).mean(axis=0))
+                earnings = (paying * scenario.margins(prices.rates)).mean(axis=0)
+                worth = _worth(scenario, volume, earnings)
             members = members[busy[members] > 0]
             members = members[worth[members] <= worth[members].min() + _TIE]
         start[members[surplus[members].argmax()]] += fleet - working
     return frozen(start, np.int64)
+
+
+def paying_loads(scenario: Scenario, prices: Prices) -> Floats:
+    """By period and lane, the mean loads on offer that cover the cost of their own miles."""
+    return scenario.mean_loads(prices.rates) * (scenario.margins(prices.rates) > 0)
 
 
 def _worth(scenario: Scenario, volume: Floats, earnings: Floats) -> Floats:

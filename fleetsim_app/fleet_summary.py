@@ -8,7 +8,7 @@ import numpy as np
 from fleetsim import Estimate, Scenario
 from fleetsim_app.console import say, say_table
 from pricing import Explanation, FleetResult
-from scenarios.fitting.ledger import counted
+from scenarios.tables.names import counted
 
 _LANES_SHOWN = 5
 # Each figure's name in plain words, and its format.

@@ -8,7 +8,7 @@ import numpy as np
 
 from fleetsim.arrays import Floats
 from fleetsim.errors import InputError
-from fleetsim.fleet_start import starting_vehicles
+from fleetsim.fleet_start import paying_loads, starting_vehicles
 from fleetsim.prices import Prices
 from fleetsim.progress import Progress, Update, silent
 from fleetsim.sampling import draw_cycle
@@ -161,7 +161,7 @@ def _first_slopes(scenario: Scenario, prices: Prices, values: Floats) -> Floats:
     slopes = np.full(shape, (1 - _IMPATIENCE) * values[..., None])
     firsts = np.append(0, segment_ends(shape[-1] + 1)[:-1])
     is_stocked = starting_vehicles(scenario, prices) >= firsts[-1]
-    paying = scenario.mean_loads(prices.rates) * (scenario.margins(prices.rates) > 0)
+    paying = paying_loads(scenario, prices)
     loads = np.array([np.bincount(scenario.lanes.origin, row, size) for row in paying])
     is_busy = not scenario.repeats and min(loads.max(), scenario.fleet) > _MANY_LOADS
     if not (is_busy or is_stocked.any()):

@@ -17,6 +17,7 @@ from fleetsim_app.reports.wording import (
 )
 from pricing import Explanation, FleetResult, Status
 from pricing.explanation.reasons import UNCHANGED
+from scenarios.tables.names import counted
 
 _MOST_ROWS = 20_000
 _PAGE_ROWS = 10
@@ -46,7 +47,7 @@ def _headlines(explanation: Explanation) -> list[Headline]:
     share = f"{percent(gain.mean / baseline, '+')} " if baseline > 0 else ""
     assumed = ", at an assumed elasticity" if result.scenario.elasticity_source == "assumed" else ""
     up, down = (change >= UNCHANGED).sum(), (change <= -UNCHANGED).sum()
-    moves = f"{up:,} lane{'s' * int(up != 1)} up, {down:,} down"
+    moves = f"{counted(up, 'lane')} up, {down:,} down"
     return [
         Headline(
             f"Gain {per}", amount(gain.mean, "+"), f"{share}({spelt_interval(gain)}){assumed}"

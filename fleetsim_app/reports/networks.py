@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from fleetsim_app.reports.frame import Headline, Table
+from fleetsim_app.reports.wording import titled
 from pricing import RoutingResult, Status, TollResult
 
 MOST_BARS = 12
@@ -46,5 +47,4 @@ def titled_table(
     if len(rows) > _MOST_ROWS:
         caption += f" The {_MOST_ROWS:,} largest by {size}, of {len(rows):,}; the CSV file has all."
         rows = rows.nlargest(_MOST_ROWS, size)
-    titled = rows.rename(columns=lambda name: name.replace("_", " ").capitalize())
-    return Table(titled, formats or {}, caption.strip())
+    return Table(rows.rename(columns=titled), formats or {}, caption.strip())

@@ -10,6 +10,7 @@ import pandas as pd
 from fleetsim import Estimate
 from fleetsim.arrays import Floats, Ints
 from fleetsim_app.reports.frame import BLUE, GREY, ORANGE, Chart, Headline, Section, Table, render
+from fleetsim_app.reports.wording import titled
 from pricing.robust import RobustResult
 from pricing.robust.backtest import Backtest
 from pricing.robust.rules import BEST_ON_HISTORY, MEAN, ROBUST
@@ -121,7 +122,7 @@ def _network(result: RobustResult, tables: dict[str, pd.DataFrame]) -> Section:
 
 def _table(result: RobustResult, rows: pd.DataFrame, caption: str = "") -> Table:
     shares = ("usage", "regret", "share_of_history")
-    titles = {name: name.replace("_", " ").capitalize() for name in rows.columns}
+    titles = {name: titled(name) for name in rows.columns}
     amounts = str(_decimals(result.toll))
     formats = {title: "1%" if name in shares else amounts for name, title in titles.items()}
     return Table(rows.rename(columns=titles), formats, caption)

@@ -17,9 +17,10 @@ from fleetsim_app.reports.frame import (
     label,
     render,
 )
+from fleetsim_app.reports.wording import titled
 from fleetsim_app.studies.result import StudyResult
 from fleetsim_app.studies.spec import SETTINGS
-from fleetsim_app.studies.wording import describe, estimate_of, titled, varied
+from fleetsim_app.studies.wording import describe, estimate_of, varied
 
 _MOST_LINES = 12
 _MOST_DOTS = 30

@@ -1,11 +1,16 @@
-"""The words and number styles that the fleet's report, rate sheet and comparison share."""
+"""The words and number styles that the reports and the rate sheet share."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fleetsim import Estimate, Scenario
+from scenarios.tables.names import counted
 
 _SPANS = {24: "per day", 168: "per week"}
+
+
+def titled(column: str) -> str:
+    return column.replace("_", " ").capitalize()
 
 
 def decimals(amounts: ArrayLike) -> int:
@@ -42,7 +47,7 @@ def span(scenario: Scenario) -> str:
     if scenario.repeats:
         return _SPANS.get(round(hours), "per cycle")
     noun = "day" if scenario.period_hours == 24 else "period"
-    return f"over {scenario.periods:,} {noun}{'s' * (scenario.periods != 1)}"
+    return f"over {counted(scenario.periods, noun)}"
 
 
 def distance(scenario: Scenario) -> str:

@@ -52,13 +52,18 @@ def _parsed(book: ZipFile, part: str) -> Element:
     return root
 
 
-def _all(parent: Element, name: str) -> list[Element]:
-    return list(parent.getElementsByTagNameNS("*", name))
+def _all(parent: Element, *path: str) -> list[Element]:
+    """The elements at the end of a path of names, whatever their prefix."""
+    found = [parent]
+    for name in path:
+        nodes = (node for element in found for node in element.childNodes)
+        found = [node for node in nodes if isinstance(node, Element) and node.localName == name]
+    return found
 
 
 def _part_of(book: ZipFile, name: str) -> str:
     """The file within the archive that holds a sheet."""
-    sheets = _all(_parsed(book, "xl/workbook.xml"), "sheet")
+    sheets = _all(_parsed(book, "xl/workbook.xml"), "sheets", "sheet")
     [entry] = [sheet for sheet in sheets if sheet.getAttribute("name") == name]
     [link] = [value for key, value in entry.attributes.items() if key.endswith(":id")]
     links = _all(_parsed(book, "xl/_rels/workbook.xml.rels"), "Relationship")
@@ -68,7 +73,8 @@ def _part_of(book: ZipFile, name: str) -> str:
 
 def _add_columns(root: Element, lines: Mapping[int, Sequence[object]], widths: list[float]) -> None:
     """`lines` has the new cells by row number, the header first."""
-    rows, header = {int(row.getAttribute("r")): row for row in _all(root, "row")}, min(lines)
+    rows = {int(row.getAttribute("r")): row for row in _all(root, "sheetData", "row")}
+    header = min(lines)
     first = _first_free_column(root, header)
     stop = first + len(widths)
     if stop > MAX_COLUMNS:
@@ -77,7 +83,7 @@ def _add_columns(root: Element, lines: Mapping[int, Sequence[object]], widths: l
         row, cells = rows[number], _all(rows[number], "c")
         if row.hasAttribute("spans"):
             row.removeAttribute("spans")
-        look = {"s": _filled(row)[-1].getAttribute("s") or "0"} if number == header else {}
+        look = {"s": _filled(cells)[-1].getAttribute("s") or "0"} if number == header else {}
         # Whatever is this far right is only formatting.
         for cell in cells:
             if _place(cell.getAttribute("r"))[1] >= first:
@@ -90,13 +96,13 @@ def _add_columns(root: Element, lines: Mapping[int, Sequence[object]], widths: l
         extent.setAttribute("ref", f"A1:{xl_rowcol_to_cell(max(rows) - 1, max(last, stop - 1))}")
 
 
-def _filled(parent: Element) -> list[Element]:
-    return [cell for cell in _all(parent, "c") if cell.hasChildNodes()]
+def _filled(cells: list[Element]) -> list[Element]:
+    return [cell for cell in cells if cell.hasChildNodes()]
 
 
 def _first_free_column(root: Element, header: int) -> int:
-    references = [cell.getAttribute("r") for cell in _filled(root)]
-    references += [span.getAttribute("ref") for span in _all(root, "mergeCell")]
+    references = [cell.getAttribute("r") for cell in _filled(_all(root, "sheetData", "row", "c"))]
+    references += [span.getAttribute("ref") for span in _all(root, "mergeCells", "mergeCell")]
     return 1 + max(column for row, column in map(_place, references) if row >= header - 1)
 
 

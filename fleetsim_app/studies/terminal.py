@@ -1,8 +1,9 @@
 """The few lines with which `fleetsim study` ends."""
 
 from fleetsim_app.console import note, say, say_table
+from fleetsim_app.reports.wording import titled
 from fleetsim_app.studies.result import StudyResult
-from fleetsim_app.studies.wording import describe, estimate_of, level_text, titled, varied
+from fleetsim_app.studies.wording import describe, estimate_of, level_text, varied
 
 _ROWS_SHOWN = 24
 _FAILURES_SHOWN = 5

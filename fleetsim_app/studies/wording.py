@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from fleetsim import Estimate
+from fleetsim_app.reports.wording import titled
 from fleetsim_app.studies.result import StudyResult
 from fleetsim_app.studies.spec import SETTINGS
 
@@ -12,10 +13,6 @@ def varied(result: StudyResult) -> list[str]:
     """The axes that tell combinations apart; failing any, the prices and the policy."""
     axes = [axis for axis, levels in result.axes.items() if len(levels) > 1 and axis != "seed"]
     return axes or ["prices", "policy"]
-
-
-def titled(column: str) -> str:
-    return column.replace("_", " ").capitalize()
 
 
 def level_text(level: object) -> str:

@@ -95,7 +95,8 @@ def _bid_file(
     by_road = _town_miles(start, end, scenario)
     usual = np.where(np.isnan(by_road), _market_miles(start, end, scenario), by_road)
     unit, notes = file_unit(rows, usual, scenario.unit)
-    miles = rows.distances(unit) * units_in(unit, scenario.unit)
+    as_given = rows.distances(unit)
+    miles = as_given * units_in(unit, scenario.unit)
     per_load, per_mile = table["revenue"], rows.rates(unit) * units_in(scenario.unit, unit)
     is_wild = wild_offers(
         per_load, per_mile, np.where(np.isnan(miles), usual, miles), scenario.lanes
@@ -107,7 +108,7 @@ def _bid_file(
         np.where(is_wild, np.nan, per_load),
         np.where(is_wild, np.nan, per_mile),
     )
-    doubts = odd_distances(rows.distances(unit), usual * units_in(scenario.unit, unit), unit)
+    doubts = odd_distances(as_given, usual * units_in(scenario.unit, unit), unit)
     return BidFile(
         bids=bids,
         sheet=sheet,

@@ -3,10 +3,11 @@
 import numpy as np
 
 from fleetsim import Lanes, Scenario
-from scenarios.fitting.ledger import Ledger, counted
+from scenarios.fitting.ledger import Ledger
 from scenarios.fitting.settings import MINUTES, FitSettings
 from scenarios.shipments.reading import units_in
 from scenarios.tables.columns import Unit
+from scenarios.tables.names import counted
 
 TRUCK_MILES_A_DAY = 500
 CITY_MILES_AN_HOUR = 12

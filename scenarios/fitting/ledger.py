@@ -51,8 +51,3 @@ class Ledger:
         own.insert(0, "reason", reasons[order])
         own.insert(0, "row", self.sheet.rows[positions[order]])
         return own
-
-
-def counted(count: int, noun: str) -> str:
-    """A count with its noun: "1 day", "1,200 days"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

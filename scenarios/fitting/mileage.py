@@ -7,7 +7,7 @@ import pandas as pd
 
 from fleetsim import InputError
 from fleetsim.arrays import Floats
-from scenarios.fitting.ledger import Ledger, counted
+from scenarios.fitting.ledger import Ledger
 from scenarios.fitting.places import Places
 from scenarios.fitting.screening import COORDINATES
 from scenarios.geography import KM_PER_MILE, ROAD_FACTOR, great_circle
@@ -15,7 +15,7 @@ from scenarios.shipments import Shipments
 from scenarios.shipments.reading import units_in
 from scenarios.shipments.vocabulary import words_of
 from scenarios.tables.columns import Unit
-from scenarios.tables.names import listing
+from scenarios.tables.names import counted, listing
 
 ENOUGH_LOADS = 20
 # Roads are 1.1 to 1.5 times the straight line, so kilometres are 1.8 to 2.4 times it in miles.

@@ -12,7 +12,7 @@ from fleetsim.scenario import MAX_VEHICLES, check_size
 from scenarios.fitting import fleet
 from scenarios.fitting.demand import fit_demand, rounded
 from scenarios.fitting.lanes import LaneIndex
-from scenarios.fitting.ledger import Ledger, counted
+from scenarios.fitting.ledger import Ledger
 from scenarios.fitting.markets import into_locations
 from scenarios.fitting.mileage import Roads, measure
 from scenarios.fitting.places import Places, locate, read_gazetteer, without_null_island
@@ -26,6 +26,7 @@ from scenarios.shipments import read_shipments
 from scenarios.shipments.reading import units_in
 from scenarios.tables import Source
 from scenarios.tables.columns import Unit
+from scenarios.tables.names import counted
 from scenarios.tables.options import DETECT, ReadOptions
 
 

@@ -8,13 +8,13 @@ import pandas as pd
 
 from fleetsim import InputError
 from fleetsim.arrays import Floats, Ints
-from scenarios.fitting.ledger import Ledger, counted
+from scenarios.fitting.ledger import Ledger
 from scenarios.folder.schema import LOCATIONS
 from scenarios.shipments.ends import place_names
 from scenarios.shipments.towns import town_and_state
 from scenarios.shipments.vocabulary import AREA, LATITUDE, LONGITUDE, STATE, TOWN, words_of
 from scenarios.tables import Sheet, Source, parse_table, place_key, read_sheet
-from scenarios.tables.names import Texts, listing
+from scenarios.tables.names import Texts, counted, listing
 
 _AXES = {"lat": LATITUDE, "lon": LONGITUDE}
 

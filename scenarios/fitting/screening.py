@@ -7,7 +7,7 @@ import pandas as pd
 
 from fleetsim import InputError
 from fleetsim.arrays import Bools
-from scenarios.fitting.ledger import Ledger, counted
+from scenarios.fitting.ledger import Ledger
 from scenarios.fitting.settings import FitSettings
 from scenarios.shipments import Shipments
 from scenarios.shipments.outcomes import cancellations, empty_moves, open_quotes, wins
@@ -15,7 +15,7 @@ from scenarios.shipments.towns import unify_towns
 from scenarios.shipments.vocabulary import words_of
 from scenarios.tables import Sheet, header_key, index_places
 from scenarios.tables.dates import Times, parse_dates
-from scenarios.tables.names import listing, parse_texts, quoted
+from scenarios.tables.names import counted, listing, parse_texts, quoted
 from scenarios.tables.numbers import NO_VALUE, parse_numbers
 
 COORDINATES = ("origin_lat", "origin_lon", "destination_lat", "destination_lon")

@@ -8,8 +8,9 @@ import pandas as pd
 
 from fleetsim import InputError
 from fleetsim.arrays import Bools, Floats, Ints
-from scenarios.fitting.ledger import Ledger, counted
+from scenarios.fitting.ledger import Ledger
 from scenarios.fitting.settings import MINUTES, FitSettings
+from scenarios.tables.names import counted
 
 FIRST_MONDAY = np.datetime64("1970-01-05")
 MONTH = 28

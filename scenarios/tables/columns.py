@@ -11,11 +11,10 @@ from typing import Literal
 import numpy as np
 
 from fleetsim.arrays import Bools, Floats
+from fleetsim.fields import LARGEST
 
 Kind = Literal["text", "number", "integer", "boolean", "date"]
 Unit = Literal["mile", "km"]
-
-LARGEST_NUMBER = 1e15
 
 _BRACKETS = re.compile(r"\(.*?\)|\[.*?\]")
 _KILOMETRES = frozenset({"km", "kms", "kilometer", "kilometers", "kilometre", "kilometres"})
@@ -69,7 +68,7 @@ class Column:
 
     def allows(self, values: Floats) -> Bools:
         """Which of these numbers are in range."""
-        sized = np.abs(values) <= LARGEST_NUMBER
+        sized = np.abs(values) <= LARGEST
         if self.infinite or self.default == math.inf:
             sized |= values == math.inf
         if self.kind == "integer":

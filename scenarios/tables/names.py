@@ -92,3 +92,8 @@ def listing(cells: Iterable[Any], most: int = 20) -> str:
     shown = [quoted(cell) for cell in cells]
     more = f" and {len(shown) - most:,} more" if len(shown) > most else ""
     return ", ".join(shown[:most]) + more
+
+
+def counted(count: int, noun: str) -> str:
+    """A count with its noun: "1 day", "1,200 days"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

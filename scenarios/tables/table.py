@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from fleetsim.arrays import Bools, Ints
 from fleetsim.errors import InputError
+from fleetsim.fields import LARGEST
 from scenarios.tables.cells import Cells, parse_cells
-from scenarios.tables.columns import LARGEST_NUMBER, Column, Unit, header_key, named_unit
+from scenarios.tables.columns import Column, Unit, header_key, named_unit
 from scenarios.tables.grid import Source, read_grids
 from scenarios.tables.names import listing, place_key, quoted, suggestion, tidy
 from scenarios.tables.options import DETECT, ReadOptions
@@ -184,7 +185,7 @@ def _refuse_faults(sheet: Sheet, at: int, column: Column, cells: Cells) -> None:
         cell = sheet.cells[at].iloc[position]
         problem = f"{quoted(cell)} will not do here" if tidy(cell) else "this cell is empty"
         if _is_too_large(cell):
-            problem = f"{quoted(cell)} is too large, beyond {LARGEST_NUMBER:.0e}"
+            problem = f"{quoted(cell)} is too large, beyond {LARGEST:.0e}"
         others = f" (and mend {faulty.sum() - 1:,} more below)" if faulty.sum() > 1 else ""
         raise InputError(
             f"{problem}; give {column.wanted}{others}",
@@ -195,7 +196,7 @@ def _refuse_faults(sheet: Sheet, at: int, column: Column, cells: Cells) -> None:
 
 
 def _is_too_large(cell: object) -> bool:
-    return bool(LARGEST_NUMBER < abs(pd.to_numeric(tidy(cell), errors="coerce")) < np.inf)
+    return bool(LARGEST < abs(pd.to_numeric(tidy(cell), errors="coerce")) < np.inf)
 
 
 def _filled(column: Column, cells: Cells) -> NDArray[Any]:

@@ -11,7 +11,7 @@ Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 
 
-class Rebuilt:
+class PickledByFields:
     """A frozen dataclass that is pickled as a call of its constructor.
 
     Its arrays then arrive on a worker read-only, as the compiled loops and policies expect.

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fleetsim.arrays import Bools, Floats, Ints, Rebuilt, frozen
+from fleetsim.arrays import Bools, Floats, Ints, PickledByFields, frozen
 from fleetsim.demand import Curve, default_shape, price_range, responses
 from fleetsim.errors import InputError
 from fleetsim.fields import constant, fill, fill_names
@@ -14,7 +14,7 @@ _unset = constant(np.nan)
 
 
 @dataclass(frozen=True, eq=False)
-class Locations(Rebuilt):
+class Locations(PickledByFields):
     """Markets, the vehicles that start in each, and their coordinates (NaN where unknown)."""
 
     names: tuple[str, ...]
@@ -37,7 +37,7 @@ class Locations(Rebuilt):
 
 
 @dataclass(frozen=True, eq=False)
-class Lanes(Rebuilt):
+class Lanes(PickledByFields):
     """What is hauled where, at what rate today, and how its volume answers to price.
 
     `origin` and `destination` index the locations. NaN in `min_rate` or `max_rate` means no

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from fleetsim.arrays import Floats, Ints, Rebuilt, freeze
+from fleetsim.arrays import Floats, Ints, PickledByFields, freeze
 from fleetsim.errors import InputError
 from fleetsim.scenario import Scenario
 
@@ -15,7 +15,7 @@ Vary = Literal["period", "lane"] | int
 
 
 @dataclass(frozen=True, eq=False)
-class Prices(Rebuilt):
+class Prices(PickledByFields):
     """The rate per mile on each lane in each period: `rates[period, lane]`."""
 
     rates: Floats

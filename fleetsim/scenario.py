@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse.csgraph import connected_components
 
-from fleetsim.arrays import Floats, Ints, Rebuilt, frozen
+from fleetsim.arrays import Floats, Ints, PickledByFields, frozen
 from fleetsim.errors import InputError
 from fleetsim.network import Lanes, Locations
 
@@ -35,7 +35,7 @@ def check_size(locations: int, lanes: int, periods: int) -> None:
 
 
 @dataclass(frozen=True, eq=False)
-class Scenario(Rebuilt):
+class Scenario(PickledByFields):
     """Everything that a simulation needs but prices and a policy.
 
     `loads[period, lane]` is the mean number of loads at today's rate. `empty_miles[from, to]` is

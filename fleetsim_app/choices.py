@@ -13,7 +13,7 @@ from fleetsim_app.output import RUN_FILE
 from fleetsim_app.runs import CHECKPOINT_FILE, load_policy, read_record
 from fleetsim_app.user_policy import UserPolicy
 from policies import MyopicPolicy, RollingPolicy, train
-from policies.value_policy import Solver
+from policies.adp import Solver
 from pricing.fleet import find_method
 from scenarios import load_prices
 from scenarios.tables import Notify

@@ -14,11 +14,11 @@ from fleetsim_app.choices import choose_policy, choose_prices
 from fleetsim_app.executors.choice import comparison_executor
 from fleetsim_app.fleet_summary import profit_label
 from policies import hindsight_bound
-from policies.value_policy import Solver
+from policies.adp import Solver
 
 
 @dataclass(frozen=True, eq=False)
-class Crossing:
+class ComparisonRun:
     """A comparison, and for each of its results the words that named its prices and policy.
 
     `prices` has each price set by its word, and `hindsight` the bound of each, if asked for.
@@ -73,7 +73,7 @@ class Job:
 
     def run(
         self, price_words: Sequence[str], policy_words: Sequence[str], *, hindsight: bool = False
-    ) -> Crossing:
+    ) -> ComparisonRun:
         scenario = self.scenario
         how: dict[str, Any] = {
             "seed": self.seed,
@@ -95,7 +95,7 @@ class Job:
         with comparison_executor(*work, self.workers, self.cluster) as executor:
             comparison = compare(*work, executor=executor, **how)
         bounds = {word: self._bound(prices) for word, prices in price_sets.items() if hindsight}
-        return Crossing(scenario, comparison, words, price_sets, bounds)
+        return ComparisonRun(scenario, comparison, words, price_sets, bounds)
 
     def _bound(self, prices: Prices) -> Evaluation:
         return hindsight_bound(
@@ -103,27 +103,27 @@ class Job:
         )
 
 
-def say_comparison(crossing: Crossing, folder: Path) -> None:
+def say_comparison(run: ComparisonRun, folder: Path) -> None:
     """A line for each result, with its paired difference from the first."""
-    comparison = crossing.comparison
+    comparison = run.comparison
     differences = comparison.differences
     rows = [
         (*words, str(result.profit), str(differences.get(name, "")))
-        for words, (name, result) in zip(crossing.words, comparison.results.items(), strict=True)
+        for words, (name, result) in zip(run.words, comparison.results.items(), strict=True)
     ]
-    header = ("Prices", "Policy", profit_label(crossing.scenario), "Against the first")
+    header = ("Prices", "Policy", profit_label(run.scenario), "Against the first")
     shown = len(header) if differences else len(header) - 1
     console.say_table([row[:shown] for row in rows], header[:shown], left=2)
-    if crossing.hindsight:
-        _say_hindsight(crossing)
+    if run.hindsight:
+        _say_hindsight(run)
     console.say(f"\n95% intervals, from the same {comparison.replications:,} paths for each.")
     console.say(f"Report:  {folder / 'report.html'}")
     console.say(f"Results: {folder / 'results.csv'}")
 
 
-def _say_hindsight(crossing: Crossing) -> None:
+def _say_hindsight(run: ComparisonRun) -> None:
     rows = []
-    for words, figures in zip(crossing.words, crossing.against_hindsight(), strict=True):
+    for words, figures in zip(run.words, run.against_hindsight(), strict=True):
         share = figures["hindsight_share"]
         rows.append((*words, str(figures["hindsight"]), f"{share.mean:.1%} ± {share.margin:.1%}"))
     console.say()

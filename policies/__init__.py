@@ -1,11 +1,12 @@
 """Who moves which vehicle: dispatch policies and the flow problems behind them."""
 
-from policies.fluid import Fluid, solve_fluid
-from policies.hindsight import hindsight_bound
+from policies.adp import ValuePolicy
+from policies.bounds.fluid import Fluid, solve_fluid
+from policies.bounds.hindsight import hindsight_bound
+from policies.learning.training import train
+from policies.learning.truck_values import TruckValues, truck_values
+from policies.myopic import MyopicPolicy
 from policies.rolling import RollingPolicy
-from policies.training import train
-from policies.truck_worth import TruckValues, truck_values
-from policies.value_policy import MyopicPolicy, ValuePolicy
 
 __all__ = [
     "Fluid",

@@ -14,7 +14,7 @@ from fleetsim.compiled import compiled_in_place
 from fleetsim.errors import InputError
 from fleetsim.scenario import Scenario
 from policies.min_cost_flow import best_flow
-from policies.segments import UNLIMITED
+from policies.period.segments import UNLIMITED
 
 MAX_ARCS = 20_000_000
 

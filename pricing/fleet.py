@@ -15,9 +15,9 @@ from pricing.deterministic.optimizer import price_known_loads
 from pricing.deterministic.primal_dual import KingTopalogluSettings
 from pricing.fleet_request import Request
 from pricing.fleet_result import FleetResult
-from pricing.stochastic.joint_search import SearchSettings
+from pricing.stochastic.default_search.search import SearchSettings
 from pricing.stochastic.optimizer import price_random_loads
-from pricing.stochastic.published_settings import TopalogluPowellSettings
+from pricing.stochastic.topaloglu_powell.settings import TopalogluPowellSettings
 
 
 class Method(NamedTuple):

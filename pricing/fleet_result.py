@@ -9,7 +9,7 @@ import pandas as pd
 from fleetsim.prices import Prices, Vary
 from fleetsim.scenario import Scenario
 from fleetsim.statistics import Estimate
-from policies.value_policy import ValuePolicy
+from policies.adp import ValuePolicy
 from pricing.status import Status
 
 

@@ -18,7 +18,7 @@ from fleetsim.scenario import MAX_VEHICLES
 from fleetsim_app.executors.choice import is_worker_lost
 from policies import MyopicPolicy
 from policies.min_cost_flow import best_flow
-from policies.segments import UNLIMITED
+from policies.period.segments import UNLIMITED
 
 
 @pytest.mark.parametrize("step", [1, -1])

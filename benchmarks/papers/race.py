@@ -15,13 +15,13 @@ from benchmarks.pictures import save_picture
 from fleetsim import Policy, Prices, Scenario, evaluate
 from fleetsim_app.reports.frame import PALETTE, Chart, Table
 from policies import solve_fluid, train
-from policies.training import TRAINING_PATHS
+from policies.learning.training import TRAINING_PATHS
 from pricing import SearchSettings, TopalogluPowellSettings
 from pricing.stochastic import Objective, improve_prices
+from pricing.stochastic.default_search.search import DefaultSearch
 from pricing.stochastic.effort import default_replications
-from pricing.stochastic.joint_search import JointSearch
-from pricing.stochastic.published_search import PublishedSearch
-from pricing.stochastic.search import Search
+from pricing.stochastic.search import PriceSearch
+from pricing.stochastic.topaloglu_powell.search import TopalogluPowellSearch
 from scenarios import load
 
 _AXES = {"paths": "Paths simulated", "seconds": "CPU seconds"}
@@ -36,7 +36,7 @@ def scenarios(bench: Bench) -> dict[str, Scenario]:
     return {str(problem): problem.scenario for problem in PROBLEMS[: 1 if bench.is_quick else 3]}
 
 
-def _stages(search: Search, paths: Callable[[], int], growth: float) -> Stages:
+def _stages(search: PriceSearch, paths: Callable[[], int], growth: float) -> Stages:
     due, status = 0.0, None
     while status is None:
         status = search.step()
@@ -47,7 +47,7 @@ def _stages(search: Search, paths: Callable[[], int], growth: float) -> Stages:
 
 def default(_: Bench, scenario: Scenario) -> Stages:
     settings = SearchSettings()
-    search = JointSearch(solve_fluid(scenario), "period", settings, 0, 1)
+    search = DefaultSearch(solve_fluid(scenario), "period", settings, 0, 1)
     yield from _stages(
         search, lambda: search.learner.paths + settings.test_paths * len(search.trace), 1.4
     )
@@ -55,7 +55,7 @@ def default(_: Bench, scenario: Scenario) -> Stages:
 
 def published(bench: Bench, scenario: Scenario) -> Stages:
     settings = bench.effort.long_search
-    search = PublishedSearch(scenario, Prices.today(scenario), "period", settings, 0, 1)
+    search = TopalogluPowellSearch(scenario, Prices.today(scenario), "period", settings, 0, 1)
     yield from _stages(search, lambda: search.update().done, 2)
 
 

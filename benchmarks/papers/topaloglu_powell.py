@@ -15,9 +15,9 @@ from fleetsim_app.reports.frame import Table
 from policies import solve_fluid, train
 from pricing import SearchSettings, TopalogluPowellSettings
 from pricing.stochastic import Objective, exhaustive_search, price_derivatives
-from pricing.stochastic.joint_search import JointSearch
-from pricing.stochastic.published_search import PublishedSearch
-from pricing.stochastic.search import Search
+from pricing.stochastic.default_search.search import DefaultSearch
+from pricing.stochastic.search import PriceSearch
+from pricing.stochastic.topaloglu_powell.search import TopalogluPowellSearch
 from scenarios import generate
 
 
@@ -67,7 +67,7 @@ def largest(bench: Bench) -> list[Problem]:
 def compile_loops() -> None:
     """Run everything once, so that no timing includes compilation."""
     scenario = generate(3, 2, 5)
-    search = JointSearch(solve_fluid(scenario), "period", SearchSettings(max_paths=32), 0, 1)
+    search = DefaultSearch(solve_fluid(scenario), "period", SearchSettings(max_paths=32), 0, 1)
     while search.step() is None:
         pass
     best = search.best()
@@ -80,7 +80,7 @@ def _judge(bench: Bench, scenario: Scenario, prices: Prices, policy: Policy | No
     return evaluate(scenario, prices, policy, bench.effort.replications, workers=1)
 
 
-def _finish(bench: Bench, scenario: Scenario, search: Search, started: float) -> Run:
+def _finish(bench: Bench, scenario: Scenario, search: PriceSearch, started: float) -> Run:
     while search.step() is None:
         pass
     best, seconds = search.best(), time.process_time() - started
@@ -93,7 +93,9 @@ def published(
 ) -> Run:
     compile_loops()
     started = time.process_time()
-    return _finish(bench, scenario, PublishedSearch(scenario, start, vary, settings, 0, 1), started)
+    return _finish(
+        bench, scenario, TopalogluPowellSearch(scenario, start, vary, settings, 0, 1), started
+    )
 
 
 def from_today(bench: Bench, scenario: Scenario) -> Run:
@@ -104,7 +106,7 @@ def from_today(bench: Bench, scenario: Scenario) -> Run:
 def default_and_fluid(bench: Bench, scenario: Scenario) -> tuple[Run, Evaluation]:
     compile_loops()
     started, fluid = time.process_time(), solve_fluid(scenario)
-    run = _finish(bench, scenario, JointSearch(fluid, 1, SearchSettings(), 0, 1), started)
+    run = _finish(bench, scenario, DefaultSearch(fluid, 1, SearchSettings(), 0, 1), started)
     return run, _judge(bench, scenario, fluid.prices(), None)
 
 

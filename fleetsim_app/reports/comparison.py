@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fleetsim import Estimate
-from fleetsim_app.comparison_job import Crossing
+from fleetsim_app.comparison_job import ComparisonRun
 from fleetsim_app.fleet_summary import describe
 from fleetsim_app.reports.estimate_bars import estimate_bars, row_axis, rows_height
 from fleetsim_app.reports.frame import BLUE, Chart, Headline, Section, Table, render
@@ -16,29 +16,27 @@ _MOST_ROWS = 20_000
 _SAME_RATE = 1e-9
 
 
-def comparison_report(crossing: Crossing, name: str) -> str:
-    scenario, paths = crossing.scenario, crossing.comparison.replications
-    sections = [_results(crossing), Section("How much chance matters", [_spread(crossing)])]
-    if len(crossing.prices) > 1:
-        sections.insert(1, _rates(crossing))
+def comparison_report(run: ComparisonRun, name: str) -> str:
+    scenario, paths = run.scenario, run.comparison.replications
+    sections = [_results(run), Section("How much chance matters", [_spread(run)])]
+    if len(run.prices) > 1:
+        sections.insert(1, _rates(run))
     subtitle = f"{describe(scenario)}. Each result faced the same {paths:,} draws of the loads."
-    return render(
-        f"Comparison: {name}", subtitle, _headlines(crossing), sections, _notices(crossing)
-    )
+    return render(f"Comparison: {name}", subtitle, _headlines(run), sections, _notices(run))
 
 
-def _names(crossing: Crossing) -> dict[str, str]:
+def _names(run: ComparisonRun) -> dict[str, str]:
     """What to call each result: by its prices alone, or its policy, if only that differs."""
-    results = crossing.comparison.results
-    for words in zip(*crossing.words, strict=True):
+    results = run.comparison.results
+    for words in zip(*run.words, strict=True):
         if len(set(words)) == len(results) > 1:
             return dict(zip(results, words, strict=True))
     return {name: name for name in results}
 
 
-def _headlines(crossing: Crossing) -> list[Headline]:
+def _headlines(run: ComparisonRun) -> list[Headline]:
     """The best result, and its lead over the first and over the next best, ties apart."""
-    results, names, per = crossing.comparison.results, _names(crossing), span(crossing.scenario)
+    results, names, per = run.comparison.results, _names(run), span(run.scenario)
     best, *others = sorted(results, key=lambda name: -results[name].profit.mean)
     profit = results[best].profit
     label = f"Highest profit {per}" if others else f"Profit {per}"
@@ -54,11 +52,11 @@ def _headlines(crossing: Crossing) -> list[Headline]:
     return headlines
 
 
-def _notices(crossing: Crossing) -> list[str]:
-    scenario, lanes = crossing.scenario, crossing.scenario.lanes
+def _notices(run: ComparisonRun) -> list[str]:
+    scenario, lanes = run.scenario, run.scenario.lanes
     changed = {
         word: prices.rates
-        for word, prices in crossing.prices.items()
+        for word, prices in run.prices.items()
         if not np.allclose(prices.rates, lanes.rate, rtol=_SAME_RATE)
     }
     notices = [elasticity_notice(scenario)] if changed else []
@@ -71,10 +69,10 @@ def _notices(crossing: Crossing) -> list[str]:
     return notices
 
 
-def _results(crossing: Crossing) -> Section:
-    comparison, names = crossing.comparison, _names(crossing)
+def _results(run: ComparisonRun) -> Section:
+    comparison, names = run.comparison, _names(run)
     profits = {names[name]: result.profit for name, result in comparison.results.items()}
-    charts = [estimate_bars(f"Profit {span(crossing.scenario)}", profits, sign="")]
+    charts = [estimate_bars(f"Profit {span(run.scenario)}", profits, sign="")]
     if comparison.differences:
         first = next(iter(profits))
         gains = {names[name]: gain for name, gain in comparison.differences.items()}
@@ -94,20 +92,20 @@ def _results(crossing: Crossing) -> Section:
         "hindsight": "With hindsight",
         "hindsight_share": "Share earned",
     }
-    rows = crossing.tables()["results"].filter(list(headers)).rename(columns=headers)
+    rows = run.tables()["results"].filter(list(headers)).rename(columns=headers)
     digits = "0" if rows["Profit"].abs().max() >= 1000 else "2"
     formats = dict.fromkeys(rows.columns, digits) | {"Share earned": "1%"}
     formats |= dict.fromkeys(("Against the first", "Low", "High"), f"+{digits}")
     return Section("Results", [*charts, Table(rows, formats)])
 
 
-def _rates(crossing: Crossing) -> Section:
+def _rates(run: ComparisonRun) -> Section:
     """The lanes on which the price sets disagree; today's rates are shown but do not count."""
-    scenario = crossing.scenario
-    rates = {word: lane_rates(scenario, prices) for word, prices in crossing.prices.items()}
+    scenario = run.scenario
+    rates = {word: lane_rates(scenario, prices) for word, prices in run.prices.items()}
     rivals = [word for word in rates if word != "today"]
     rivals = rivals if len(rivals) > 1 else list(rates)
-    gaps = np.ptp([crossing.prices[word].rates for word in rivals], axis=0)
+    gaps = np.ptp([run.prices[word].rates for word in rivals], axis=0)
     differs = (gaps > _SAME_RATE * scenario.lanes.rate).any(axis=0)
     stake = (gaps * scenario.loads).sum(axis=0) * scenario.lanes.miles
     order = np.argsort(-stake, kind="stable")
@@ -121,8 +119,8 @@ def _rates(crossing: Crossing) -> Section:
     return Section("Where the rates differ", [text, table] if differs.any() else [text])
 
 
-def _spread(crossing: Crossing) -> Chart:
-    results, names = crossing.comparison.results, _names(crossing)
+def _spread(run: ComparisonRun) -> Chart:
+    results, names = run.comparison.results, _names(run)
     quantiles = np.quantile([each.profits for each in results.values()], list(_BOX.values()), 1)
     boxes = dict(zip(_BOX, quantiles.tolist(), strict=True)) | {
         "type": "box",
@@ -136,8 +134,8 @@ def _spread(crossing: Crossing) -> Chart:
         "yaxis": row_axis([names[name] for name in results]),
     }
     caption = "Half of the runs fall within the box, and nine in ten within the whiskers."
-    if crossing.scenario.repeats:
+    if run.scenario.repeats:
         caption += " Each run averages several cycles, so one cycle varies more than this."
-    title = f"Profit {span(crossing.scenario)}, from run to run"
+    title = f"Profit {span(run.scenario)}, from run to run"
     figure = {"data": [boxes], "layout": layout}
     return Chart(title, figure, caption, wide=True, height=rows_height(len(results)))

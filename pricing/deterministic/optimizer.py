@@ -11,19 +11,18 @@ from fleetsim.policy import Decision, State
 from fleetsim.prices import Prices, price_blocks
 from fleetsim.progress import Update
 from fleetsim.statistics import Estimate
-from policies.fluid import solve_fluid
+from policies.adp import ValuePolicy
+from policies.bounds.fluid import solve_fluid
+from policies.learning.training import train
 from policies.space_time import Dispatch, SpaceTime
-from policies.training import train
-from policies.value_policy import ValuePolicy
 from pricing.deterministic.exact import solve_exact
 from pricing.deterministic.known_loads import best_dispatch, known_loads
 from pricing.deterministic.primal_dual import KingTopalogluSettings, PrimalDual, iteration_table
 from pricing.fleet_request import Request
 from pricing.fleet_result import FleetResult
 from pricing.interrupt import deferred_interrupt
+from pricing.running.loop import run_search
 from pricing.status import Clock, Status
-from pricing.stochastic.optimizer import open_checkpoint
-from pricing.stochastic.search import run_search
 
 _TRAINING_PATHS = 128
 
@@ -97,7 +96,7 @@ def _exact(request: Request, network: SpaceTime, clock: Clock) -> _Answer:
 def _heuristic(
     request: Request, settings: KingTopalogluSettings, network: SpaceTime, clock: Clock
 ) -> _Answer:
-    scenario, checkpoint = request.scenario, open_checkpoint(request)
+    scenario, checkpoint = request.scenario, request.open_checkpoint()
     with deferred_interrupt() as interrupt:
         exact = solve_exact(network)
         bound = solve_fluid(scenario).bound if exact is None else exact.dispatch.profit

@@ -12,7 +12,7 @@ from fleetsim.demand import Curve
 from fleetsim.errors import InputError
 from fleetsim.prices import Prices, Vary, block_starts, price_blocks
 from fleetsim.progress import Update
-from policies.fluid import block_sums
+from policies.bounds.fluid import block_sums
 from policies.space_time import Dispatch, SpaceTime
 from pricing.deterministic.known_loads import best_dispatch, highest_rates, known_loads
 from pricing.status import Clock, Status

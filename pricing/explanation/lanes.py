@@ -8,8 +8,8 @@ import pandas as pd
 from fleetsim.arrays import Floats, Ints
 from fleetsim.prices import Prices
 from fleetsim.scenario import Scenario
+from policies.learning.truck_values import TruckValues
 from policies.space_time import SpaceTime
-from policies.truck_worth import TruckValues
 from pricing.deterministic.known_loads import best_dispatch, known_loads
 from pricing.explanation.markets import market_worth
 from pricing.explanation.reasons import reasons

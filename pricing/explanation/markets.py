@@ -6,8 +6,8 @@ import pandas as pd
 from fleetsim.arrays import Floats
 from fleetsim.prices import Prices
 from fleetsim.scenario import Scenario
-from policies.truck_worth import TruckValues, truck_values
-from policies.value_policy import ValuePolicy
+from policies.adp import ValuePolicy
+from policies.learning.truck_values import TruckValues, truck_values
 from pricing.stochastic.effort import default_replications
 
 

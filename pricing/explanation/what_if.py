@@ -10,8 +10,8 @@ from fleetsim.prices import Prices
 from fleetsim.progress import Progress, Update
 from fleetsim.scenario import Scenario
 from fleetsim.statistics import Estimate
+from policies.learning.training import TRAINING_PATHS, train
 from policies.space_time import SpaceTime
-from policies.training import TRAINING_PATHS, train
 from pricing.deterministic.known_loads import best_dispatch
 from pricing.fleet_result import FleetResult
 from pricing.status import Status

@@ -7,9 +7,9 @@ from fleetsim.arrays import Floats, Ints
 from fleetsim.errors import InputError
 from fleetsim.prices import Prices
 from fleetsim.scenario import Scenario
-from policies.fluid_dual import Curves, best_prices
-from policies.truck_worth import TruckValues
-from policies.value_policy import ValuePolicy
+from policies.adp import ValuePolicy
+from policies.bounds.fluid_dual import LaneCurves, best_prices
+from policies.learning.truck_values import TruckValues
 from pricing.explanation.lanes import lane_rates, period_weights
 from pricing.explanation.markets import market_worth, settled_values
 from pricing.quotes.bids import UNPLACED, Bids, QuoteTerms
@@ -111,7 +111,7 @@ def _typical_best_price(scenario: Scenario, costs: Floats) -> Floats:
     """The best relative price at each relative cost, on the curve and limits of a typical lane."""
     by_elasticity = np.lexsort((scenario.loads.sum(axis=0), scenario.lanes.elasticity))
     typical = by_elasticity[len(by_elasticity) // 2]
-    curve = Curves._make(np.array(field[[typical]]) for field in Curves.of(scenario))
+    curve = LaneCurves._make(np.array(field[[typical]]) for field in LaneCurves.of(scenario))
     return np.asarray(best_prices(curve, np.ascontiguousarray(costs[:, None]))[:, 0])
 
 

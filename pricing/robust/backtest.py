@@ -47,7 +47,7 @@ class Backtest:
 def backtest(
     problem: RobustProblem, rules: Rules, tolls: dict[str, Floats], seed: int, progress: Progress
 ) -> Backtest | None:
-    """Judge each rule's `tolls` on the held-out rows, or else by cross-validation."""
+    """Evaluator each rule's `tolls` on the held-out rows, or else by cross-validation."""
     if problem.held_out:
         judged = problem.history(slice(problem.observations, None))
         outcomes = {rule: _outcomes(judged, charged) for rule, charged in tolls.items()}

@@ -16,7 +16,7 @@ USAGE_LEVELS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95, 0
 
 
 @dataclass(frozen=True)
-class Curves:
+class NatureCurves:
     """Tables with a row for each nature at each point."""
 
     moments: Moments

@@ -29,7 +29,7 @@ class _Prefix:
     """The earliest arrival at each node by leaving this path before its last tolled arc."""
 
 
-class Graph:
+class RoadNetwork:
     """A road network, and the time of each arc in each observation."""
 
     def __init__(

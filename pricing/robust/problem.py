@@ -12,7 +12,7 @@ from fleetsim import InputError
 from fleetsim.arrays import Bools, Floats, freeze, frozen
 from fleetsim.fields import LARGEST
 from pricing.robust.history import History
-from pricing.robust.paths import Graph
+from pricing.robust.paths import RoadNetwork
 
 NEW_ROAD = "toll road"
 
@@ -78,7 +78,7 @@ class RobustProblem:
         `tolled` maps the name of each tolled arc to its position. Without it the toll road is a
         new one that joins the two places directly and takes `toll_times`.
         """
-        graph = Graph(ends, _time_table(times, "times"), list((tolled or {}).values()))
+        graph = RoadNetwork(ends, _time_table(times, "times"), list((tolled or {}).values()))
         free = graph.free_times(origin, destination)
         arcs, paths, own = (NEW_ROAD,), np.array([[True]]), np.asarray(toll_times)
         if tolled and own.any():

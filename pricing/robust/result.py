@@ -9,7 +9,7 @@ import pandas as pd
 
 from fleetsim.arrays import Floats
 from pricing.robust.backtest import Backtest
-from pricing.robust.curves import Curves
+from pricing.robust.curves import NatureCurves
 from pricing.robust.moments import Moments
 from pricing.robust.problem import RobustProblem
 from pricing.robust.rules import ROBUST
@@ -81,7 +81,7 @@ class RobustResult:
 
     @cached_property
     def _curves(self) -> dict[str, pd.DataFrame]:
-        curves = Curves(self.moments, self.method, self.settings)
+        curves = NatureCurves(self.moments, self.method, self.settings)
         savings = self.problem.savings[: self.problem.observations, self.main_path]
         return {
             "revenue_by_toll": curves.by_toll(savings, self.toll),

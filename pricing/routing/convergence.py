@@ -12,7 +12,7 @@ from pricing.routing.formulation import Units
 from pricing.routing.paths import PathPool
 from pricing.routing.problem import RoutingProblem
 from pricing.routing.published import Iterate
-from pricing.routing.search import Search
+from pricing.routing.search import RoutingSearch
 from pricing.routing.settings import RoutingSettings
 from pricing.solvers import Matrix, solve_quadratic
 from pricing.status import Clock
@@ -30,7 +30,7 @@ class Yardstick:
     """
 
     def __init__(self, problem: RoutingProblem, clock: Clock) -> None:
-        best = Search(problem, RoutingSettings(tolerance=1e-9), clock)
+        best = RoutingSearch(problem, RoutingSettings(tolerance=1e-9), clock)
         solve_exact(best)
         self._profit = best.profit
         self._volume = best.pool.volume(best.flow)

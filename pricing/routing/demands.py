@@ -10,7 +10,7 @@ from fleetsim.arrays import Floats, Ints, frozen
 from fleetsim.fields import LARGEST, Rule, constant, fill, fill_names
 
 
-class Curves(NamedTuple):
+class KinkedLines(NamedTuple):
     """Demand curves in one form, each the lower of two lines that meet at the volume `kink`.
 
     A straight curve has the same line twice and an infinite kink. `least` and `most` are the
@@ -83,18 +83,18 @@ class RoutingDemands:
         return len(self.origin)
 
     @cached_property
-    def curves(self) -> Curves:
+    def curves(self) -> KinkedLines:
         """The curves, ready for arithmetic."""
         bends = self.kink_slope > self.slope
         late_slope = np.where(bends, self.kink_slope, self.slope)
         late_intercept = self.intercept + np.where(bends, self.kink, 0) * (late_slope - self.slope)
         lines = (self.intercept, self.slope, np.where(bends, self.kink, np.inf))
-        unlimited = Curves(*lines, late_intercept, late_slope, *np.zeros((2, len(self))))
+        unlimited = KinkedLines(*lines, late_intercept, late_slope, *np.zeros((2, len(self))))
         limited = unlimited._replace(
             least=unlimited.volume(np.fmin(self.max_price, self.intercept)),
             most=unlimited.volume(np.fmax(self.min_price, 0)),
         )
-        return Curves(*map(frozen, limited))
+        return KinkedLines(*map(frozen, limited))
 
     def _rules(self) -> list[Rule]:
         straight = np.isnan(self.kink) & np.isnan(self.kink_slope)

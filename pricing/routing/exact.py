@@ -11,7 +11,7 @@ from pricing.routing.convex_master import solve_convex_master
 from pricing.routing.feasibility import rerouted, trimmed
 from pricing.routing.formulation import Units
 from pricing.routing.linear_master import OutOfTimeError
-from pricing.routing.search import Search
+from pricing.routing.search import RoutingSearch
 from pricing.routing.warm_start import ROUNDS, WarmStart
 from pricing.status import Clock, Status
 
@@ -25,13 +25,13 @@ _TIME_KEPT_BACK = 0.25
 """The share of a time limit left for making the last flows feasible, where trimming cannot."""
 
 
-def solve_exact(search: Search) -> Status:
+def solve_exact(search: RoutingSearch) -> Status:
     """Close the gap, leaving the best plan and bound in `search`."""
     return _Exact(search).run()
 
 
 class _Exact:
-    def __init__(self, search: Search) -> None:
+    def __init__(self, search: RoutingSearch) -> None:
         self.search = search
         self.pool = search.pool
         self.tolerance = search.settings.tolerance

@@ -14,7 +14,7 @@ from fleetsim.arrays import Bools, Floats, Ints
 from fleetsim.compiled import compiled
 
 
-class Graph(NamedTuple):
+class Adjacency(NamedTuple):
     """The usable arcs out of node `n` are `outgoing[first[n]:first[n + 1]]`."""
 
     tail: Ints
@@ -24,16 +24,16 @@ class Graph(NamedTuple):
     through: Bools
 
     @classmethod
-    def of(cls, tail: Ints, head: Ints, usable: Bools, through: Bools) -> "Graph":
+    def of(cls, tail: Ints, head: Ints, usable: Bools, through: Bools) -> "Adjacency":
         arcs = np.flatnonzero(usable)
         outgoing = arcs[np.argsort(tail[arcs], kind="stable")]
         first = np.searchsorted(tail[outgoing], np.arange(len(through) + 1))
         return cls(tail, head, first, outgoing, through)
 
-    def reversed(self) -> "Graph":
+    def reversed(self) -> "Adjacency":
         """The same graph with every arc turned round."""
         usable = np.isin(np.arange(len(self.tail)), self.outgoing)
-        return Graph.of(self.head, self.tail, usable, self.through)
+        return Adjacency.of(self.head, self.tail, usable, self.through)
 
 
 class Pairs(NamedTuple):
@@ -52,7 +52,7 @@ class Pairs(NamedTuple):
 class Routes:
     """The cheapest path of every pair at given arc costs. `cost` is infinite if there is none."""
 
-    def __init__(self, graph: Graph, pairs: Pairs, arc_cost: Floats) -> None:
+    def __init__(self, graph: Adjacency, pairs: Pairs, arc_cost: Floats) -> None:
         self._graph = graph
         self._pairs = pairs
         self.distance, self._arrival = _search(*graph[1:], pairs.roots, np.array(arc_cost))

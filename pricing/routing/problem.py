@@ -10,7 +10,7 @@ from fleetsim.errors import InputError
 from fleetsim.fields import RowError, Rule, constant, fill
 from pricing.routing.arcs import CostSteps, RoutingArcs, Tiers
 from pricing.routing.demands import RoutingDemands
-from pricing.routing.graph import Graph, Pairs, Routes
+from pricing.routing.graph import Adjacency, Pairs, Routes
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,9 +50,11 @@ class RoutingProblem:
         return Tiers.of(self.arcs, self.steps, reach=2 * float(self.demands.curves.most.sum()))
 
     @cached_property
-    def graph(self) -> Graph:
+    def graph(self) -> Adjacency:
         """The arcs that can carry something."""
-        return Graph.of(self.arcs.origin, self.arcs.destination, self.arcs.limit > 0, self.through)
+        return Adjacency.of(
+            self.arcs.origin, self.arcs.destination, self.arcs.limit > 0, self.through
+        )
 
     @cached_property
     def pairs(self) -> Pairs:
@@ -98,7 +100,9 @@ class RoutingProblem:
     def _check_routes(self) -> None:
         """An arc of no capacity counts here: a pair behind one is shut out, not mistyped."""
         arcs, demands = self.arcs, self.demands
-        every_arc = Graph.of(arcs.origin, arcs.destination, np.ones(len(arcs), bool), self.through)
+        every_arc = Adjacency.of(
+            arcs.origin, arcs.destination, np.ones(len(arcs), bool), self.through
+        )
         cut_off = np.isinf(Routes(every_arc, self.pairs, arcs.cost).cost)
         for wrong, fault in (
             (demands.origin == demands.destination, "goes nowhere; correct an end or remove it"),

@@ -10,7 +10,7 @@ from fleetsim.arrays import Floats
 from fleetsim.errors import InputError
 from pricing.routing.linear_master import LinearMaster
 from pricing.routing.problem import RoutingProblem
-from pricing.routing.search import Search
+from pricing.routing.search import RoutingSearch
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +35,7 @@ def require_smooth(problem: RoutingProblem) -> None:
         )
 
 
-def frank_wolfe(search: Search) -> Iterator[Iterate]:
+def frank_wolfe(search: RoutingSearch) -> Iterator[Iterate]:
     """Algorithm 2: move toward the flows that would be best if revenue kept its present slope.
 
     The charges are the LP's duals, averaged with the same weights as the flows.
@@ -54,7 +54,7 @@ def frank_wolfe(search: Search) -> Iterator[Iterate]:
         yield Iterate(pool.profit(flow), volume, flow, charge)
 
 
-def primal_dual(search: Search) -> Iterator[Iterate]:
+def primal_dual(search: RoutingSearch) -> Iterator[Iterate]:
     """Algorithm 4: step each volume along its marginal profit, then route it at the least cost.
 
     What does not fit goes on its pair's dummy arc, whose cost is the first unit's revenue. In the

@@ -13,7 +13,7 @@ from pricing.routing.settings import RoutingSettings
 from pricing.status import Clock
 
 
-class Search:
+class RoutingSearch:
     """The state of a run. `flow` is feasible from the start, so a run can stop at any moment."""
 
     def __init__(

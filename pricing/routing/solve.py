@@ -17,7 +17,7 @@ from pricing.routing.plan import RoutingPlan
 from pricing.routing.problem import RoutingProblem
 from pricing.routing.published import Iterate, frank_wolfe, primal_dual, require_smooth
 from pricing.routing.result import RoutingResult
-from pricing.routing.search import Search
+from pricing.routing.search import RoutingSearch
 from pricing.routing.settings import RoutingSettings
 from pricing.routing.shadow_prices import shadow_prices
 from pricing.routing.warm_start import compile_loops
@@ -52,7 +52,7 @@ def route(
         require_smooth(problem)
     compile_loops()
     clock = Clock(time_limit)
-    search = Search(problem, settings, clock, progress)
+    search = RoutingSearch(problem, settings, clock, progress)
     baselines: dict[str, RoutingPlan] = {}
     notes: tuple[str, ...] = ()
     search.record(0)
@@ -82,7 +82,7 @@ def route(
 
 
 def _baselines(
-    search: Search, progress: Progress
+    search: RoutingSearch, progress: Progress
 ) -> tuple[dict[str, RoutingPlan], tuple[str, ...]]:
     progress(Update("Solving the baselines"))
     try:
@@ -95,7 +95,7 @@ def _baselines(
     return {}, (f"There are no baselines to compare with: {reason}.",)
 
 
-def _follow(search: Search, iterates: Iterator[Iterate]) -> Status:
+def _follow(search: RoutingSearch, iterates: Iterator[Iterate]) -> Status:
     """Draw iterates until the gap closes or a limit is reached, tracing ever fewer of them."""
     settings = search.settings
     yardstick = Yardstick(search.problem, search.clock) if settings.measure else None

@@ -12,7 +12,7 @@ import numpy as np
 from fleetsim.arrays import Bools, Floats, Ints, frozen
 from fleetsim.compiled import compiled
 from pricing.routing.arcs import RoutingArcs, Tiers
-from pricing.routing.demands import Curves, RoutingDemands
+from pricing.routing.demands import KinkedLines, RoutingDemands
 from pricing.routing.graph import Routes
 from pricing.routing.paths import PathPool, cheapest_paths
 from pricing.routing.problem import RoutingProblem
@@ -110,7 +110,7 @@ def compile_loops() -> None:
 
 @compiled
 def _sweep(
-    curves: Curves,
+    curves: KinkedLines,
     tiers: Tiers,
     paths: _Paths,
     arcs: _Arcs,

@@ -7,7 +7,7 @@ import numpy as np
 
 from fleetsim.horizon import Horizon
 from fleetsim.scenario import Scenario
-from policies.training import long_trip_factor
+from policies.learning.training import long_trip_factor
 
 # Roughly the dispatch decisions that one evaluation may make: a second or two.
 _EFFORT = 2_000_000

@@ -10,8 +10,8 @@ from fleetsim.progress import Progress, Update
 from fleetsim.scenario import Scenario
 from fleetsim.statistics import Estimate
 from fleetsim.streams import Purpose, Stream
-from policies.training import train
-from policies.value_policy import ValuePolicy
+from policies.adp import ValuePolicy
+from policies.learning.training import train
 
 Candidate = tuple[Prices, ValuePolicy]
 
@@ -27,7 +27,7 @@ class Evidence:
 
 
 @dataclass(frozen=True, eq=False)
-class Judge:
+class Evaluator:
     """Trains and evaluates for one run of `optimize`, always on the same paths."""
 
     scenario: Scenario

@@ -13,8 +13,8 @@ from fleetsim.policy import Policy
 from fleetsim.prices import Prices, Vary, block_starts, price_blocks
 from fleetsim.scenario import Scenario
 from fleetsim.streams import Purpose, Stream
-from policies.training import train
-from pricing.stochastic.derivatives import mean_derivatives
+from policies.learning.training import train
+from pricing.stochastic.derivatives.sample_path import mean_derivatives
 
 
 class Objective:

@@ -11,7 +11,7 @@ from fleetsim.errors import SolverError
 TIE = 1e-6
 
 
-class Graph:
+class TollGraph:
     """Arcs from `tail` to `head`. Each query brings their weights, infinite where closed."""
 
     def __init__(self, size: int, tail: Ints, head: Ints) -> None:
@@ -25,9 +25,9 @@ class Graph:
         for arc, ends in enumerate(zip(tail.tolist(), head.tolist(), strict=True)):
             self._between.setdefault(ends, []).append(arc)
 
-    def reversed(self) -> "Graph":
+    def reversed(self) -> "TollGraph":
         """The same arcs the other way round, for distances to a node."""
-        return Graph(self.size, self.head, self.tail)
+        return TollGraph(self.size, self.head, self.tail)
 
     def distances(self, weights: Floats, sources: Ints) -> Floats:
         """The cheapest cost from each source (rows) to every node (columns)."""

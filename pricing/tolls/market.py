@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetsim.arrays import Bools, Floats, Ints
-from pricing.tolls.graph import TIE, Graph
+from pricing.tolls.graph import TIE, TollGraph
 from pricing.tolls.problem import TollProblem
 
 # Tolerances follow the largest costs and volumes, and blur those this many times smaller.
@@ -34,7 +34,7 @@ class Market:
         arcs, demands, levels = problem.arcs, problem.demands, problem.levels
         self.problem = problem
         self.negative_tolls = negative_tolls
-        self.graph = Graph(len(problem.nodes), arcs.origin, arcs.destination)
+        self.graph = TollGraph(len(problem.nodes), arcs.origin, arcs.destination)
         self.reverse = self.graph.reversed()
         self.owned = np.flatnonzero(arcs.tolled)
         self.toll_of_arc = np.where(arcs.tolled, np.cumsum(arcs.tolled) - 1, -1)

@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from fleetsim.arrays import Bools, Floats, Ints, Rebuilt
+from fleetsim.arrays import Bools, Floats, Ints, PickledByFields
 from fleetsim.errors import InputError
 from fleetsim.fields import LARGEST, RowError, constant, fill, fill_names
-from pricing.tolls.graph import Graph
+from pricing.tolls.graph import TollGraph
 
 
 @dataclass(frozen=True, eq=False)
-class TollArcs(Rebuilt):
+class TollArcs(PickledByFields):
     """One-way links between nodes, which `origin` and `destination` index.
 
     A customer pays `cost` per unit on every arc, and the toll on top where `tolled`. The owner
@@ -41,7 +41,7 @@ class TollArcs(Rebuilt):
 
 
 @dataclass(frozen=True, eq=False)
-class TollDemands(Rebuilt):
+class TollDemands(PickledByFields):
     """The volume that travels between pairs of nodes, whatever the tolls."""
 
     origin: Ints
@@ -60,7 +60,7 @@ class TollDemands(Rebuilt):
 
 
 @dataclass(frozen=True, eq=False)
-class CapacityLevels(Rebuilt):
+class CapacityLevels(PickledByFields):
     """What can be built on tolled arcs, which `arc` indexes.
 
     An arc with levels gets one of them or stays closed. One without is open and unlimited.
@@ -85,7 +85,7 @@ def _no_levels() -> CapacityLevels:
 
 
 @dataclass(frozen=True, eq=False)
-class TollProblem(Rebuilt):
+class TollProblem(PickledByFields):
     """An owner's tolled arcs among toll-free ones, and customers who take the cheapest route."""
 
     nodes: tuple[str, ...]
@@ -120,7 +120,7 @@ class TollProblem(Rebuilt):
 
     def _require_free_routes(self) -> None:
         arcs, demands = self.arcs, self.demands
-        graph = Graph(len(self.nodes), arcs.origin, arcs.destination)
+        graph = TollGraph(len(self.nodes), arcs.origin, arcs.destination)
         free = graph.distances(np.where(arcs.tolled, np.inf, 1.0), demands.origin)
         captive = np.isinf(free[np.arange(len(demands)), demands.destination])
         captive &= demands.volume > 0

@@ -12,7 +12,7 @@ from fleetsim.arrays import Floats, Ints
 from fleetsim.network import LaneError
 from fleetsim.scenario import check_size
 from scenarios.folder import schema
-from scenarios.folder.doubts import doubts_about_lanes, misnamed_files
+from scenarios.folder.likely_mistakes import misnamed_files, odd_lanes
 from scenarios.folder.matching import find_lanes, find_periods
 from scenarios.folder.settings import FILE_NAME, Settings, read_settings
 from scenarios.geography import default_empty_miles
@@ -41,7 +41,7 @@ def load(folder: str | os.PathLike[str], *, notify: Notify | None = None) -> Sce
         check_size(len(places), len(rows), settings.periods)
     _check_unit(rows, settings, notify)
     if notify:
-        for note in (*misnamed_files(folder), *doubts_about_lanes(rows, settings)):
+        for note in (*misnamed_files(folder), *odd_lanes(rows, settings)):
             notify(note)
     locations = _locations(places)
     lanes, order = _lanes(rows, locations, Path(places.file).name)

@@ -12,7 +12,7 @@ from fleetsim import InputError
 from fleetsim.arrays import Bools, Floats, Ints
 from fleetsim.errors import require_seed
 from pricing.tolls import CapacityLevels, TollArcs, TollDemands, TollProblem
-from pricing.tolls.graph import Graph
+from pricing.tolls.graph import TollGraph
 
 _COSTS = (5, 35)
 _VOLUMES = (10, 60)
@@ -70,17 +70,17 @@ def _check(rows: int, columns: int, pairs: int, tolled_share: float, seed: int) 
     require_seed(seed)
 
 
-def _grid(rows: int, columns: int) -> Graph:
+def _grid(rows: int, columns: int) -> TollGraph:
     node = np.arange(rows * columns).reshape(rows, columns)
     first = np.append(node[:, :-1], node[:-1])
     second = np.append(node[:, 1:], node[1:])
     tail, head = np.append(first, second), np.append(second, first)
     order = np.lexsort((head, tail))
-    return Graph(node.size, tail[order], head[order])
+    return TollGraph(node.size, tail[order], head[order])
 
 
 def _choose_tolled(
-    graph: Graph, cost: Floats, demands: TollDemands, count: int, random: np.random.Generator
+    graph: TollGraph, cost: Floats, demands: TollDemands, count: int, random: np.random.Generator
 ) -> Bools:
     """Toll arcs in turn, passing over any that would take a pair's last toll-free route."""
     routes = _free_routes(graph, cost, demands, np.arange(len(demands)))
@@ -108,7 +108,7 @@ def _choose_tolled(
 
 
 def _free_routes(
-    graph: Graph, weights: Floats, demands: TollDemands, pairs: Ints
+    graph: TollGraph, weights: Floats, demands: TollDemands, pairs: Ints
 ) -> dict[int, set[int]]:
     """The arcs of each of these pairs' cheapest routes; none where there is no route."""
     before = graph.trees(weights, demands.origin[pairs])[1]

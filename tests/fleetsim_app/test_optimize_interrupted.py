@@ -16,8 +16,8 @@ import pytest
 from fleetsim import InputError
 from fleetsim_app.runs import load_run
 from pricing import SearchSettings, optimize, status
-from pricing.stochastic.checkpoint import Checkpoint
-from pricing.stochastic.joint_search import JointSearch
+from pricing.running.checkpoint import Checkpoint
+from pricing.stochastic.default_search.search import DefaultSearch
 from scenarios import generate, save
 
 PATHS = 64
@@ -29,7 +29,7 @@ OPTIMIZE = (
 KILLED_AT = """
 import itertools, os, signal, sys
 from fleetsim_app.cli import main
-from pricing.stochastic import checkpoint
+from pricing.running import checkpoint
 
 name, last, times = sys.argv.pop(1), int(sys.argv.pop(1)), itertools.count(1)
 
@@ -71,7 +71,7 @@ def steps(monkeypatch):
         def then(self):
             pass
 
-    taken, step = Steps(), JointSearch.step
+    taken, step = Steps(), DefaultSearch.step
 
     def counted(search):
         outcome = step(search)
@@ -79,7 +79,7 @@ def steps(monkeypatch):
         taken.then()
         return outcome
 
-    monkeypatch.setattr(JointSearch, "step", counted)
+    monkeypatch.setattr(DefaultSearch, "step", counted)
     return taken
 
 

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from policies import fluid, solve_fluid
+from policies import solve_fluid
+from policies.bounds import fluid
 from scenarios import load
 
 

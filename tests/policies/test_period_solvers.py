@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from fleetsim import Prices, SolverError, State
 from fleetsim.policy import checked_moves
 from policies.min_cost_flow import best_flow
-from policies.period import PeriodProblem, marginal_values, solve_compiled
-from policies.period_reference import solve_ortools
-from policies.segments import segment_ends, segment_of, segments_of
+from policies.period.ortools_solver import solve_ortools
+from policies.period.problem import PeriodProblem, marginal_values, solve_compiled
+from policies.period.segments import segment_ends, segment_of, segments_of
 from scenarios import generate
 
 seeds = st.integers(0, 2**32)

@@ -8,7 +8,7 @@ from fleetsim import InputError, Lanes, Prices, evaluate
 from fleetsim.streams import Purpose, Stream
 from policies import Fluid
 from pricing import SearchSettings, Status, optimize
-from pricing.stochastic.joint_search import JointSearch
+from pricing.stochastic.default_search.search import DefaultSearch
 from scenarios import load
 
 QUICK = {"settings": SearchSettings(min_paths=32, max_paths=64, test_paths=8), "replications": 60}
@@ -105,8 +105,8 @@ def test_two_lanes_with_the_same_ends_get_their_own_rates(shuttle):
 def test_prices_that_test_worse_than_simpler_ones_are_not_handed_back(shuttle, monkeypatch):
     # With trucks to spare and one period, the best rate is halfway from cost to where demand ends.
     scenario = shuttle(periods=1, lanes={"elasticity": 1, "min_rate": 2.1})
-    ruinous, best = Prices.of(scenario, 3.99), JointSearch.best
-    monkeypatch.setattr(JointSearch, "best", lambda search: replace(best(search), prices=ruinous))
+    ruinous, best = Prices.of(scenario, 3.99), DefaultSearch.best
+    monkeypatch.setattr(DefaultSearch, "best", lambda search: replace(best(search), prices=ruinous))
     result = optimize(scenario, **QUICK)
     assert not result.kept_today
     assert result.prices.rates[0] == pytest.approx([2.5, 2.5], abs=0.01)

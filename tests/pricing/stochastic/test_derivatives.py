@@ -9,7 +9,7 @@ from scipy import stats
 from fleetsim import Curve, Decision, InputError, Lanes, Prices, State
 from fleetsim.prices import price_blocks
 from policies import MyopicPolicy, RollingPolicy, ValuePolicy, train
-from policies.value_policy import function_shape
+from policies.adp import function_shape
 from pricing.stochastic import price_derivatives
 from scenarios import generate
 

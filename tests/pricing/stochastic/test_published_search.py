@@ -5,9 +5,10 @@ from scipy import stats
 from fleetsim import Decision, InputError, Prices, evaluate
 from policies import MyopicPolicy
 from pricing import Status, TopalogluPowellSettings, optimize
-from pricing.stochastic import improve_prices, price_ascent
-from pricing.stochastic.derivatives import Derivatives
-from pricing.stochastic.stopping import Incumbent, Referee
+from pricing.stochastic import improve_prices
+from pricing.stochastic.derivatives.sample_path import Derivatives
+from pricing.stochastic.topaloglu_powell import price_ascent
+from pricing.stochastic.topaloglu_powell.stopping import Incumbent, StoppingTest
 from scenarios import generate, load
 
 SHORT = {"step_paths": 8, "training_paths": 8, "test_every": 1, "test_paths": 8}
@@ -86,10 +87,12 @@ def test_algorithm_1_keeps_its_start_if_no_test_finds_a_gain(shuttle):
 def test_the_t_test_rejects_a_true_null_one_time_in_twenty(shuttle, rates, low, high):
     # The markets mirror each other, so mirrored rates earn the same. 2.00 both ways is better.
     scenario = shuttle(periods=2, loads=(10, 10))
-    referee = Referee(scenario, TopalogluPowellSettings(test_paths=40), seed=0, workers=1)
+    stopping_test = StoppingTest(
+        scenario, TopalogluPowellSettings(test_paths=40), seed=0, workers=1
+    )
     held, challenger = Prices.of(scenario, [2.3, 2.0]), Prices.of(scenario, rates)
     verdicts = [
-        referee.challenge(Incumbent(held, MyopicPolicy()), challenger, MyopicPolicy())
+        stopping_test.challenge(Incumbent(held, MyopicPolicy()), challenger, MyopicPolicy())
         for _ in range(1500 if high < 1 else 50)
     ]
     assert low < np.mean([verdict.accepted for verdict in verdicts]) <= high

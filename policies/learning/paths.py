@@ -1,0 +1,132 @@
+"""Whole paths of a value-function policy in compiled code, to the same profit as the engine."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fleetsim.arrays import Floats, Ints
+from fleetsim.compiled import compiled, inlined
+from fleetsim.fleet_start import starting_vehicles
+from fleetsim.prices import Prices
+from fleetsim.sampling import draw_cycle
+from fleetsim.scenario import Scenario
+from fleetsim.streams import Keys
+from policies.period.compiled_solver import solve
+from policies.period.graph import NONE, Arcs, Moves, Nodes, PathScratch, lay_out, new_graph
+from policies.period.marginal_values import find_gains, find_local_losses, find_losses
+
+
+class Records(NamedTuple):
+    """What learning needs from a batch of cycles. Each array is by path, period, then lane or node.
+
+    `supply` counts a node's vehicles before that period's dispatch. `gain` and `loss` are the
+    marginal values of one vehicle more and one fewer there. `local_loss` takes the place of `loss`
+    for a vehicle that is back by the next period, as one that would have waited is.
+    """
+
+    offered: Ints
+    taken: Ints
+    supply: Ints
+    gain: Floats
+    loss: Floats
+    local_loss: Floats
+
+    @classmethod
+    def blank(cls, scenario: Scenario, paths: int) -> "Records":
+        by_lane = (paths, *scenario.loads.shape)
+        by_node = (paths, scenario.periods, (scenario.longest_trip + 1) * len(scenario.locations))
+        offered, taken = np.zeros((2, *by_lane), dtype=np.int64)
+        gain, loss, local_loss = np.zeros((3, *by_node))
+        return cls(offered, taken, np.zeros(by_node, dtype=np.int64), gain, loss, local_loss)
+
+
+def starting_supply(scenario: Scenario, prices: Prices) -> Ints:
+    """Vehicles by node as a path begins, with none on the road."""
+    vehicles = starting_vehicles(scenario, prices)
+    return np.pad(vehicles, (0, scenario.longest_trip * len(vehicles)))
+
+
+@compiled
+def score_paths(
+    moves: Moves,
+    slopes: Floats,
+    means: Floats,
+    margins: Floats,
+    start: Ints,
+    warm_up: int,
+    scored: int,
+    keys: Keys,
+) -> Floats:
+    """The mean profit of each path's scored cycles. `slopes` is by period, node and segment."""
+    arcs, nodes, search = new_graph(moves)
+    loads = np.empty(means.shape, np.int64)
+    profits = np.zeros(len(keys))
+    for path in range(len(keys)):
+        supply = start.copy()
+        for cycle in range(warm_up + scored):
+            draw_cycle(means, keys[path], cycle, loads)
+            profit = play_periods(moves, arcs, nodes, search, slopes, margins, loads, supply, 0)
+            if cycle >= warm_up:
+                profits[path] += profit / scored
+    return profits
+
+
+@inlined
+def play_periods(
+    moves: Moves,
+    arcs: Arcs,
+    nodes: Nodes,
+    search: PathScratch,
+    slopes: Floats,
+    margins: Floats,
+    loads: Ints,
+    supply: Ints,
+    first: int,
+) -> float:
+    """The profit from period `first` to the end of the cycle. Leaves `supply` as the fleet ends."""
+    profit = 0.0
+    for period in range(first, len(loads)):
+        lay_out(moves, arcs, nodes, slopes[period], supply, loads[period], margins[period])
+        profit += solve(moves, arcs, nodes, search, slopes[period])
+        advance(arcs, nodes, supply)
+    return profit
+
+
+@compiled
+def record_cycle(
+    moves: Moves, slopes: Floats, margins: Floats, supply: Ints, records: Records, path: int
+) -> float:
+    """Play the loads in `records.offered[path]` from `supply`, and fill in that path's records."""
+    arcs, nodes, search = new_graph(moves)
+    profit = 0.0
+    for period in range(len(margins)):
+        loads, taken = records.offered[path, period], records.taken[path, period]
+        lay_out(moves, arcs, nodes, slopes[period], supply, loads, margins[period])
+        profit += solve(moves, arcs, nodes, search, slopes[period])
+        gain, loss = records.gain[path, period], records.loss[path, period]
+        find_gains(moves, arcs, nodes, gain)
+        find_losses(moves, arcs, nodes, slopes[period], loss)
+        find_local_losses(arcs, gain, loss, records.local_loss[path, period])
+        read_loads_taken(arcs, taken)
+        for node in range(len(supply)):
+            records.supply[path, period, node] = supply[node]
+        advance(arcs, nodes, supply)
+    return profit
+
+
+@inlined
+def read_loads_taken(arcs: Arcs, taken: Ints) -> None:
+    """Fill `taken[lane]` from a solved period."""
+    for lane in range(len(taken)):
+        taken[lane] = 0
+    for arc in range(arcs.used[0]):
+        if arcs.lane[arc] != NONE:
+            taken[arcs.lane[arc]] = arcs.flow[arc]
+
+
+@inlined
+def advance(arcs: Arcs, nodes: Nodes, supply: Ints) -> None:
+    """Move a solved period's vehicles one period nearer."""
+    size = len(arcs.first_out)
+    for node in range(len(supply)):
+        supply[node] = nodes.vehicles[node + size] if node + size < len(supply) else 0

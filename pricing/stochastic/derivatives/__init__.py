@@ -1,0 +1,1 @@
+"""How profit answers to a change in price, estimated from simulated paths."""

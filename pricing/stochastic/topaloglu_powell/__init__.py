@@ -1,0 +1,1 @@
+"""Topaloglu and Powell's algorithms, as published and as mended."""

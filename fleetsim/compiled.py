@@ -9,6 +9,8 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.extending import is_jitted
 
+from fleetsim.code_cache import keep_on_disk
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -31,18 +33,16 @@ def inlined(function: Function) -> Function:
     A call passes each array as seven words, so one with a whole graph costs more than the step.
     """
     options = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
-    return cast(Function, _jit(function, cache=False, **options))
+    return cast(Function, _jit(function, **options))
 
 
 def _compile(function: Function, **options: bool) -> Function:
     # Numba keys its cache by a function's name and own file, so after an upgrade it would go on
     # running the old code of a callee in another file.
     function.__qualname__ += f"_{_digest_of_callees(function)}"
-    try:
-        return cast(Function, _jit(function, cache=True, **options))
-    except RuntimeError:
-        # Neither the install nor the user's cache folder can be written to.
-        return cast(Function, _jit(function, cache=False, **options))
+    dispatcher = _jit(function, **options)
+    keep_on_disk(dispatcher, function)
+    return cast(Function, dispatcher)
 
 
 def _digest_of_callees(function: Callable[..., Any]) -> str:

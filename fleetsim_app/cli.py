@@ -1,5 +1,6 @@
 """The `fleetsim` command: its list of sub-commands, and how errors end it."""
 
+import io
 import os
 import sys
 from typing import Annotated, NoReturn
@@ -66,6 +67,9 @@ def main() -> None:
     """Run the command. Bad input exits 2, and a solver's or the disk's failure 1, in one line."""
     # fleetsim spreads whole paths over the cores; BLAS threads on top would only compete.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Redirected on Windows, output is in a code page that lacks most of the world's letters.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app()
     except OSError as error:

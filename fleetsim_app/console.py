@@ -2,7 +2,9 @@
 
 import json
 import math
+import re
 import shlex
+import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, is_dataclass
@@ -35,7 +37,22 @@ def note(*texts: str) -> None:
 
 def say_next(*words: object) -> None:
     """Print the command that follows on, ready to paste."""
-    say(f"Next: fleetsim {shlex.join(map(str, words))}")
+    say(f"Next: fleetsim {command_line(*words)}")
+
+
+def command_line(*words: object) -> str:
+    """Words of a command, quoted for this platform's shell."""
+    quote = _quoted_for_windows if sys.platform == "win32" else shlex.quote
+    return " ".join(quote(str(word)) for word in words)
+
+
+def _quoted_for_windows(word: str) -> str:
+    """Double quotation marks are the only ones that both cmd and PowerShell know."""
+    if re.fullmatch(r"[\w.:=+/\\-]+", word):
+        return word
+    # A backslash is itself, except in a run of them before a quotation mark.
+    doubled = re.sub(r'(\\+)(?="|$)', r"\1\1", word)
+    return '"' + doubled.replace('"', '""') + '"'
 
 
 def say_table(rows: Iterable[Sequence[str]], header: Sequence[str] = (), left: int = 1) -> None:

@@ -2,8 +2,6 @@
 
 import os
 import shutil
-import tempfile
-import uuid
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from importlib.metadata import version
@@ -13,7 +11,7 @@ from typing import Any, Protocol
 
 import pandas as pd
 
-from fleetsim import InputError
+from fleetsim import FleetsimError, InputError, files
 from fleetsim_app.console import to_json
 from scenarios.tables import write_csv
 
@@ -23,7 +21,6 @@ RUN_FILE = "run.json"
 _FINISHING_FILES = (RUN_FILE, "scenario.toml")
 # Lists what a command wrote, so that --overwrite removes that and nothing of the user's.
 _CONTENTS_FILE = ".fleetsim-files"
-_STAGING_PREFIX = ".unfinished-"
 
 
 class Result(Protocol):
@@ -39,10 +36,9 @@ def choose_folder(
 ) -> Path:
     """Settle where to write before any work is done: `out`, or a new `runs/<name>-N`."""
     if out is None:
-        fresh = (Path("runs", f"{name}-{number}") for number in count(1))
-        out = next(folder for folder in fresh if not folder.exists())
+        out = unused_folder(Path("runs"), name)
     existing = next(path for path in (out, *out.absolute().parents) if path.exists())
-    if not existing.is_dir() or not os.access(existing, os.W_OK):
+    if not _is_writable(existing):
         raise InputError("cannot be written to as a folder; give another --out", existing)
     target = out.resolve()
     replaced = [target / written for written in _written(out)]
@@ -52,7 +48,14 @@ def choose_folder(
             raise InputError("holds an input of this command; give another --out", out)
     if _contents(out) and not overwrite:
         raise InputError("is not empty; give another --out, or --overwrite to replace results", out)
+    files.require_closed(out / name for name in sorted(_written(out)))
     return out
+
+
+def unused_folder(parent: Path, name: str) -> Path:
+    """The first of `name-1`, `name-2` and so on that is not there yet."""
+    numbered = (parent / f"{name}-{number}" for number in count(1))
+    return next(folder for folder in numbered if not folder.exists())
 
 
 @contextmanager
@@ -60,12 +63,11 @@ def staged(folder: Path) -> Iterator[Path]:
     """A scratch folder whose files move into `folder` only if the block ends without an error."""
     is_new = not folder.exists()
     folder.mkdir(parents=True, exist_ok=True)
-    staging = Path(tempfile.mkdtemp(prefix=_STAGING_PREFIX, dir=folder))
     try:
-        yield staging
-        _publish(staging, folder)
+        with files.scratch_folder(folder) as staging:
+            yield staging
+            _publish(staging, folder)
     finally:
-        shutil.rmtree(staging, ignore_errors=True)
         if is_new:
             with suppress(OSError):
                 folder.rmdir()
@@ -74,28 +76,28 @@ def staged(folder: Path) -> Iterator[Path]:
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A scratch file that becomes `path` in one step, if the block ends without an error."""
-    draft = path.with_name(f"{_STAGING_PREFIX}{uuid.uuid4().hex}")
+    draft = files.scratch_path(path.parent)
     try:
         yield draft
         _flush(draft)
-        draft.replace(path)
+        files.move(draft, path)
     finally:
         draft.unlink(missing_ok=True)
 
 
 def withdraw(folder: Path, to: Path | None = None) -> None:
     """Remove what a command wrote, or move it to another folder. The user's own files stay."""
-    for name in sorted(_written(folder), key=_FINISHING_FILES.__contains__, reverse=True):
-        if to is None:
-            _remove(folder / name)
-        else:
-            to.mkdir(parents=True, exist_ok=True)
-            (folder / name).replace(to / name)
+    names = _finishing_last(_written(folder))[::-1]
+    if to is None:
+        files.exchange(folder, names)
+    elif names:
+        to.mkdir(parents=True, exist_ok=True)
+        files.move_all((folder / name, to / name) for name in names)
 
 
 def is_unfinished(path: Path) -> bool:
     """Whether this is the scratch of a command that was killed, or that is still writing."""
-    return path.name.startswith(_STAGING_PREFIX)
+    return path.name.startswith(files.SCRATCH_PREFIX)
 
 
 def is_half_written(folder: Path) -> bool:
@@ -126,18 +128,37 @@ def save_result(
 
 
 def _publish(staging: Path, folder: Path) -> None:
-    names = sorted((path.name for path in staging.iterdir()), key=_FINISHING_FILES.__contains__)
+    names = _finishing_last(path.name for path in staging.iterdir())
     for path in staging.rglob("*"):
         if path.is_file():
             _flush(path)
     (staging / _CONTENTS_FILE).write_text("\n".join(names) + "\n", encoding="utf-8")
-    old = {*names, *_written(folder)}
-    for name in sorted(old, key=_FINISHING_FILES.__contains__, reverse=True):
-        _remove(folder / name)
-    for name in (_CONTENTS_FILE, *names):
-        (staging / name).replace(folder / name)
-    for leftover in folder.glob(f"{_STAGING_PREFIX}*"):
-        _remove(leftover)
+    old = [_CONTENTS_FILE, *_finishing_last({*names, *_written(folder)})]
+    try:
+        files.exchange(folder, old[::-1], [staging / name for name in (_CONTENTS_FILE, *names)])
+    except files.OpenFileError as error:
+        spare = unused_folder(folder, "new")
+        files.move(staging, spare)
+        raise FleetsimError(
+            f"{error.file}: this is open in another program, or is protected, so the earlier "
+            f"results stay as they were; the new ones are in {spare}"
+        ) from None
+    for leftover in filter(is_unfinished, list(folder.iterdir())):
+        with suppress(OSError):
+            _remove(leftover)
+
+
+def _finishing_last(names: Iterable[str]) -> list[str]:
+    return sorted(names, key=lambda name: (name in _FINISHING_FILES, name))
+
+
+def _is_writable(folder: Path) -> bool:
+    """Only a trial tells: on Windows `os.access` says yes to every folder."""
+    try:
+        with files.scratch_folder(folder):
+            return True
+    except OSError:
+        return False
 
 
 def _flush(path: Path) -> None:

@@ -1,6 +1,5 @@
 """One run of `optimize` from the command line: its folder, its checkpoint and its summary."""
 
-import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -81,7 +80,7 @@ class Job:
                 details = {"settings": self.settings, "inputs": self._fingerprint()}
                 write_run(staging, explanation, self.name, self.source, **details)
         if result.status in (Status.TIME_LIMIT, Status.INTERRUPTED) and checkpoint.exists():
-            flags = f"--resume --out {shlex.quote(str(folder))}"
+            flags = console.command_line("--resume", "--out", folder)
             console.note(f"The search was cut short. To finish it, run this again with {flags}")
         else:
             checkpoint.unlink(missing_ok=True)

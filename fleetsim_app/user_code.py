@@ -18,7 +18,7 @@ def prints_aside() -> AbstractContextManager[object]:
 
 
 def read_sources(path: Path) -> dict[str, bytes]:
-    """The text of the file and of each neighbour that it needs, by module name."""
+    """The text of the file and of each neighbour that it needs, by module name, its own first."""
     sources = {path.stem: path.read_bytes()}
     unread = [path.stem]
     while unread:
@@ -30,14 +30,18 @@ def read_sources(path: Path) -> dict[str, bytes]:
     return sources
 
 
-def run_sources(path: Path, sources: Mapping[str, bytes]) -> ModuleType:
-    """Run the file afresh. Its neighbours are its own copies, whatever ran here before it."""
+def run_sources(file: str, sources: Mapping[str, bytes]) -> ModuleType:
+    """Run the file afresh. Its neighbours are its own copies, whatever ran here before it.
+
+    `file` is its path where it was read, which may have been on another operating system.
+    """
+    own = next(iter(sources))
     modules: dict[str, ModuleType] = {}
 
     def load(name: str) -> ModuleType:
         if name not in modules:
             module = modules[name] = ModuleType(f"user_{name}_{uuid.uuid4().hex}")
-            module.__file__ = str(path.with_name(f"{name}.py"))
+            module.__file__ = f"{file.removesuffix(f'{own}.py')}{name}.py"
             vars(module)["__builtins__"] = vars(builtins) | {"__import__": import_name}
             # Dataclasses look their module up while they are being defined.
             sys.modules[module.__name__] = module
@@ -53,9 +57,9 @@ def run_sources(path: Path, sources: Mapping[str, bytes]) -> ModuleType:
         return builtins.__import__(name, *context, **more)
 
     # As for a script, a package beside the file can be imported wherever that folder is seen.
-    if (folder := str(path.resolve().parent)) not in sys.path:
+    if (folder := str(Path(file).resolve().parent)) not in sys.path:
         sys.path.append(folder)
-    return load(path.stem)
+    return load(own)
 
 
 def _imported_names(source: bytes) -> Iterator[str]:

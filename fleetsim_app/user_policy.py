@@ -16,10 +16,10 @@ class UserPolicy:
     """A function, or a class that takes no arguments, from a Python file.
 
     It carries the text of the file and its neighbours, so a worker need not see them. Each copy
-    runs them afresh.
+    runs them afresh. `path` is text, since Linux cannot unpickle a Windows path, nor the reverse.
     """
 
-    path: Path
+    path: str
     name: str
     sources: Mapping[str, bytes]
 
@@ -27,7 +27,7 @@ class UserPolicy:
     def read(cls, path: Path, name: str) -> "UserPolicy":
         """Run the file now, so that its mistakes show before any work is done."""
         try:
-            policy = cls(path, name, read_sources(path))
+            policy = cls(str(path), name, read_sources(path))
         except OSError as error:
             raise InputError(f"{error.strerror}; give a policy as file.py:name", path) from None
         _ = policy._function
@@ -62,8 +62,8 @@ class UserPolicy:
 
     def _failure(self, error: BaseException, action: str) -> InputError:
         frames = traceback.extract_tb(error.__traceback__)
-        lines = [frame.lineno for frame in frames if frame.filename == str(self.path)]
-        is_own_syntax = isinstance(error, SyntaxError) and error.filename == str(self.path)
+        lines = [frame.lineno for frame in frames if frame.filename == self.path]
+        is_own_syntax = isinstance(error, SyntaxError) and error.filename == self.path
         line = getattr(error, "lineno", None) if is_own_syntax else lines[-1] if lines else None
         place = f"{self.path}, line {line}" if line else self.path
         return InputError(f"{action} raised {type(error).__name__}: {error}; correct it", place)

@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 import tomllib
 from dataclasses import dataclass
 from pathlib import Path
@@ -37,6 +38,10 @@ Positive = Annotated[float, Field(gt=0, le=1e6)]
 Word = Annotated[str, Field(pattern=r"^[^\x00]+$")]
 
 _STRICT = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False)
+_BACKSLASH_REMEDY = (
+    "between double quotation marks a backslash starts a special character, so write a path "
+    'with forward slashes, as in "C:/data/north", or between single quotation marks'
+)
 
 
 class MethodChoice(BaseModel):
@@ -128,16 +133,13 @@ def read_study(file: str | os.PathLike[str]) -> StudyFile:
     try:
         given = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(
-            f"this is not valid TOML: {error}; write each line as key = value, with lists in "
-            "square brackets and quotation marks round text",
-            path,
-        ) from None
+        raise InputError(f"this is not valid TOML: {error}; {_remedy(text)}", path) from None
     check_format(given.get("format"), path)
     try:
         spec = Spec.model_validate(given)
     except ValidationError as error:
         raise InputError(_explain(error), path) from None
+    _check_paths(spec, path)
     _check_grid(spec, path)
     return StudyFile(path, text, spec)
 
@@ -160,6 +162,25 @@ def _locate(path: Path) -> Path:
             f"there is no such file; give a study's TOML file, or {' or '.join(examples)}", path
         )
     return examples[str(path)]
+
+
+def _remedy(text: str) -> str:
+    """For a file that does not parse. If it would without its backslashes, they are to blame."""
+    try:
+        tomllib.loads(text.replace("\\", "/"))
+    except (ValueError, RecursionError):
+        return (
+            "write each line as key = value, with lists in square brackets and quotation marks "
+            "round text"
+        )
+    return _BACKSLASH_REMEDY
+
+
+def _check_paths(spec: Spec, path: Path) -> None:
+    r"""TOML takes "runs\north" without complaint, as "runs", a line break and "orth"."""
+    for word in (*spec.scenarios, *spec.prices, *spec.policies):
+        if re.search(r"[\b\t\n\f\r]", word):
+            raise InputError(f"{word!r} is not a path; {_BACKSLASH_REMEDY}", path)
 
 
 def _explain(error: ValidationError) -> str:

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import pandas as pd
 
 from fleetsim.errors import InputError
+from fleetsim.files import exchange, scratch_folder
 from scenarios.tables.grid import find_optional_table
 from scenarios.tables.writing import write_csv
 
@@ -14,7 +14,7 @@ from scenarios.tables.writing import write_csv
 def write_folder(
     folder: Path, tables: Mapping[str, pd.DataFrame], texts: Mapping[str, str] | None = None
 ) -> None:
-    """Write each table as `stem.csv`, all before any is put in place. An empty one is removed.
+    """Write each table as `stem.csv`, all of them or none. An empty one is removed.
 
     `texts` are further files by name, and are put in place last.
     """
@@ -24,18 +24,14 @@ def write_folder(
         for stem in tables:
             if (path := find_optional_table(folder, stem)) and path.name != f"{stem}.csv":
                 raise InputError(f"this would clash with {stem}.csv; choose another folder", path)
-        with TemporaryDirectory(dir=folder, prefix=".saving-") as draft:
-            for stem, table in tables.items():
-                write_csv(table, Path(draft, stem))
+        with scratch_folder(folder) as draft:
+            filled = {f"{stem}.csv": table for stem, table in tables.items() if len(table)}
+            for name, table in filled.items():
+                write_csv(table, draft / name)
             for name, text in texts.items():
-                Path(draft, name).write_bytes(text.encode(errors="replace"))
-            for stem, table in tables.items():
-                if len(table):
-                    Path(draft, stem).replace(folder / f"{stem}.csv")
-                else:
-                    (folder / f"{stem}.csv").unlink(missing_ok=True)
-            for name in texts:
-                Path(draft, name).replace(folder / name)
+                (draft / name).write_bytes(text.encode(errors="replace"))
+            old = [*texts, *(f"{stem}.csv" for stem in tables)]
+            exchange(folder, old, [draft / name for name in (*filled, *texts)])
     except OSError as error:
         raise InputError(
             f"this cannot be written to ({error.strerror}); choose another folder", folder

@@ -1,9 +1,14 @@
-"""Each case is a new process, since the question is what a later run finds on disk."""
+"""What a later run finds on disk, and what it does if that is damaged or cannot be written."""
 
+import errno
 import os
 import subprocess
 import sys
+import tempfile
+from importlib.util import module_from_spec, spec_from_file_location
+from types import SimpleNamespace
 
+import numba
 import pytest
 
 HEADER = "from fleetsim.compiled import compiled, inlined\n"
@@ -38,3 +43,50 @@ def test_an_install_that_cannot_be_written_to_uses_the_users_cache_or_none(run, 
     assert run(2) == ["10", "1"]
     (tmp_path / "cache").unlink()
     assert [run(2), run(2)] == [["10", "1"], ["10", "0"]]
+
+
+@pytest.fixture
+def fresh(tmp_path, monkeypatch):
+    """Gives a compiled function as a new process would have it, with nothing in memory."""
+    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    (tmp_path / "alone.py").write_text(f"{HEADER}@compiled\ndef doubled(x):\n    return 2 * x\n")
+
+    def load():
+        spec = spec_from_file_location("alone", tmp_path / "alone.py")
+        monkeypatch.setitem(sys.modules, "alone", module_from_spec(spec))
+        spec.loader.exec_module(sys.modules["alone"])
+        return sys.modules["alone"].doubled
+
+    return load
+
+
+def answer_and_compilations(function):
+    return function(4), sum(function.stats.cache_misses.values())
+
+
+@pytest.mark.parametrize("size", [0, 40])
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_a_cache_file_that_is_cut_short_is_made_again(fresh, tmp_path, suffix, size):
+    fresh()(4)
+    [file] = tmp_path.rglob(f"*.{suffix}")
+    os.truncate(file, size)
+    assert [answer_and_compilations(fresh()) for _ in range(2)] == [(8, 1), (8, 0)]
+
+
+def test_a_package_folder_that_windows_protects_is_tried_once(fresh, tmp_path, monkeypatch):
+    """There `os.access` calls the folder writable, so `tempfile` goes on to try other names."""
+    create, tries = os.open, []
+
+    def denied_in_package(path, *arguments, **options):
+        if "__pycache__" in str(path):
+            tries.append(path)
+            assert len(tries) == 1
+            raise PermissionError(errno.EACCES, "Access is denied")
+        return create(path, *arguments, **options)
+
+    monkeypatch.setattr(os, "open", denied_in_package)
+    monkeypatch.setattr(tempfile, "_os", SimpleNamespace(**vars(os) | {"name": "nt"}))
+    assert answer_and_compilations(fresh()) == (8, 1)
+    assert len(tries) == 1
+    assert not list((tmp_path / "__pycache__").glob("*.nbi"))

@@ -1,7 +1,7 @@
 """The simulator: scenarios, prices, random loads, the event engine and Monte Carlo evaluation."""
 
 from fleetsim.demand import Curve
-from fleetsim.engine import simulate
+from fleetsim.engine import Stepper, simulate
 from fleetsim.errors import DecisionError, FleetsimError, InputError, SolverError
 from fleetsim.evaluation import Comparison, Evaluation, compare, evaluate, operating_figures
 from fleetsim.events import Simulation
@@ -31,6 +31,7 @@ __all__ = [
     "Simulation",
     "SolverError",
     "State",
+    "Stepper",
     "Update",
     "compare",
     "evaluate",

@@ -39,3 +39,13 @@ def read_only(array: NDArray[Any]) -> NDArray[Any]:
     view = array.view()
     view.flags.writeable = False
     return view
+
+
+def apportion(total: int, weights: Floats | Ints) -> Ints:
+    """Whole numbers that add up to `total`, in proportion to `weights` (largest remainders)."""
+    if not weights.any():
+        weights = np.ones(len(weights))
+    exact = total * weights / weights.sum()
+    whole: Ints = np.floor(exact).astype(np.int64)
+    whole[np.argsort(whole - exact, kind="stable")[: total - whole.sum()]] += 1
+    return whole

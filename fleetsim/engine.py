@@ -1,6 +1,4 @@
-"""The SimPy engine: it offers loads, asks a policy what to do, and moves the vehicles."""
-
-from collections.abc import Generator
+"""The SimPy engine: it offers loads, is told what to do with them, and moves the vehicles."""
 
 import numpy as np
 import simpy
@@ -11,9 +9,9 @@ from fleetsim.errors import InputError
 from fleetsim.events import NO_LANE, Event, Simulation
 from fleetsim.fleet_start import starting_vehicles
 from fleetsim.horizon import Horizon
-from fleetsim.policy import Policy, State, checked_moves
+from fleetsim.policy import Decision, Policy, State, checked_moves
 from fleetsim.prices import Prices
-from fleetsim.sampling import sample_loads
+from fleetsim.sampling import draw_period
 from fleetsim.scenario import Scenario
 from fleetsim.streams import Stream
 
@@ -32,74 +30,136 @@ def simulate(
     `loads` replaces the random loads: a row per period, and a column per lane. If the scenario
     repeats, give one cycle's rows to offer them in every cycle.
     """
-    prices.check(scenario)
-    key = Stream(seed).keys(1, first=replication)[0]
-    offered = sample_loads(scenario, prices, key) if loads is None else _given(loads, scenario)
-    return play(scenario, prices, policy, offered, key)
+    stepper = Stepper.start(scenario, prices, seed=seed, replication=replication, loads=loads)
+    return stepper.run(policy)
 
 
-def play(
-    scenario: Scenario, prices: Prices, policy: Policy, loads: Ints, key: np.uint64
-) -> Simulation:
-    """Play a path whose loads are known, a row for each period of its horizon."""
-    operation = _Operation(scenario, prices, policy, np.random.default_rng(int(key)))
-    operation.clock.process(operation.dispatch(frozen(loads, np.int64)))
-    operation.clock.run()
-    return Simulation(scenario, [event for event in operation.log if event.time >= 0])
+class Stepper:
+    """One path, a period at a time: `start` it, then `observe` and `step` until it is `done`.
 
-
-def _given(loads: ArrayLike, scenario: Scenario) -> Ints:
-    counts = np.asarray(loads)
-    if counts.shape != scenario.loads.shape or not ((counts >= 0) & (counts % 1 == 0)).all():
-        raise InputError(f"give loads as whole numbers, 0 or more, of shape {scenario.loads.shape}")
-    return np.tile(counts.astype(np.int64), (Horizon.of(scenario).cycles, 1))
-
-
-class _Operation:
-    """A fleet on the road. Vehicles that make the same move together are one event."""
+    A period's loads are drawn when they become known, so `prices` may be replaced between steps.
+    Vehicles that make the same move together are one event.
+    """
 
     def __init__(
-        self, scenario: Scenario, prices: Prices, policy: Policy, rng: np.random.Generator
+        self, scenario: Scenario, prices: Prices, key: np.uint64, loads: Ints | None = None
     ) -> None:
+        """The path with this key. Given `loads` are offered in turn, over and over."""
         horizon = Horizon.of(scenario)
-        self.scenario, self.prices, self.policy, self.rng = scenario, prices, policy, rng
-        self.clock = simpy.Environment(initial_time=-horizon.warm_up * scenario.periods)
-        self.waiting = starting_vehicles(scenario, prices).copy()
-        self.inbound = np.zeros((scenario.longest_trip, len(self.waiting)), dtype=np.int64)
-        self.log: list[Event] = []
+        self.scenario, self.prices = scenario, prices
+        self._key, self._given = np.uint64(key), loads
+        self._rng = np.random.default_rng(int(key))
+        self._first = -horizon.warm_up * scenario.periods
+        self._end = horizon.scored * scenario.periods
+        self._clock = simpy.Environment(initial_time=self._first)
+        self._waiting = starting_vehicles(scenario, prices).copy()
+        self._inbound = np.zeros((scenario.longest_trip, len(self._waiting)), dtype=np.int64)
+        self._log: list[Event] = []
+        self._state: State | None = None
 
-    def dispatch(self, loads: Ints) -> Generator[simpy.Event, None, None]:
-        for offered in loads:
-            state = self._state(offered)
-            self.log += self._on_lanes("offer", offered)
-            taken, empties = checked_moves(self.policy(state), state)
-            for trip in self._on_lanes("depart_loaded", taken) + self._empty_trips(empties):
-                self._depart(trip)
-            # Events at one time happen in the order that they were scheduled, so every vehicle
-            # due next period has arrived by the time that this wakes.
-            yield self.clock.timeout(1)
-            self.inbound[:-1] = self.inbound[1:]
-            self.inbound[-1] = 0
+    @classmethod
+    def start(
+        cls,
+        scenario: Scenario,
+        prices: Prices,
+        *,
+        seed: int = 0,
+        replication: int = 0,
+        loads: ArrayLike | None = None,
+    ) -> "Stepper":
+        """The path that `simulate` would play, before its first period."""
+        key = Stream(seed).keys(1, first=replication)[0]
+        return cls(scenario, prices, key, None if loads is None else _given(loads, scenario))
 
-    def _state(self, offered: Ints) -> State:
-        period = int(self.clock.now) % self.scenario.periods
-        vehicles, inbound = frozen(self.waiting, np.int64), frozen(self.inbound, np.int64)
-        return State(self.scenario, self.prices, period, vehicles, inbound, offered, self.rng)
+    @property
+    def prices(self) -> Prices:
+        """The rates at which loads not yet drawn will be offered."""
+        return self._prices
 
-    def _on_lanes(self, kind: str, counts: Ints) -> list[Event]:
-        scenario, lanes, now = self.scenario, self.scenario.lanes, int(self.clock.now)
+    @prices.setter
+    def prices(self, prices: Prices) -> None:
+        prices.check(self.scenario)
+        self._prices, self._means = prices, self.scenario.mean_loads(prices.rates)
+
+    @property
+    def time(self) -> int:
+        """The period that is next to be played. It is negative during a warm-up."""
+        return int(self._clock.now)
+
+    @property
+    def done(self) -> bool:
+        """Whether the last period has been played."""
+        return self.time >= self._end
+
+    def observe(self) -> State:
+        """The fleet and the loads on offer. Asking twice in a period gives the same answer."""
+        if self.done:
+            raise InputError("this path has ended; call result(), or start another")
+        if self._state is None:
+            period = self.time % self.scenario.periods
+            seen = (frozen(each, np.int64) for each in (self._waiting, self._inbound, self._draw()))
+            self._state = State(self.scenario, self.prices, period, *seen, self._rng)
+        return self._state
+
+    def step(self, decision: Decision) -> float:
+        """Carry out this period's decision, move on to the next, and give the period's profit.
+
+        An impossible decision raises a `DecisionError`, and changes nothing.
+        """
+        state = self.observe()
+        taken, empties = checked_moves(decision, state)
+        trips = self._on_lanes("depart_loaded", taken, state) + self._empty_trips(empties)
+        self._log += self._on_lanes("offer", state.loads, state)
+        for trip in trips:
+            self._depart(trip)
+        # Events at one time happen in the order that they were scheduled, so every vehicle due
+        # next period has arrived by the time that this stops.
+        self._clock.run(self._clock.timeout(1))
+        self._inbound[:-1] = self._inbound[1:]
+        self._inbound[-1] = 0
+        self._state = None
+        if self.done:
+            # The log also has the arrivals that come after the last period.
+            self._clock.run()
+        return sum(trip.revenue - trip.cost for trip in trips)
+
+    def run(self, policy: Policy) -> Simulation:
+        """Let a policy play the periods that are left."""
+        while not self.done:
+            self.step(policy(self.observe()))
+        return self.result()
+
+    def result(self) -> Simulation:
+        """The log of the whole path, without its warm-up."""
+        if not self.done:
+            raise InputError("this path has periods left; step until it is done")
+        return Simulation(self.scenario, [event for event in self._log if event.time >= 0])
+
+    def _draw(self) -> Ints:
+        elapsed = self.time - self._first
+        if self._given is not None:
+            return np.asarray(self._given[elapsed % len(self._given)])
+        loads = np.empty(len(self.scenario.lanes), dtype=np.int64)
+        draw_period(self._means[elapsed % len(self._means)], self._key, elapsed, loads)
+        return loads
+
+    def _on_lanes(self, kind: str, counts: Ints, state: State) -> list[Event]:
+        scenario, lanes = self.scenario, self.scenario.lanes
         used = np.flatnonzero(counts)
         columns = [lanes.origin[used], lanes.destination[used], used, counts[used]]
         trips = [lanes.miles[used], scenario.lane_periods[used]]
         if kind != "offer":
             miles = lanes.miles[used] * counts[used]
-            rates = self.prices.rates[now % scenario.periods, used]
-            trips += [miles * rates, miles * scenario.cost_per_mile]
+            trips += [
+                miles * state.prices.rates[state.period, used],
+                miles * scenario.cost_per_mile,
+            ]
         rows = zip(*(column.tolist() for column in (*columns, *trips)), strict=True)
+        now = self.time
         return [Event(now, kind, *row) for row in rows]
 
     def _empty_trips(self, empties: Ints) -> list[Event]:
-        scenario, now = self.scenario, int(self.clock.now)
+        scenario, now = self.scenario, self.time
         return [
             Event(
                 now,
@@ -116,13 +176,20 @@ class _Operation:
         ]
 
     def _depart(self, trip: Event) -> None:
-        self.log.append(trip)
-        self.waiting[trip.origin] -= trip.number
-        self.inbound[trip.periods - 1, trip.destination] += trip.number
-        self.clock.timeout(trip.periods, trip).callbacks.append(self._arrive)
+        self._log.append(trip)
+        self._waiting[trip.origin] -= trip.number
+        self._inbound[trip.periods - 1, trip.destination] += trip.number
+        self._clock.timeout(trip.periods, trip).callbacks.append(self._arrive)
 
     def _arrive(self, arrival: simpy.Event) -> None:
         trip = arrival.value
         assert isinstance(trip, Event)
-        self.waiting[trip.destination] += trip.number
-        self.log.append(Event(trip.time + trip.periods, "arrive", *trip[2:8]))
+        self._waiting[trip.destination] += trip.number
+        self._log.append(Event(trip.time + trip.periods, "arrive", *trip[2:8]))
+
+
+def _given(loads: ArrayLike, scenario: Scenario) -> Ints:
+    counts = np.asarray(loads)
+    if counts.shape != scenario.loads.shape or not ((counts >= 0) & (counts % 1 == 0)).all():
+        raise InputError(f"give loads as whole numbers, 0 or more, of shape {scenario.loads.shape}")
+    return counts.astype(np.int64)

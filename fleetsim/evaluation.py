@@ -11,13 +11,11 @@ import numpy as np
 import pandas as pd
 
 from fleetsim.arrays import Floats
-from fleetsim.engine import play, simulate
+from fleetsim.engine import Stepper, simulate
 from fleetsim.errors import InputError
-from fleetsim.horizon import Horizon
-from fleetsim.policy import CompiledPolicy, PathProfits, Policy
+from fleetsim.policy import PathProfits, Policy, compiled_loop
 from fleetsim.prices import Prices
 from fleetsim.progress import Progress, Update, silent
-from fleetsim.sampling import draw_path
 from fleetsim.scenario import Scenario
 from fleetsim.statistics import Estimate
 from fleetsim.streams import Keys, Stream
@@ -181,15 +179,14 @@ def path_profits(
     if executor is not None:
         play_share = partial(path_profits, scenario, prices, policy, workers=1)
         return _spread(play_share, keys, executor, progress, stage)
-    loop = policy.compile(scenario, prices) if isinstance(policy, CompiledPolicy) else None
+    loop = compiled_loop(policy, scenario, prices)
     count = worker_count(workers)
     if loop is not None:
         return _in_rounds(loop, keys, count, progress, stage)
-    means, cycles = scenario.mean_loads(prices.rates), Horizon.of(scenario).cycles
     profits = np.empty(len(keys))
     for index, key in enumerate(keys):
         progress(Update(stage, index, len(keys)))
-        profits[index] = play(scenario, prices, policy, draw_path(means, key, cycles), key).profit
+        profits[index] = Stepper(scenario, prices, key).run(policy).profit
     return profits
 
 

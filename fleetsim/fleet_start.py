@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.sparse import coo_array
 
-from fleetsim.arrays import Floats, Ints, frozen
+from fleetsim.arrays import Floats, Ints, apportion, frozen
 from fleetsim.errors import SolverError
 from fleetsim.prices import Prices
 from fleetsim.scenario import Scenario
@@ -89,13 +89,3 @@ def _worth(scenario: Scenario, volume: Floats, earnings: Floats) -> Floats:
         tails, heads = np.append(tails, origins), np.append(heads, ends)
         costs = np.append(costs, empty_cost[origins, ends])
         limits = np.append(limits, np.full(len(ends), np.inf))
-
-
-def apportion(total: int, weights: Floats | Ints) -> Ints:
-    """Whole numbers that add up to `total`, in proportion to `weights` (largest remainders)."""
-    if not weights.any():
-        weights = np.ones(len(weights))
-    exact = total * weights / weights.sum()
-    whole: Ints = np.floor(exact).astype(np.int64)
-    whole[np.argsort(whole - exact, kind="stable")[: total - whole.sum()]] += 1
-    return whole

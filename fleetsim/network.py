@@ -1,6 +1,6 @@
 """The places that a carrier serves and the lanes between them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -88,6 +88,19 @@ class Lanes(PickledByFields):
         volume, slope = responses(self.curve, self.elasticity, self.shape, relative)
         return volume, slope / self.rate
 
+    def with_elasticity(self, elasticity: Floats) -> "Lanes":
+        """These lanes at another elasticity. A kinked curve keeps the ratio of its two slopes.
+
+        A lane on which a higher rate would now always earn more keeps its old highest rate.
+        """
+        if np.shape(elasticity) not in ((), (len(self),)):
+            raise InputError(f"give one elasticity, or one for each of the {len(self):,} lanes")
+        ratio = self.shape / np.where(self.elasticity > 0, self.elasticity, 1.0)
+        shape = np.where(self.curve == Curve.KINKED, ratio * elasticity, self.shape)
+        ceiling = np.where(_is_insensitive(self.curve, elasticity), self.limits[1], np.nan)
+        max_rate = np.where(np.isfinite(self.max_rate), self.max_rate, ceiling)
+        return replace(self, elasticity=elasticity, shape=shape, max_rate=max_rate)
+
     def _check(self) -> None:
         curve, shape = self.curve, self.shape
         _require(np.isin(curve, list(Curve)), "curve", "use one of the four demand curves")
@@ -115,9 +128,8 @@ class Lanes(PickledByFields):
         )
         _require(~(self.min_rate < 0) & ~np.isinf(self.min_rate), "min_rate", "give 0 or more")
         _require(~(self.max_rate < np.fmax(self.min_rate, 0)), "max_rate", "raise it to min_rate")
-        insensitive = self.elasticity <= np.where(curve == Curve.CONSTANT, 1, 0)
         _require(
-            ~insensitive | np.isfinite(self.max_rate),
+            ~_is_insensitive(curve, self.elasticity) | np.isfinite(self.max_rate),
             "elasticity",
             "at this elasticity a higher rate always earns more; raise it or give a max_rate",
         )
@@ -132,6 +144,10 @@ class LaneError(InputError):
         self.lane = lane
         self.field = field
         self.remedy = remedy
+
+
+def _is_insensitive(curve: Ints, elasticity: Floats) -> Bools:
+    return elasticity <= np.where(curve == Curve.CONSTANT, 1, 0)
 
 
 def _require(valid: Bools, field: str, remedy: str) -> None:

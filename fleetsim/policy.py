@@ -1,7 +1,7 @@
 """What a dispatch policy sees, what it answers, and what makes an answer impossible."""
 
 from dataclasses import dataclass
-from typing import Protocol, runtime_checkable
+from typing import Protocol, TypeGuard, TypeVar, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +11,8 @@ from fleetsim.errors import DecisionError
 from fleetsim.prices import Prices
 from fleetsim.scenario import Scenario
 from fleetsim.streams import Keys
+
+Kind = TypeVar("Kind")
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +63,26 @@ class CompiledPolicy(Policy, Protocol):
     """A policy that can play whole paths without the engine, to the same profit."""
 
     def compile(self, scenario: Scenario, prices: Prices) -> PathProfits | None: ...
+
+
+def compiled_loop(policy: Policy, scenario: Scenario, prices: Prices) -> PathProfits | None:
+    """The policy's whole-path loop, if it has one that decides as it does.
+
+    A subclass that overrides `__call__` but not `compile` has only its parent's loop.
+    """
+    if not isinstance(policy, CompiledPolicy):
+        return None
+    for kind in type(policy).__mro__:
+        if "compile" in vars(kind) or "compile" in getattr(policy, "__dict__", ()):
+            return policy.compile(scenario, prices)
+        if "__call__" in vars(kind):
+            break
+    return None
+
+
+def plays_as(policy: object, kind: type[Kind]) -> TypeGuard[Kind]:
+    """Whether a policy is of this class, and has not overridden how that class decides."""
+    return isinstance(policy, kind) and type(policy).__call__ is kind.__call__
 
 
 def checked_moves(decision: object, state: State) -> tuple[Ints, Ints]:

@@ -38,14 +38,19 @@ def draw_path(means: Floats, key: np.uint64, cycles: int) -> Ints:
 @compiled_in_place
 def draw_cycle(means: Floats, key: np.uint64, cycle: int, loads: Ints) -> None:
     """Fill `loads` with one cycle of the path that has this key."""
-    state = key + np.uint64(cycle * means.size) * GOLDEN_STEP
-    for period in range(means.shape[0]):
-        for lane in range(means.shape[1]):
-            state += GOLDEN_STEP
-            chance = np.int64(_scramble(state) >> np.uint64(11)) * 2.0**-53
-            mean = means[period, lane]
-            # Most lanes are thin, and 1 − mean ≤ exp(−mean) settles most draws at once.
-            loads[period, lane] = 0 if chance < 1 - mean else poisson_quantile(mean, chance)
+    for period in range(len(means)):
+        draw_period(means[period], key, cycle * len(means) + period, loads[period])
+
+
+@compiled_in_place
+def draw_period(means: Floats, key: np.uint64, elapsed: int, loads: Ints) -> None:
+    """Fill `loads[lane]` for the period that comes `elapsed` periods into the path."""
+    state = key + np.uint64(elapsed * len(means)) * GOLDEN_STEP
+    for lane in range(len(means)):
+        state += GOLDEN_STEP
+        chance = np.int64(_scramble(state) >> np.uint64(11)) * 2.0**-53
+        # Most lanes are thin, and 1 − mean ≤ exp(−mean) settles most draws at once.
+        loads[lane] = 0 if chance < 1 - means[lane] else poisson_quantile(means[lane], chance)
 
 
 @compiled_in_place

@@ -1,15 +1,16 @@
 """A fleet pricing problem: the network, its demand, the fleet and what a mile costs."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy.sparse.csgraph import connected_components
 
-from fleetsim.arrays import Floats, Ints, PickledByFields, frozen
+from fleetsim.arrays import Floats, Ints, PickledByFields, apportion, frozen
 from fleetsim.errors import InputError
 from fleetsim.network import Lanes, Locations
 
@@ -125,6 +126,24 @@ class Scenario(PickledByFields):
     def margins(self, rates: Floats) -> Floats:
         """What one load earns at these rates, after the cost of its loaded miles."""
         return self.lanes.miles * (rates - self.cost_per_mile)
+
+    def with_elasticity(
+        self, elasticity: ArrayLike | None = None, *, scale: float = 1.0
+    ) -> "Scenario":
+        """The same carrier, with customers who answer otherwise to price.
+
+        Give an `elasticity` for all lanes or for each, or a `scale` for those that they have.
+        Today's rates bring the same loads as before.
+        """
+        given = self.lanes.elasticity if elasticity is None else np.asarray(elasticity, dtype=float)
+        return replace(self, lanes=self.lanes.with_elasticity(scale * given))
+
+    def with_fleet(self, vehicles: int) -> "Scenario":
+        """The same carrier with this many vehicles, which start in the same proportions."""
+        if not 0 <= vehicles <= MAX_VEHICLES or vehicles % 1:
+            raise InputError(f"the fleet is {vehicles}; give from 0 to {MAX_VEHICLES:,} vehicles")
+        shared = apportion(int(vehicles), self.locations.vehicles)
+        return replace(self, locations=replace(self.locations, vehicles=shared))
 
     def lane_label(self, lane: int) -> str:
         """A lane as a message names it."""

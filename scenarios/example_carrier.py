@@ -3,7 +3,7 @@
 import numpy as np
 
 from fleetsim import Lanes, Locations, Scenario
-from fleetsim.fleet_start import apportion
+from fleetsim.arrays import apportion
 from scenarios.geography import road_miles
 
 # Latitude and longitude, then made-up weights for the freight that a market ships and receives.

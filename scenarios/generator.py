@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from fleetsim import InputError, Lanes, Locations, Scenario
-from fleetsim.fleet_start import apportion
+from fleetsim.arrays import apportion
 from fleetsim.scenario import MAX_VEHICLES, check_size
 from scenarios.geography import road_miles
 

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from itertools import accumulate
 
 from fleetsim import FleetsimError, Policy, Prices, Scenario, simulate
-from fleetsim.policy import CompiledPolicy
+from fleetsim.policy import compiled_loop
 from fleetsim.workers import worker_count
 from fleetsim_app.executors.processes import Processes
 
@@ -53,7 +53,7 @@ def _is_long(scenario: Scenario, candidates: Candidates, replications: int) -> b
     seconds = (
         replications * _seconds_a_path(scenario, prices, policy)
         for prices, policy in candidates.values()
-        if not isinstance(policy, CompiledPolicy) or policy.compile(scenario, prices) is None
+        if compiled_loop(policy, scenario, prices) is None
     )
     return any(total >= WORTH_PROCESSES_SECONDS for total in accumulate(seconds))
 

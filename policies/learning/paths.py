@@ -11,9 +11,9 @@ from fleetsim.prices import Prices
 from fleetsim.sampling import draw_cycle
 from fleetsim.scenario import Scenario
 from fleetsim.streams import Keys
-from policies.period.compiled_solver import solve
-from policies.period.graph import NONE, Arcs, Moves, Nodes, PathScratch, lay_out, new_graph
+from policies.period.graph import Graph, Moves, new_graph
 from policies.period.marginal_values import find_gains, find_local_losses, find_losses
+from policies.period.step import play_period, read_loads_taken
 
 
 class Records(NamedTuple):
@@ -58,14 +58,14 @@ def score_paths(
     keys: Keys,
 ) -> Floats:
     """The mean profit of each path's scored cycles. `slopes` is by period, node and segment."""
-    arcs, nodes, search = new_graph(moves)
+    graph = new_graph(moves)
     loads = np.empty(means.shape, np.int64)
     profits = np.zeros(len(keys))
     for path in range(len(keys)):
         supply = start.copy()
         for cycle in range(warm_up + scored):
             draw_cycle(means, keys[path], cycle, loads)
-            profit = play_periods(moves, arcs, nodes, search, slopes, margins, loads, supply, 0)
+            profit = play_periods(graph, slopes, margins, loads, supply, 0)
             if cycle >= warm_up:
                 profits[path] += profit / scored
     return profits
@@ -73,10 +73,7 @@ def score_paths(
 
 @inlined
 def play_periods(
-    moves: Moves,
-    arcs: Arcs,
-    nodes: Nodes,
-    search: PathScratch,
+    graph: Graph,
     slopes: Floats,
     margins: Floats,
     loads: Ints,
@@ -86,9 +83,7 @@ def play_periods(
     """The profit from period `first` to the end of the cycle. Leaves `supply` as the fleet ends."""
     profit = 0.0
     for period in range(first, len(loads)):
-        lay_out(moves, arcs, nodes, slopes[period], supply, loads[period], margins[period])
-        profit += solve(moves, arcs, nodes, search, slopes[period])
-        advance(arcs, nodes, supply)
+        profit += play_period(graph, slopes[period], margins[period], loads[period], supply)
     return profit
 
 
@@ -97,36 +92,15 @@ def record_cycle(
     moves: Moves, slopes: Floats, margins: Floats, supply: Ints, records: Records, path: int
 ) -> float:
     """Play the loads in `records.offered[path]` from `supply`, and fill in that path's records."""
-    arcs, nodes, search = new_graph(moves)
+    graph = new_graph(moves)
     profit = 0.0
     for period in range(len(margins)):
         loads, taken = records.offered[path, period], records.taken[path, period]
-        lay_out(moves, arcs, nodes, slopes[period], supply, loads, margins[period])
-        profit += solve(moves, arcs, nodes, search, slopes[period])
+        records.supply[path, period] = supply
+        profit += play_period(graph, slopes[period], margins[period], loads, supply)
         gain, loss = records.gain[path, period], records.loss[path, period]
-        find_gains(moves, arcs, nodes, gain)
-        find_losses(moves, arcs, nodes, slopes[period], loss)
-        find_local_losses(arcs, gain, loss, records.local_loss[path, period])
-        read_loads_taken(arcs, taken)
-        for node in range(len(supply)):
-            records.supply[path, period, node] = supply[node]
-        advance(arcs, nodes, supply)
+        find_gains(moves, graph.arcs, graph.nodes, gain)
+        find_losses(moves, graph.arcs, graph.nodes, slopes[period], loss)
+        find_local_losses(graph.arcs, gain, loss, records.local_loss[path, period])
+        read_loads_taken(graph, taken)
     return profit
-
-
-@inlined
-def read_loads_taken(arcs: Arcs, taken: Ints) -> None:
-    """Fill `taken[lane]` from a solved period."""
-    for lane in range(len(taken)):
-        taken[lane] = 0
-    for arc in range(arcs.used[0]):
-        if arcs.lane[arc] != NONE:
-            taken[arcs.lane[arc]] = arcs.flow[arc]
-
-
-@inlined
-def advance(arcs: Arcs, nodes: Nodes, supply: Ints) -> None:
-    """Move a solved period's vehicles one period nearer."""
-    size = len(arcs.first_out)
-    for node in range(len(supply)):
-        supply[node] = nodes.vehicles[node + size] if node + size < len(supply) else 0

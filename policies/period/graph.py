@@ -89,8 +89,15 @@ class PathScratch(NamedTuple):
     """Vehicles that have come to a node and not yet left it; negative for a shortage."""
 
 
+class Graph(NamedTuple):
+    moves: Moves
+    arcs: Arcs
+    nodes: Nodes
+    scratch: PathScratch
+
+
 @compiled
-def new_graph(moves: Moves) -> tuple[Arcs, Nodes, PathScratch]:
+def new_graph(moves: Moves) -> Graph:
     """Room for any period of this scenario. It may be used again, by one thread at a time."""
     size = len(moves.empty_cost)
     nodes, most = (moves.leads + 1) * size, len(moves.lane_node) + size * size
@@ -116,7 +123,7 @@ def new_graph(moves: Moves) -> tuple[Arcs, Nodes, PathScratch]:
         scanned_at=np.empty(size),
     )
     search = PathScratch(np.full(nodes, np.inf), visits[0], visits[1], visits[2], by_node[2])
-    return arcs, Nodes(by_node[1], np.empty(nodes), np.empty(nodes)), search
+    return Graph(moves, arcs, Nodes(by_node[1], np.empty(nodes), np.empty(nodes)), search)
 
 
 @inlined

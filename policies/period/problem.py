@@ -8,11 +8,10 @@ from fleetsim.arrays import Floats, Ints, read_only
 from fleetsim.compiled import compiled
 from fleetsim.policy import Decision, State
 from fleetsim.scenario import Scenario
-from policies.learning.paths import read_loads_taken
-from policies.period.compiled_solver import solve
-from policies.period.graph import NONE, Moves, lay_out, moves_of, new_graph
+from policies.period.graph import NONE, Moves, moves_of, new_graph
 from policies.period.marginal_values import find_gains, find_losses
 from policies.period.segments import segments_of
+from policies.period.step import play_period, read_loads_taken
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,11 +82,11 @@ def _solve_period(
     moves: Moves, slopes: Floats, supply: Ints, loads: Ints, margins: Floats, with_values: bool
 ) -> tuple[Ints, Ints, Floats, Floats]:
     size = len(moves.empty_cost)
-    arcs, nodes, search = new_graph(moves)
-    lay_out(moves, arcs, nodes, slopes, supply, loads, margins)
-    solve(moves, arcs, nodes, search, slopes)
+    graph = new_graph(moves)
+    arcs, nodes = graph.arcs, graph.nodes
+    play_period(graph, slopes, margins, loads, supply)
     taken, empties = np.empty(len(loads), np.int64), np.zeros((size, size), np.int64)
-    read_loads_taken(arcs, taken)
+    read_loads_taken(graph, taken)
     for arc in range(size, arcs.used[0]):
         if arcs.lane[arc] == NONE:
             empties[arcs.tail[arc], arcs.head[arc] % size] = arcs.flow[arc]

@@ -1,10 +1,9 @@
 """What the gain is made of, and what is left of it if customers answer otherwise to price."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from fleetsim.demand import Curve
 from fleetsim.evaluation import path_profits, report_keys
 from fleetsim.prices import Prices
 from fleetsim.progress import Progress, Update
@@ -54,8 +53,8 @@ def what_if(result: FleetResult, workers: int | None, progress: Progress) -> Wha
     change = level_change(scenario, result.prices)
     cases = [
         (scenario, Prices(today.rates * (1 + change)).within_limits(scenario)),
-        (with_elasticity(scenario, 0.5), result.prices),
-        (with_elasticity(scenario, 2.0), result.prices),
+        (scenario.with_elasticity(scale=0.5), result.prices),
+        (scenario.with_elasticity(scale=2.0), result.prices),
     ]
     if not result.replications:
         return WhatIf(change, *_planned(result, cases, progress), 0)
@@ -67,19 +66,6 @@ def level_change(scenario: Scenario, prices: Prices) -> float:
     miles = scenario.loads * scenario.lanes.miles
     bill = (miles * scenario.lanes.rate).sum()
     return float((miles * prices.rates).sum() / bill - 1) if bill else 0.0
-
-
-def with_elasticity(scenario: Scenario, factor: float) -> Scenario:
-    """The scenario with customers `factor` times as sensitive to price."""
-    lanes = scenario.lanes
-    scaled = replace(
-        lanes,
-        elasticity=lanes.elasticity * factor,
-        shape=np.where(lanes.curve == Curve.KINKED, lanes.shape * factor, lanes.shape),
-        # A constant elasticity that falls to 1 needs a ceiling.
-        max_rate=lanes.limits[1],
-    )
-    return replace(scenario, lanes=scaled)
 
 
 def _simulated(result: FleetResult, cases: Cases, workers: int | None, progress: Progress) -> Gains:

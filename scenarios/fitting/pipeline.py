@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fleetsim import Estimate, InputError, Locations, Progress, Scenario, Update
-from fleetsim.fleet_start import apportion
+from fleetsim.arrays import apportion
 from fleetsim.progress import silent
 from fleetsim.scenario import MAX_VEHICLES, check_size
 from scenarios.fitting import fleet

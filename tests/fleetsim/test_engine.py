@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 
-from fleetsim import Decision, DecisionError, InputError, Prices, simulate
+from fleetsim import Decision, DecisionError, InputError, Prices, Stepper, simulate
 from fleetsim.fleet_start import starting_vehicles
+from fleetsim.sampling import sample_loads
+from fleetsim.streams import Stream
 from policies import MyopicPolicy
 
 
@@ -107,3 +109,41 @@ def test_an_idle_fleet_cannot_pay_for_itself(shuttle):
     figures = simulate(scenario, Prices.today(scenario), MyopicPolicy()).figures
     # With no empty moves, only as many loads can leave the port as come back to it.
     assert figures["loads_taken"] == pytest.approx(2 * 14, rel=0.25)
+
+
+@pytest.mark.parametrize("repeats", [False, True])
+def test_stepping_by_hand_plays_the_path_of_simulate(shuttle, repeats):
+    scenario = shuttle(vehicles=(9, 3), repeats=repeats, miles_per_period=300)
+    prices = Prices.today(scenario)
+    stepper, profits, offered = Stepper.start(scenario, prices, seed=3, replication=2), [], []
+    while not stepper.done:
+        state, is_scored = stepper.observe(), stepper.time >= 0
+        assert stepper.observe() is state
+        offered.append(state.loads)
+        profits.append(is_scored * stepper.step(take_loads_and_come_home(state)))
+    whole = simulate(scenario, prices, take_loads_and_come_home, seed=3, replication=2)
+    assert stepper.result().log == whole.log
+    assert sum(profits) == pytest.approx(whole.events["profit"].sum())
+    assert np.array_equal(offered, sample_loads(scenario, prices, Stream(3).keys(3)[2]))
+    with pytest.raises(InputError, match="has ended"):
+        stepper.observe()
+
+
+def test_new_prices_hold_for_the_loads_not_yet_drawn(shuttle):
+    scenario = shuttle(periods=2)
+    stepper = Stepper.start(scenario, Prices.today(scenario))
+    first = stepper.observe()
+    stepper.prices = Prices.of(scenario, 3.0)
+    assert stepper.step(Decision(first.loads)) == 500 * first.loads.sum() > 0
+    assert not stepper.observe().loads.any()
+
+
+def test_a_refused_step_can_be_tried_again(shuttle):
+    scenario = shuttle(periods=1)
+    stepper = Stepper.start(scenario, Prices.today(scenario), loads=[[3, 0]])
+    with pytest.raises(DecisionError):
+        stepper.step(Decision([4, 0]))
+    with pytest.raises(InputError, match="periods left"):
+        stepper.result()
+    assert stepper.step(Decision([3, 0])) == 1500
+    assert stepper.result().figures["loads_offered"] == 3

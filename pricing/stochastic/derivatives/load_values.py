@@ -8,18 +8,18 @@ import numpy as np
 
 from fleetsim.arrays import Floats, Ints
 from fleetsim.compiled import compiled
-from fleetsim.engine import play
+from fleetsim.engine import Stepper
 from fleetsim.errors import InputError, require_choice
 from fleetsim.horizon import Horizon
-from fleetsim.policy import Decision, Policy, State, checked_moves
+from fleetsim.policy import Decision, Policy, State, checked_moves, plays_as
 from fleetsim.prices import Prices
 from fleetsim.scenario import Scenario
 from policies.adp import ValuePolicy, by_node, function_shape
-from policies.learning.paths import advance, play_periods, read_loads_taken, starting_supply
+from policies.learning.paths import play_periods, starting_supply
 from policies.myopic import MyopicPolicy
-from policies.period.compiled_solver import solve
-from policies.period.graph import Moves, lay_out, moves_of, new_graph
+from policies.period.graph import Moves, moves_of, new_graph
 from policies.period.marginal_values import find_gains, find_losses
+from policies.period.step import play_period, read_loads_taken
 from pricing.stochastic.derivatives.perturbation import perturb_path
 
 LoadValue = Literal["perturbation", "value-function", "numerical"]
@@ -35,9 +35,9 @@ def load_valuer(
     prices.check(scenario)
     if method is not None:
         check_method(method)
-    if isinstance(policy, MyopicPolicy):
+    if plays_as(policy, MyopicPolicy):
         policy = ValuePolicy(np.zeros((*function_shape(scenario), 1)))
-    if not isinstance(policy, ValuePolicy):
+    if not plays_as(policy, ValuePolicy):
         if method not in (None, "numerical"):
             raise InputError(f"{method} needs the policy adp or myopic; use numerical for others")
         return lambda loads, key: _replay_in_engine(scenario, prices, policy, loads, key)
@@ -91,10 +91,10 @@ def _replay_in_engine(
     def gain_from(change: int, period: int, lane: int) -> float:
         changed = loads.copy()
         changed[period, lane] += change
-        return scored * (play(scenario, prices, policy, changed, key).profit - profit)
+        return scored * (Stepper(scenario, prices, key, changed).run(policy).profit - profit)
 
     taken: list[Ints] = []
-    profit = play(scenario, prices, watched, loads, key).profit
+    profit = Stepper(scenario, prices, key, loads).run(watched).profit
     values[0] = taken
     for period in range(cycles.start * scenario.periods, cycles.stop * scenario.periods):
         for lane, offered in enumerate(loads[period]):
@@ -108,24 +108,20 @@ def _replay_compiled(
     moves: Moves, slopes: Floats, margins: Floats, start: Ints, loads: Ints, values: Floats
 ) -> None:
     """Numerical differences: play the rest of the path again for each change."""
-    arcs, nodes, search = new_graph(moves)
+    graph = new_graph(moves)
     supply, loads, taken = start.copy(), loads.copy(), np.empty(loads.shape[1], np.int64)
     for period in range(len(loads)):
         now = supply.copy()
-        rest = play_periods(moves, arcs, nodes, search, slopes, margins, loads, now.copy(), period)
-        lay_out(moves, arcs, nodes, slopes[period], supply, loads[period], margins[period])
-        solve(moves, arcs, nodes, search, slopes[period])
-        read_loads_taken(arcs, taken)
-        advance(arcs, nodes, supply)
+        rest = play_periods(graph, slopes, margins, loads, now.copy(), period)
+        play_period(graph, slopes[period], margins[period], loads[period], supply)
+        read_loads_taken(graph, taken)
         for lane in range(len(taken)):
             values[0, period, lane] = taken[lane]
             for table, change in ((1, 1), (2, -1)):
                 # Where a load was refused, neither change alters the best decision.
                 if taken[lane] == loads[period, lane] and taken[lane] + change >= 0:
                     loads[period, lane] += change
-                    other = play_periods(
-                        moves, arcs, nodes, search, slopes, margins, loads, now.copy(), period
-                    )
+                    other = play_periods(graph, slopes, margins, loads, now.copy(), period)
                     values[table, period, lane] = change * (other - rest)
                     loads[period, lane] -= change
 
@@ -141,16 +137,14 @@ def _read_value_functions(
     values: Floats,
 ) -> None:
     """A load's margin, less a vehicle at its origin, plus one at its end `ahead` periods later."""
-    arcs, nodes, search = new_graph(moves)
+    graph = new_graph(moves)
     supply, taken = start.copy(), np.empty(loads.shape, np.int64)
     gain, loss = np.zeros((len(loads) + 1, len(start))), np.zeros((len(loads) + 1, len(start)))
     for period in range(len(loads)):
-        lay_out(moves, arcs, nodes, slopes[period], supply, loads[period], margins[period])
-        solve(moves, arcs, nodes, search, slopes[period])
-        find_gains(moves, arcs, nodes, gain[period])
-        find_losses(moves, arcs, nodes, slopes[period], loss[period])
-        read_loads_taken(arcs, taken[period])
-        advance(arcs, nodes, supply)
+        play_period(graph, slopes[period], margins[period], loads[period], supply)
+        find_gains(moves, graph.arcs, graph.nodes, gain[period])
+        find_losses(moves, graph.arcs, graph.nodes, slopes[period], loss[period])
+        read_loads_taken(graph, taken[period])
     for period in range(len(loads)):
         for lane in range(loads.shape[1]):
             values[0, period, lane] = taken[period, lane]

@@ -15,10 +15,9 @@ import numpy as np
 
 from fleetsim.arrays import Floats, Ints
 from fleetsim.compiled import compiled, compiled_in_place
-from policies.learning.paths import advance, read_loads_taken
-from policies.period.compiled_solver import solve
-from policies.period.graph import Indices, Moves, lay_out, new_graph
+from policies.period.graph import Indices, Moves, new_graph
 from policies.period.segments import segment_of
+from policies.period.step import play_period, read_loads_taken
 
 # A path through the sink can tie with a direct one by adding and removing the same vehicle, and
 # rounding must not make it win.
@@ -55,17 +54,16 @@ def perturb_path(
     moves: Moves, slopes: Floats, margins: Floats, start: Ints, loads: Ints, values: Floats
 ) -> None:
     """Fill zeroed `values` with the loads taken, the worth of one more, and that of the last."""
-    arcs, nodes, search = new_graph(moves)
+    graph = new_graph(moves)
+    arcs, nodes = graph.arcs, graph.nodes
     supply, taken = start.copy(), np.empty(loads.shape, np.int64)
     solved = []
     for period in range(len(loads)):
-        lay_out(moves, arcs, nodes, slopes[period], supply, loads[period], margins[period])
-        solve(moves, arcs, nodes, search, slopes[period])
-        read_loads_taken(arcs, taken[period])
+        play_period(graph, slopes[period], margins[period], loads[period], supply)
+        read_loads_taken(graph, taken[period])
         used = np.flatnonzero(arcs.flow[: arcs.used[0]])
         flows = _Flows(arcs.tail[used], arcs.head[used], arcs.profit[used])
         solved.append((flows, nodes.vehicles.copy()))
-        advance(arcs, nodes, supply)
     added = removed = _Change(np.zeros(len(start)), np.zeros(len(start)))
     for period in range(len(loads) - 1, -1, -1):
         flows, vehicles = solved[period]

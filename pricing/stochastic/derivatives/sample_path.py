@@ -7,7 +7,7 @@ import numpy as np
 from fleetsim.arrays import Floats
 from fleetsim.errors import InputError
 from fleetsim.horizon import Horizon
-from fleetsim.policy import CompiledPolicy, Policy
+from fleetsim.policy import Policy, compiled_loop
 from fleetsim.prices import Prices, Vary, price_blocks
 from fleetsim.sampling import draw_path
 from fleetsim.scenario import Scenario
@@ -82,7 +82,7 @@ def mean_derivatives(
         return total
 
     # Only compiled policies are known to be safe in threads.
-    threads = workers if isinstance(policy, CompiledPolicy) else 1
+    threads = workers if compiled_loop(policy, scenario, prices) else 1
     totals = in_parallel(sum_over, slices(len(keys), _GROUPS), threads)
     taken, more, fewer = sum(totals, np.zeros(1)) / (len(keys) * len(valued))
     hauled = scenario.lanes.miles * taken

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from pricing import SearchSettings, explain, optimize
-from pricing.explanation.what_if import with_elasticity
 
 QUICK = {"settings": SearchSettings(max_paths=32), "replications": 20, "workers": 1}
 
@@ -81,7 +80,7 @@ def test_odd_scenarios_get_finite_figures_and_a_reason_for_every_lane(random_sce
 def test_scaling_elasticity_scales_the_slope_on_both_sides_of_today(shuttle, curve, factor):
     scenario = shuttle(lanes={"curve": curve})
     near = np.array([[1.999, 2.001]])
-    slopes = with_elasticity(scenario, factor).lanes.response(near)[1]
+    slopes = scenario.with_elasticity(scale=factor).lanes.response(near)[1]
     assert slopes == pytest.approx(factor * scenario.lanes.response(near)[1], rel=0.01)
 
 

@@ -5,27 +5,29 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetsim.arrays import Floats, Ints
-from fleetsim.compiled import compiled, inlined
+from fleetsim.compiled import compiled, compiled_in_place, inlined
 from fleetsim.fleet_start import starting_vehicles
 from fleetsim.prices import Prices
 from fleetsim.sampling import draw_cycle
 from fleetsim.scenario import Scenario
 from fleetsim.streams import Keys
 from policies.period.graph import Graph, Moves, new_graph
-from policies.period.marginal_values import find_gains, find_local_losses, find_losses
+from policies.period.marginal_values import find_gains, find_local_losses, find_losses, load_worth
 from policies.period.step import play_period, read_loads_taken
 
 
 class Records(NamedTuple):
     """What learning needs from a batch of cycles. Each array is by path, period, then lane or node.
 
-    `supply` counts a node's vehicles before that period's dispatch. `gain` and `loss` are the
+    `worth` is what one more load on offer would add. `supply` counts a node's vehicles before that
+    period's dispatch. `gain` and `loss` are the
     marginal values of one vehicle more and one fewer there. `local_loss` takes the place of `loss`
     for a vehicle that is back by the next period, as one that would have waited is.
     """
 
     offered: Ints
     taken: Ints
+    worth: Floats
     supply: Ints
     gain: Floats
     loss: Floats
@@ -37,7 +39,15 @@ class Records(NamedTuple):
         by_node = (paths, scenario.periods, (scenario.longest_trip + 1) * len(scenario.locations))
         offered, taken = np.zeros((2, *by_lane), dtype=np.int64)
         gain, loss, local_loss = np.zeros((3, *by_node))
-        return cls(offered, taken, np.zeros(by_node, dtype=np.int64), gain, loss, local_loss)
+        return cls(
+            offered,
+            taken,
+            np.zeros(by_lane),
+            np.zeros(by_node, dtype=np.int64),
+            gain,
+            loss,
+            local_loss,
+        )
 
 
 def starting_supply(scenario: Scenario, prices: Prices) -> Ints:
@@ -103,4 +113,19 @@ def record_cycle(
         find_losses(moves, graph.arcs, graph.nodes, slopes[period], loss)
         find_local_losses(graph.arcs, gain, loss, records.local_loss[path, period])
         read_loads_taken(graph, taken)
+        local_loss, worth = records.local_loss[path, period], records.worth[path, period]
+        for lane in range(len(loads)):
+            start, end = np.uint64(moves.lane_origin[lane]), np.uint64(moves.lane_node[lane])
+            here = local_loss[start] if end - start == len(moves.empty_cost) else loss[start]
+            refused = loads[lane] - taken[lane]
+            worth[lane] = load_worth(margins[period, lane], gain[end], here, refused)
     return profit
+
+
+@compiled_in_place
+def hauled_share(offered: int, taken: int, worth: float) -> float:
+    """An estimate of the share of a lane's loads that is hauled, even if none was offered.
+
+    For Poisson `D` with mean `λ`, `E[taken(D)] = λ·E[taken(D + 1) / (D + 1)]`.
+    """
+    return (taken + (worth > 0)) / (offered + 1)

@@ -11,7 +11,7 @@ from fleetsim.prices import Prices
 from fleetsim.scenario import Scenario
 from fleetsim.streams import Purpose, Stream
 from policies.adp import ValuePolicy
-from policies.learning.paths import Records
+from policies.learning.paths import Records, hauled_share
 from policies.learning.training import BATCH, BatchSimulator
 
 
@@ -66,9 +66,7 @@ def truck_values(
     prices.check(scenario)
     policy.check(scenario)
     means, margins = scenario.mean_loads(prices.rates), scenario.margins(prices.rates)
-    size, lanes = len(scenario.locations), scenario.lanes
-    ends = scenario.lane_periods * size + lanes.destination
-    is_local = ends == size + lanes.origin
+    size = len(scenario.locations)
     leaving, local_loss = np.zeros((2, scenario.periods, size))
     arriving = np.zeros((scenario.periods, scenario.longest_trip, size))
     share_taken, count = np.zeros(means.shape), 0
@@ -81,10 +79,7 @@ def truck_values(
         leaving += np.where(trucks > 0, loss, gain)
         local_loss += np.where(trucks > 0, local, gain)
         arriving += cycle.gain[:, size:].reshape(arriving.shape)
-        # As in the price search, this counts the loads that did not happen to be offered.
-        cost = np.where(is_local, local[:, lanes.origin], loss[:, lanes.origin])
-        takes_more = (cycle.taken == cycle.offered) & (margins + cycle.gain[:, ends] > cost)
-        share_taken += (cycle.taken + takes_more) / (cycle.offered + 1)
+        share_taken += hauled_share.py_func(cycle.offered, cycle.taken, cycle.worth)  # type: ignore
         count += 1
     totals = (leaving, local_loss, arriving, means * share_taken)
     return TruckValues(scenario, *(total / count for total in totals))

@@ -82,6 +82,12 @@ def find_local_losses(arcs: Arcs, gain: Floats, loss: Floats, local_loss: Floats
 
 
 @inlined
+def load_worth(margin: float, gain_at_end: float, loss_at_start: float, refused: int) -> float:
+    """What one more load on offer would add: nothing, if it would only join those refused."""
+    return 0.0 if refused else max(0.0, margin + gain_at_end - loss_at_start)
+
+
+@inlined
 def _sweep_until_settled(arcs: Arcs, change: Floats, direction: float) -> None:
     """Pass changes along the open arcs: backward for a vehicle more, forward for one fewer."""
     for _ in range(2 * len(arcs.first_out) + 2):

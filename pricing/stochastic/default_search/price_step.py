@@ -18,8 +18,7 @@ from fleetsim.arrays import Floats, Ints
 from fleetsim.compiled import compiled
 from fleetsim.demand import response
 from policies.bounds.fluid_dual import LaneCurves
-from policies.learning.paths import Records
-from policies.period.graph import Moves
+from policies.learning.paths import Records, hauled_share
 
 # Where demand is nearly flat the curvature says little, so no step moves a price further.
 _LONGEST_STEP = 0.1
@@ -32,13 +31,11 @@ class TrialPrices(NamedTuple):
     volume: Floats
     slope: Floats
     means: Floats
-    """By period and lane, as are `margins`."""
-    margins: Floats
+    """By period and lane."""
 
 
 @compiled
 def step_prices(
-    moves: Moves,
     curves: LaneCurves,
     loads: Floats,
     blocks: Ints,
@@ -49,7 +46,7 @@ def step_prices(
     stop: int,
 ) -> None:
     """Move the prices of lanes `first` to `stop − 1` along a batch's mean derivative."""
-    paths, periods, size = len(records.gain), len(blocks), np.uint64(len(moves.empty_cost))
+    paths, periods = len(records.worth), len(blocks)
     derivative, curvature = np.zeros(stop), np.zeros(stop)
     share, worth = np.empty(stop), np.empty(stop)
     for period in range(periods):
@@ -57,18 +54,10 @@ def step_prices(
         share[first:], worth[first:] = 0.0, 0.0
         for path in range(paths):
             offered, taken = records.offered[path, period], records.taken[path, period]
-            gain, loss = records.gain[path, period], records.loss[path, period]
-            local_loss = records.local_loss[path, period]
+            more = records.worth[path, period]
             for lane in range(np.uint64(first), np.uint64(stop)):
-                start, end = np.uint64(moves.lane_origin[lane]), np.uint64(moves.lane_node[lane])
-                here = local_loss[start] if end - start == size else loss[start]
-                more = max(0.0, offer.margins[period, lane] + gain[end] - here)
-                if offered[lane]:
-                    more = more if taken[lane] == offered[lane] else 0.0
-                    share[lane] += (taken[lane] + (more > 0)) / (offered[lane] + 1)
-                else:
-                    share[lane] += more > 0
-                worth[lane] += more
+                share[lane] += hauled_share(offered[lane], taken[lane], more[lane])
+                worth[lane] += more[lane]
         for lane in range(first, stop):
             volume, slope = offer.volume[block, lane], offer.slope[block, lane]
             each = volume * share[lane] + slope * worth[lane] / curves.revenue[lane]
@@ -97,5 +86,3 @@ def refresh(
     for period, block in enumerate(blocks):
         for lane in range(first, stop):
             offer.means[period, lane] = loads[period, lane] * offer.volume[block, lane]
-            above_cost = offer.price[block, lane] - curves.cost[lane]
-            offer.margins[period, lane] = curves.revenue[lane] * above_cost

@@ -18,7 +18,6 @@ from policies.adp import ValuePolicy
 from policies.bounds.fluid import Fluid
 from policies.bounds.fluid_dual import LaneCurves
 from policies.learning.training import Learner
-from policies.period.graph import moves_of
 from pricing.status import Clock, Status
 from pricing.stochastic.default_search.price_step import TrialPrices, refresh, step_prices
 from pricing.stochastic.effort import default_min_paths
@@ -111,11 +110,12 @@ class DefaultSearch:
 
     def _learn(self) -> None:
         scenario, learner, offer = self.scenario, self.learner, self.offer
-        records = learner.learn(offer.means, offer.margins)
+        margins = scenario.margins(offer.price * scenario.lanes.rate)[self.blocks]
+        records = learner.learn(offer.means, margins)
         if learner.paths <= _SHAPING_PATHS:
             return
         step = 80 / (160 + learner.paths)
-        inputs = (moves_of(scenario), self.curves, scenario.loads, self.blocks, records, offer)
+        inputs = (self.curves, scenario.loads, self.blocks, records, offer)
         in_parallel(
             lambda lanes: step_prices(*inputs, step, lanes.start, lanes.stop),
             slices(len(scenario.lanes), self.workers),
@@ -143,9 +143,7 @@ class DefaultSearch:
     def _offer(self, rates: Floats) -> TrialPrices:
         scenario = self.scenario
         by_block = (rates / scenario.lanes.rate, np.empty(rates.shape), np.empty(rates.shape))
-        offer = TrialPrices(
-            *by_block, np.empty(scenario.loads.shape), np.empty(scenario.loads.shape)
-        )
+        offer = TrialPrices(*by_block, np.empty(scenario.loads.shape))
         refresh(self.curves, scenario.loads, self.blocks, offer, 0, len(scenario.lanes))
         return offer
 

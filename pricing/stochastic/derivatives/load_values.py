@@ -18,7 +18,7 @@ from policies.adp import ValuePolicy, by_node, function_shape
 from policies.learning.paths import play_periods, starting_supply
 from policies.myopic import MyopicPolicy
 from policies.period.graph import Moves, moves_of, new_graph
-from policies.period.marginal_values import find_gains, find_losses
+from policies.period.marginal_values import find_gains, find_losses, load_worth
 from policies.period.step import play_period, read_loads_taken
 from pricing.stochastic.derivatives.perturbation import perturb_path
 
@@ -151,6 +151,6 @@ def _read_value_functions(
             if taken[period, lane] == loads[period, lane]:
                 margin, here = margins[period, lane], (period, moves.lane_origin[lane])
                 there = period + ahead, moves.lane_node[lane] - ahead * len(moves.empty_cost)
-                values[1, period, lane] = max(0.0, margin - loss[here] + gain[there])
+                values[1, period, lane] = load_worth(margin, gain[there], loss[here], 0)
                 if taken[period, lane]:
                     values[2, period, lane] = margin - gain[here] + loss[there]

@@ -97,8 +97,11 @@ class Stepper:
             raise InputError("this path has ended; call result(), or start another")
         if self._state is None:
             period = self.time % self.scenario.periods
-            seen = (frozen(each, np.int64) for each in (self._waiting, self._inbound, self._draw()))
-            self._state = State(self.scenario, self.prices, period, *seen, self._rng)
+            vehicles, inbound = frozen(self._waiting, np.int64), frozen(self._inbound, np.int64)
+            loads = frozen(self._draw(), np.int64)
+            self._state = State(
+                self.scenario, self.prices, period, vehicles, inbound, loads, self._rng
+            )
         return self._state
 
     def step(self, decision: Decision) -> float:

@@ -110,7 +110,7 @@ class DefaultSearch:
 
     def _learn(self) -> None:
         scenario, learner, offer = self.scenario, self.learner, self.offer
-        margins = scenario.margins(offer.price * scenario.lanes.rate)[self.blocks]
+        margins = (self.curves.revenue * (offer.price - self.curves.cost))[self.blocks]
         records = learner.learn(offer.means, margins)
         if learner.paths <= _SHAPING_PATHS:
             return

@@ -114,8 +114,13 @@ def write_result(
         write_csv(table, folder / f"{name}.csv")
     if report is not None:
         (folder / "report.html").write_text(report, encoding="utf-8")
+    write_record(folder, command, result.summary(), **details)
+
+
+def write_record(folder: Path, command: str, summary: Mapping[str, Any], **details: Any) -> None:
+    """Write `run.json` into a staged folder."""
     record = {"format": RUN_FORMAT, "command": command, "version": version("fleetsim")}
-    record |= {**details, "summary": result.summary()}
+    record |= {**details, "summary": summary}
     (folder / RUN_FILE).write_text(to_json(record) + "\n", encoding="utf-8")
 
 

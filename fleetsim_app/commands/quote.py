@@ -38,17 +38,20 @@ def quote(
         list[str] | None,
         typer.Option(
             metavar="ROLE=HEADER",
-            help="The header for a role: origin, destination, miles, or the offer as revenue "
-            "(per load) or rate (per mile). Repeat for each.",
+            help="The header for a role: origin, destination, miles, date, equipment, or the "
+            "offer as revenue (per load) or rate (per mile). Repeat for each.",
         ),
     ] = None,
     locations: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Places with their lat and lon, to find their markets."),
     ] = None,
-    sheet: options.Sheet = None,
+    sheet: Annotated[
+        str | None, options.flag("NAME", "Price only this sheet of a workbook.", "all with lanes")
+    ] = None,
     encoding: options.Encoding = None,
     decimal: options.Decimal = None,
+    day_first: options.DayFirst = None,
     seed: Annotated[
         int | None,
         typer.Option(min=0, help="For the loads that value a truck.", show_default="the run's"),
@@ -62,72 +65,48 @@ def quote(
 
     Each row gains a break-even rate, a recommended rate and, for an offer, accept or decline.
     """
-    import pricing
-    import scenarios
-    from fleetsim import InputError
-    from fleetsim_app import console, output, runs
-    from fleetsim_app.reports.quote_sheet import QuoteSheet
+    from fleetsim_app import console
+    from fleetsim_app.quote_job import quote_file
+    from pricing import QuoteTerms
+    from scenarios import ReadOptions
     from scenarios.shipments import parse_column_flags
 
-    finished = runs.load_run(run)
-    inputs = [run, file, *([locations] if locations else [])]
-    folder = output.choose_folder(out, "quote", overwrite=overwrite, inputs=inputs)
-    bid_file = scenarios.load_bids(
+    result = quote_file(
+        run,
         file,
-        finished.scenario,
+        out,
+        terms=QuoteTerms(
+            minimum_charge=minimum_charge,
+            fuel_surcharge=fuel_surcharge,
+            run_basis=run_basis,
+            offer_basis=offer_basis,
+        ),
         columns=parse_column_flags(column or ()),
-        markets=runs.markets_file(run),
         locations=locations,
-        options=scenarios.ReadOptions(sheet=sheet, encoding=encoding, decimal=decimal),
+        options=ReadOptions(sheet=sheet, encoding=encoding, decimal=decimal, day_first=day_first),
+        seed=seed,
+        workers=workers,
+        overwrite=overwrite,
     )
-    terms = pricing.QuoteTerms(
-        minimum_charge=minimum_charge,
-        fuel_surcharge=fuel_surcharge,
-        run_basis=run_basis,
-        offer_basis=offer_basis or bid_file.offer_basis,
-    )
-    priced_with = (finished.scenario, finished.prices, finished.policy)
-    seed = finished.summary["seed"] if seed is None else seed
-    quotes = pricing.quote(*priced_with, bid_file.bids, terms=terms, seed=seed, workers=workers)
-    result = QuoteSheet(finished.scenario, bid_file, quotes, terms)
-    if quotes["recommended"].isna().all():
-        row, problem = result.faults()[0]
-        raise InputError(f"no row can be priced. {problem}", file, row)
-    with output.staged(folder) as staging:
-        written = folder / result.write(staging, file)
-        output.write_result(staging, "quote", result, terms=terms, seed=seed)
-    console.note(*filter(None, (*bid_file.notes, _basis_note(result))))
+    console.note(*result.notes)
     if as_json:
-        console.say_json({**result.summary(), "file": written, "out": folder})
-    else:
-        _say_summary(result, written)
+        console.say_json({**result.summary(), "file": result.path, "out": result.path.parent})
+        return
+    for tab in result.tabs:
+        _say_tab(tab, f"Sheet '{tab.name}'" if len(result.tabs) > 1 else "Columns")
+    console.say(f"Quotes: {result.path}")
 
 
-def _basis_note(result: "QuoteSheet") -> str:
-    """Which rates were taken to include fuel, wherever that could change an answer."""
-    terms, has_offers = result.terms, result.quotes["offer"].notna().any()
-    offers = terms.offer_basis or terms.run_basis
-    if terms.fuel_surcharge:
-        second = f", and the offers as {offers} (--offer-basis)" if has_offers else ""
-        return f"Took the run's rates as {terms.run_basis} (--run-basis){second}."
-    if has_offers and offers != terms.run_basis:
-        return (
-            f"The offers are {offers}, and were compared with the run's rates as they stand. "
-            f"If those are {terms.run_basis}, give --fuel-surcharge."
-        )
-    return ""
-
-
-def _say_summary(result: "QuoteSheet", written: Path) -> None:
+def _say_tab(tab: "QuoteSheet", title: str) -> None:
     from fleetsim_app.console import say, say_table
 
-    summary = result.summary()
-    say("Columns")
+    summary = tab.summary()
+    say(title)
     say_table(summary["columns"].items(), left=2)
     priced = f"{summary['priced']:,} priced ({summary['new_lanes']:,} on new lanes)"
     say(f"\nRows: {summary['rows']:,} read, {priced}, {summary['not_priced']:,} not priced")
-    for row, problem in result.faults()[:_ROWS_SHOWN]:
+    for row, problem in tab.faults()[:_ROWS_SHOWN]:
         say(f"  Row {row}: {problem}")
     if summary["accept"] or summary["decline"]:
         say(f"Offers: {summary['accept']:,} to accept, {summary['decline']:,} to decline")
-    say(f"\nQuotes: {written}")
+    say()

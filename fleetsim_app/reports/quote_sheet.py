@@ -1,22 +1,20 @@
-"""The user's bid file, written back with our columns on its right."""
+"""One table of a bid file with its quotes, as the columns that are added to it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
-from pathlib import Path
+from itertools import chain, count
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fleetsim import Scenario
-from fleetsim_app.reports.workbook import MAX_COLUMNS, MAX_ROWS, Tab, write_workbook
-from fleetsim_app.reports.workbook_copy import copy_with_columns
 from pricing import QuoteTerms
-from pricing.quotes.bids import UNPLACED
+from pricing.quotes.bids import UNDATED, UNPLACED
 from scenarios import BidFile
+from scenarios.bids.pickups import pickup_label
 from scenarios.shipments.reading import units_in
-from scenarios.tables import write_csv
 
 _NOT_PRICED = "Not priced."
 
@@ -30,9 +28,18 @@ class QuoteSheet:
     quotes: pd.DataFrame
     terms: QuoteTerms
 
-    def tables(self) -> dict[str, pd.DataFrame]:
-        """None beside the quoted file, whose format follows the user's."""
-        return {}
+    @property
+    def name(self) -> str:
+        """That of the workbook's sheet, or "" for a file of another kind."""
+        return self.file.sheet.name
+
+    def table(self) -> pd.DataFrame:
+        """The user's own columns, and then the added ones."""
+        return pd.concat([self.file.sheet.frame(), self.added], axis="columns")
+
+    def notes(self) -> list[str]:
+        """What was settled for the table as a whole."""
+        return [*self.file.notes, *filter(None, [self._basis_note()])]
 
     def summary(self) -> dict[str, Any]:
         quotes = self.quotes
@@ -54,6 +61,7 @@ class QuoteSheet:
         scale = units_in(self.scenario.unit, unit)
         columns: dict[str, Any] = {
             "Priced as": self._lanes(),
+            **self._pickups(),
             f"{'Km' if unit == 'km' else 'Miles'} priced": (quotes["miles"] * scale).round(2),
         }
         for basis, fuel in self._bases().items():
@@ -66,35 +74,39 @@ class QuoteSheet:
         if self.file.columns.keys() & {"revenue", "rate"}:
             surplus = (quotes["offer"] - quotes["break_even"]) * quotes["miles"]
             columns |= {"Offer over break-even": surplus.round(2), "Decision": quotes["decision"]}
-        return pd.DataFrame(columns | {"Quote note": self._notes()})
+        columns["Quote note"] = self._row_notes
+        # No column of the user's is written over, even one from an earlier quote.
+        own = self.file.sheet.headers
+        return pd.DataFrame({unused_name(title, own): cells for title, cells in columns.items()})
 
     def faults(self) -> list[tuple[int, str]]:
         """Each row that is not priced, by its number in the file, and why."""
-        notes, rows = self.added["Quote note"].tolist(), self.file.sheet.rows.tolist()
+        notes, rows = self._row_notes, self.file.sheet.rows.tolist()
         unpriced = np.flatnonzero(self.quotes["recommended"].isna())
         return [(rows[at], notes[at].removeprefix(_NOT_PRICED).strip()) for at in unpriced]
 
-    def write(self, folder: Path, source: Path) -> str:
-        """Write a text file back as CSV with its own separator, and any other as a workbook."""
-        sheet, stem, suffix = self.file.sheet, source.stem, source.suffix.lower()
-        added = self.added.rename(columns=lambda header: _unused(header, sheet.headers))
-        name = f"{stem}-quoted{suffix}"
-        if suffix in (".xlsx", ".xlsm") and copy_with_columns(source, sheet, added, folder / name):
-            return name
-        fits = len(added) <= MAX_ROWS and len(sheet.headers) + added.shape[1] <= MAX_COLUMNS
-        if not sheet.separator and fits:
-            name = f"{stem}-quoted.xlsx"
-            formats = dict.fromkeys(added.select_dtypes(float).columns, "#,##0.00")
-            rows = pd.concat([sheet.frame(), added], axis="columns")
-            write_workbook(folder / name, [Tab("Quotes", rows, formats, list(added.columns))])
-            return name
-        if sheet.options.decimal == "," or (not sheet.options.decimal and sheet.decimal_votes < 0):
-            added = added.map(_with_decimal_comma)
-        name = f"{stem}-quoted.{'tsv' if sheet.separator == chr(9) else 'csv'}"
-        rows = pd.concat([sheet.frame(), added], axis="columns")
-        is_ascii = all(str(cell).isascii() for cell in chain(rows.columns, rows.to_numpy().flat))
-        write_csv(rows, folder / name, separator=sheet.separator or ",", marked=not is_ascii)
-        return name
+    def _basis_note(self) -> str:
+        """Which rates were taken to include fuel, wherever that could change an answer."""
+        terms, has_offers = self.terms, self.quotes["offer"].notna().any()
+        offers = terms.offer_basis or terms.run_basis
+        if terms.fuel_surcharge:
+            second = f", and the offers as {offers} (--offer-basis)" if has_offers else ""
+            return f"Took the run's rates as {terms.run_basis} (--run-basis){second}."
+        if has_offers and offers != terms.run_basis:
+            return (
+                f"The offers are {offers}, and were compared with the run's rates as they stand. "
+                f"If those are {terms.run_basis}, give --fuel-surcharge."
+            )
+        return ""
+
+    def _pickups(self) -> dict[str, list[str]]:
+        """A column only where some row has a date that was used."""
+        bids = self.file.bids
+        if (bids.first_period == UNDATED).all():
+            return {}
+        spans = list(zip(bids.first_period.tolist(), bids.last_period.tolist(), strict=True))
+        labels = {span: pickup_label(*span, self.scenario) for span in set(spans)}
+        return {"Priced for": [labels[span] for span in spans]}
 
     def _bases(self) -> dict[str, float]:
         """What to call each set of rates, and the fuel that is in it."""
@@ -108,7 +120,8 @@ class QuoteSheet:
             "" if UNPLACED in pair else f"{names[pair[0]]} to {names[pair[1]]}" for pair in ends
         ]
 
-    def _notes(self) -> list[str]:
+    @cached_property
+    def _row_notes(self) -> list[str]:
         quotes, bids = self.quotes, self.file.bids
         unpriced = quotes["recommended"].isna()
         placed = (bids.origin != UNPLACED) & (bids.destination != UNPLACED)
@@ -130,11 +143,8 @@ class QuoteSheet:
         return [" ".join(filter(None, row)) for row in zip(*parts, strict=True)]
 
 
-def _unused(header: str, taken: tuple[str, ...]) -> str:
-    """No column of the user's is written over, even one from an earlier quote."""
-    names = (header, *(f"{header} ({number})" for number in range(2, len(taken) + 2)))
-    return next(name for name in names if name not in taken)
-
-
-def _with_decimal_comma(cell: Any) -> Any:
-    return repr(cell).replace(".", ",") if isinstance(cell, float) and cell == cell else cell
+def unused_name(name: str, taken: Iterable[str]) -> str:
+    """The name, or it with a number, so that it differs from the others in more than its case."""
+    keys = {other.casefold() for other in taken}
+    names = chain([name], (f"{name} ({number})" for number in count(2)))
+    return next(each for each in names if each.casefold() not in keys)

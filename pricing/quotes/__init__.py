@@ -1,6 +1,6 @@
 """Rates for a bid file or for loads on offer, from a finished run."""
 
 from pricing.quotes.bids import Bids, QuoteTerms
-from pricing.quotes.quoting import quote
+from pricing.quotes.quoting import Quoter, quote
 
-__all__ = ["Bids", "QuoteTerms", "quote"]
+__all__ = ["Bids", "QuoteTerms", "Quoter", "quote"]

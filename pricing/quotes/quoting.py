@@ -1,5 +1,8 @@
 """The break-even and recommended rate of each bid, and the answer to each offer."""
 
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+
 import numpy as np
 import pandas as pd
 
@@ -12,7 +15,7 @@ from policies.bounds.fluid_dual import LaneCurves, best_prices
 from policies.learning.truck_values import TruckValues
 from pricing.explanation.lanes import lane_rates, period_weights
 from pricing.explanation.markets import market_worth, settled_values
-from pricing.quotes.bids import UNPLACED, Bids, QuoteTerms
+from pricing.quotes.bids import UNDATED, UNPLACED, Bids, QuoteTerms
 from pricing.quotes.going_rates import GoingRates
 
 _NEW_LANE = -1
@@ -35,22 +38,47 @@ def quote(
     with the fuel surcharge. `decision` is "accept" or "decline" where there is an offer.
     `raised_to` names what the recommended rate had to be raised to, if anything.
     """
-    if max(bids.origin.max(initial=0), bids.destination.max(initial=0)) >= len(scenario.locations):
+    return Quoter(scenario, prices, policy, seed=seed, workers=workers).quote(bids, terms)
+
+
+@dataclass(frozen=True, eq=False)
+class Quoter:
+    """`quote` for several sets of bids. It simulates what a truck is worth only once."""
+
+    scenario: Scenario
+    prices: Prices
+    policy: ValuePolicy
+    _: KW_ONLY
+    seed: int = 0
+    workers: int | None = None
+
+    def quote(self, bids: Bids, terms: QuoteTerms | None = None) -> pd.DataFrame:
+        scenario, terms = self.scenario, terms or QuoteTerms()
+        _check_indices(scenario, bids)
+        hauls = _hauls(scenario, bids)
+        cost, lane_rate = _over_periods(self._values, self.prices, hauls)
+        best = _best_rates(scenario, hauls, lane_rate, cost)
+        fuel = terms.fuel_in(terms.run_basis)
+        priced = pd.DataFrame(
+            {
+                "miles": hauls["miles"],
+                "new_lane": hauls["lane"] == _NEW_LANE,
+                "break_even": np.maximum(0.0, cost - fuel),
+                "best": best - fuel,
+            }
+        )
+        return _on_terms(priced.reindex(range(len(bids))), bids, terms)
+
+    @cached_property
+    def _values(self) -> TruckValues:
+        return settled_values(self.scenario, self.prices, self.policy, self.seed, self.workers)
+
+
+def _check_indices(scenario: Scenario, bids: Bids) -> None:
+    if np.maximum(bids.origin, bids.destination).max(initial=0) >= len(scenario.locations):
         raise InputError("a bid starts or ends outside the locations; check its indices")
-    terms, hauls = terms or QuoteTerms(), _hauls(scenario, bids)
-    values = settled_values(scenario, prices, policy, seed, workers)
-    cost = _break_even(values, prices, hauls)
-    best = _best_rates(scenario, prices, hauls, cost)
-    fuel = terms.fuel_in(terms.run_basis)
-    priced = pd.DataFrame(
-        {
-            "miles": hauls["miles"],
-            "new_lane": hauls["lane"] == _NEW_LANE,
-            "break_even": np.maximum(0.0, cost - fuel),
-            "best": best - fuel,
-        }
-    )
-    return _on_terms(priced.reindex(range(len(bids))), bids, terms)
+    if np.maximum(bids.first_period, bids.last_period).max(initial=0) >= scenario.periods:
+        raise InputError(f"a bid is dated outside the {scenario.periods:,} periods; count from 0")
 
 
 def _hauls(scenario: Scenario, bids: Bids) -> pd.DataFrame:
@@ -68,6 +96,9 @@ def _hauls(scenario: Scenario, bids: Bids) -> pd.DataFrame:
     miles = np.where(np.isnan(bids.miles[rows]), usual, bids.miles[rows])
     ends = {"origin": origin, "destination": destination, "lane": lane, "miles": miles}
     ends["shortfall"] = 1 - miles / np.fmax(usual, miles + 1e-12)
+    first, last = bids.first_period[rows], bids.last_period[rows]
+    ends["is_dated"], ends["first"] = first != UNDATED, first
+    ends["last"] = np.where(first == UNDATED, scenario.periods - 1, np.maximum(first, last))
     linked = scenario.regions[origin] == scenario.regions[destination]
     return pd.DataFrame(ends, index=rows).iloc[
         np.flatnonzero(linked & (miles > 0) & np.isfinite(miles))
@@ -80,27 +111,40 @@ def _columns(hauls: pd.DataFrame) -> tuple[Ints, Ints, Floats, Ints]:
     return origin, destination, miles, lane
 
 
-def _break_even(values: TruckValues, prices: Prices, hauls: pd.DataFrame) -> Floats:
-    """Averaged over periods as the lane's loads fall, or for a new lane as all loads do."""
-    scenario = values.scenario
-    overall = scenario.loads.sum(axis=1) + 1e-12
-    weights = np.column_stack([period_weights(scenario, prices), overall / overall.sum()])
-    cost, step = np.empty(len(hauls)), max(1, _CHUNK_CELLS // scenario.periods)
-    for first in range(0, len(hauls), step):
-        origin, destination, miles, lane = _columns(hauls.iloc[first : first + step])
-        by_period = values.break_even(origin, destination, miles)
-        cost[first : first + step] = (by_period * weights[:, lane]).sum(axis=0)
+def _over_periods(
+    values: TruckValues, prices: Prices, hauls: pd.DataFrame
+) -> tuple[Floats, Floats]:
+    """Each haul's break-even, and its lane's rate, averaged over the periods in which it may go.
+
+    A period counts as the lane's loads fall in it, or for a new lane as all loads do.
+    """
+    scenario, periods = values.scenario, np.arange(values.scenario.periods)[:, None]
+    by_lane = np.column_stack(
+        [period_weights(scenario, prices), scenario.loads.sum(axis=1) + 1e-12]
+    )
+    cost, rate = np.empty((2, len(hauls)))
+    step = max(1, _CHUNK_CELLS // scenario.periods)
+    for start in range(0, len(hauls), step):
+        rows = slice(start, start + step)
+        origin, destination, miles, lane = _columns(hauls.iloc[rows])
+        first, last = hauls[["first", "last"]].iloc[rows].to_numpy().T
+        weights = by_lane[:, lane] * ((first <= periods) & (periods <= last))
+        weights /= weights.sum(axis=0)
+        cost[rows] = (values.break_even(origin, destination, miles) * weights).sum(axis=0)
+        rate[rows] = (prices.rates[:, lane] * weights).sum(axis=0)
     # Between two towns near a border, a truck goes only part of the way from market to market.
-    worth, (origin, destination, miles, _) = market_worth(values), _columns(hauls)
+    worth, (origin, destination, miles, lane) = market_worth(values), _columns(hauls)
     spared = (worth[origin] - worth[destination]) * hauls["shortfall"].to_numpy()
-    return np.asarray(cost - spared / miles)
+    # An undated haul gets the very figure of the rate sheet.
+    rate = np.where(hauls["is_dated"], rate, lane_rates(scenario, prices)[lane])
+    return cost - spared / miles, rate
 
 
-def _best_rates(scenario: Scenario, prices: Prices, hauls: pd.DataFrame, cost: Floats) -> Floats:
+def _best_rates(scenario: Scenario, hauls: pd.DataFrame, lane_rate: Floats, cost: Floats) -> Floats:
     """A lane's proposed rate, tapered to the haul's length. A new lane's is worked out afresh."""
     origin, destination, miles, lane = _columns(hauls)
     going = GoingRates.of(scenario)
-    rates = lane_rates(scenario, prices)[lane] * (miles / scenario.lanes.miles[lane]) ** going.taper
+    rates = lane_rate * (miles / scenario.lanes.miles[lane]) ** going.taper
     new = lane == _NEW_LANE
     today = going.rate(origin[new], destination[new], miles[new])
     rates[new] = today * _typical_best_price(scenario, cost[new] / today)

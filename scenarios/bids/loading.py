@@ -1,17 +1,19 @@
 """A shipper's file into `Bids`. A row that cannot be priced is kept, with the reason."""
 
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from fleetsim import InputError, Scenario
 from fleetsim.arrays import Bools, Floats
-from pricing.quotes.bids import UNPLACED, Basis, Bids
+from pricing.quotes.bids import UNPLACED, Bids
+from scenarios.bids.bid_file import BidFile
 from scenarios.bids.doubts import file_unit, odd_distances, wild_offers
+from scenarios.bids.pickups import cycle_minutes, pickup_header, pickup_periods
 from scenarios.bids.placing import Atlas
+from scenarios.bids.tabs import lane_tabs
 from scenarios.fitting.places import Gazetteer, read_gazetteer
 from scenarios.geography import ROAD_FACTOR, great_circle
 from scenarios.shipments import Shipments
@@ -19,33 +21,13 @@ from scenarios.shipments.reading import find_shipments, units_in
 from scenarios.shipments.sheets import read_bid_sheets
 from scenarios.shipments.vocabulary import basis_of, words_of
 from scenarios.tables import ReadOptions, Sheet, Source
-from scenarios.tables.columns import Unit
-from scenarios.tables.names import quoted
+from scenarios.tables.names import listing, quoted
 from scenarios.tables.options import DETECT
 
 _UNUSED_ROLES = dict.fromkeys(("date", "time", "won", "cancelled", "id"), "")
 # A file that was quoted before has columns of answers, which are not offers.
 _ANSWERS = frozenset({"recommended", "breakeven", "even", "priced"})
-
-
-@dataclass(frozen=True, eq=False)
-class BidFile:
-    """The `bids` of a file, in the scenario's unit, beside the user's own `sheet`.
-
-    `remarks` say for each row what was settled or what is wrong, and `notes` the same for the
-    file. `lacks_distance` marks the rows that give none. `columns` is the header taken for each
-    role, and `unit` the file's unit of distance. `offer_basis` is whether the header of the offers
-    says that they are linehaul or all-in.
-    """
-
-    bids: Bids
-    sheet: Sheet
-    remarks: tuple[str, ...]
-    notes: tuple[str, ...]
-    lacks_distance: Bools
-    columns: Mapping[str, str]
-    unit: Unit
-    offer_basis: Basis | None
+_MEANINGS = {"miles": "a distance", "revenue": "an offer", "rate": "an offer", "date": "a date"}
 
 
 def load_bids(
@@ -60,20 +42,36 @@ def load_bids(
     """Read a table with an origin and a destination in each row, and perhaps miles and an offer.
 
     `markets` is the `markets.csv` of a fit that grouped towns. `locations` gives coordinates, by
-    which any other place joins the nearest market. `columns` names the header of a role.
+    which any other place joins the nearest market. `columns` names the header of a role. Of
+    a workbook with lanes on several sheets, this reads the likeliest.
     """
-    atlas, chosen = Atlas(scenario, markets), dict(columns or {})
+    (first, *others), notes = load_bid_tabs(
+        source, scenario, columns=columns, markets=markets, locations=locations, options=options
+    )
+    if others:
+        names = listing(tab.sheet.name for tab in others)
+        notes.append(f"Read sheet {quoted(first.sheet.name)}. There are also lanes in {names}.")
+    return replace(first, notes=(*notes, *first.notes))
+
+
+def load_bid_tabs(
+    source: Source,
+    scenario: Scenario,
+    *,
+    columns: Mapping[str, str] | None = None,
+    markets: Source | None = None,
+    locations: Source | None = None,
+    options: ReadOptions = DETECT,
+) -> tuple[list[BidFile], list[str]]:
+    """`load_bids` for every sheet that has lanes, and notes on the sheets that were left out."""
+    atlas = Atlas(scenario, markets)
+    chosen = {role.casefold(): header for role, header in (columns or {}).items()}
     gazetteer = None if locations is None else read_gazetteer(locations)
-    first, *others = read_bid_sheets(source, chosen, options)
-    found = _bid_file(first, scenario, chosen, atlas, gazetteer)
-    # A table of fuel surcharges has a From, a To and a rate too, but names no place.
-    for sheet in others:
-        if (found.bids.origin != UNPLACED).any():
-            break
-        with suppress(InputError):
-            other = _bid_file(sheet, scenario, chosen, atlas, gazetteer)
-            found = other if (other.bids.origin != UNPLACED).any() else found
-    return found
+    return lane_tabs(
+        read_bid_sheets(source, chosen, options),
+        chosen,
+        lambda sheet, roles: _bid_file(sheet, scenario, roles, atlas, gazetteer),
+    )
 
 
 def _bid_file(
@@ -84,9 +82,7 @@ def _bid_file(
     gazetteer: Gazetteer | None,
 ) -> BidFile:
     known = [*atlas.names, *(gazetteer.names if gazetteer else ())]
-    rows = find_shipments(
-        _questions(sheet, chosen), {**_UNUSED_ROLES, **chosen}, known, finest=True
-    )
+    rows = _find_rows(_questions(sheet, chosen), chosen, known, scenario)
     table = rows.table
     start = atlas.place(rows.origin, table["origin_lat"], table["origin_lon"], gazetteer)
     end = atlas.place(
@@ -107,6 +103,7 @@ def _bid_file(
         np.where(np.isnan(miles), by_road, miles),
         np.where(is_wild, np.nan, per_load),
         np.where(is_wild, np.nan, per_mile),
+        *pickup_periods(table["date"], scenario),
     )
     doubts = odd_distances(as_given, usual * units_in(scenario.unit, unit), unit)
     return BidFile(
@@ -119,6 +116,34 @@ def _bid_file(
         unit=unit,
         offer_basis=basis_of(rows.columns.get("revenue") or rows.columns.get("rate", "")),
     )
+
+
+def _find_rows(
+    sheet: Sheet, chosen: Mapping[str, str], known: list[str], scenario: Scenario
+) -> Shipments:
+    """With the dates of pickup, where the scenario has a use for them and they can be read."""
+    undated = {**_UNUSED_ROLES, **chosen}
+    header = chosen["date"] if "date" in chosen else pickup_header(sheet)
+    if not header or scenario.periods == 1:
+        return find_shipments(sheet, undated, known, finest=True)
+    if cycle_minutes(scenario) is None:
+        reason = "the run's periods are not those of a day or a week that repeats"
+    else:
+        dated = {role: text for role, text in undated.items() if role != "time" or role in chosen}
+        try:
+            rows = find_shipments(sheet, dated | {"date": header}, known, finest=True)
+        except InputError as error:
+            if "date" in chosen:
+                raise
+            reason = error.problem
+        else:
+            note = (
+                f"Priced each row for its date in {quoted(header)}; "
+                "--column date= prices an average day instead."
+            )
+            return replace(rows, notes=(*rows.notes, note))
+    rows = find_shipments(sheet, undated, known, finest=True)
+    return replace(rows, notes=(*rows.notes, f"Did not use {quoted(header)}: {reason}."))
 
 
 def _questions(sheet: Sheet, chosen: Mapping[str, str]) -> Sheet:
@@ -156,7 +181,7 @@ def _remarks(rows: Shipments, parts: list[Iterable[str]], is_wild: Bools) -> tup
     remarks = [list(row) for row in zip(*parts, strict=True)]
     for at in np.flatnonzero(is_wild).tolist():
         remarks[at].append("Ignored the offer, which is far from any price for such a haul.")
-    for role, what in (("miles", "a distance"), ("revenue", "an offer"), ("rate", "an offer")):
+    for role, what in _MEANINGS.items():
         for at in np.flatnonzero(table.cells[role].bad & (role in table)).tolist():
             cell = quoted(sheet.cells[table.positions[role]].iloc[at])
             remarks[at].append(f"Ignored {cell}, which is not {what}.")

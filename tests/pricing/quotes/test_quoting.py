@@ -134,3 +134,22 @@ def test_going_rates_recover_the_taper_and_the_markets_that_made_them():
 def test_bad_bids_and_terms_are_refused(price, make, message):
     with pytest.raises(InputError, match=message):
         price(make())
+
+
+def test_a_dated_bid_gets_its_periods_rate_and_break_even(shuttle):
+    """Two periods and no future: only a truck sent out in the first has another load to miss."""
+    scenario = replace(shuttle(vehicles=(5, 0), periods=2), loads=[[20, 0], [60, 0]])
+    scenario = replace(scenario, lanes=replace(scenario.lanes, elasticity=1e-6, max_rate=9))
+    price = quoter(scenario, [[4.0, 2.0], [3.0, 2.0]])
+    ends = [PORT] * 4, [INLAND] * 4
+    quotes = price(Bids(*ends, first_period=[0, 1, 0, -1], last_period=[-1, -1, 1, -1]))
+    # Every truck has a load at 4.00 in the first period, so none is left for the second.
+    assert quotes["break_even"][0] == near(4.0)
+    assert quotes["break_even"][1] == near(3.0)
+    assert quotes["recommended"].tolist() == near([4.0, 3.0, 3.25, 3.25])
+
+
+@pytest.mark.parametrize("periods", [(7, -1), (3, 2), (0.5, 1)])
+def test_a_period_that_the_scenario_lacks_is_refused(price, periods):
+    with pytest.raises(InputError, match="period"):
+        price(Bids([PORT], [INLAND], first_period=periods[0], last_period=periods[1]))

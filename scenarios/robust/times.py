@@ -23,8 +23,8 @@ from scenarios.tables import (
 )
 from scenarios.tables.cells import parse_cells
 from scenarios.tables.columns import header_words
+from scenarios.tables.header import is_figure
 from scenarios.tables.names import listing, tidy
-from scenarios.tables.sheet import is_figure
 
 _CALENDAR = ("date", "datetime", "timestamp", "year", "month", "week", "day", "weekday", "hour")
 _COUNTERS = ("observation", "obs", "period", "sample", "scenario", "state", "index", "row")

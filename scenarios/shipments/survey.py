@@ -11,9 +11,8 @@ from fleetsim import InputError
 from scenarios.shipments.vocabulary import WHEN, with_implied_sides, without_side
 from scenarios.tables import Sheet
 from scenarios.tables.dates import parse_dates
-from scenarios.tables.names import listing, parse_texts
+from scenarios.tables.names import ERRORS, listing, parse_texts
 from scenarios.tables.numbers import parse_numbers
-from scenarios.tables.sheet import blank_cells
 
 SAMPLE_ROWS = 2_000
 MOST = 0.6
@@ -52,10 +51,8 @@ class Survey:
 
     @cached_property
     def _blank(self) -> list[int]:
-        unseen = [
-            at for at in range(len(self.sheet.headers)) if blank_cells(self.sample.cells[at]).all()
-        ]
-        return [at for at in unseen if blank_cells(self.sheet.cells[at]).all()]
+        unseen = [at for at in range(len(self.sheet.headers)) if _is_void(self.sample, at)]
+        return [at for at in unseen if _is_void(self.sheet, at)]
 
     @cached_property
     def sample(self) -> Sheet:
@@ -121,3 +118,7 @@ class Survey:
             f"{self.names(columns)} could each be the {role}; choose one, as in --column {flag}",
             self.sheet.file,
         )
+
+
+def _is_void(sheet: Sheet, at: int) -> bool:
+    return not parse_texts(sheet.cells[at], blanks=ERRORS).any()

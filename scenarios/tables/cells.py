@@ -1,16 +1,26 @@
 """The cells of a sheet as values, with what is ambiguous settled from the data and noted."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from fleetsim.arrays import Bools
 from fleetsim.errors import InputError
 from scenarios.tables.columns import Column, named_unit
 from scenarios.tables.dates import Dates, parse_dates
-from scenarios.tables.names import NO_NAME, parse_texts, place_key, quoted
+from scenarios.tables.names import (
+    ERRORS,
+    FAILED_LOOKUPS,
+    NO_NAME,
+    UNSAVED,
+    counted,
+    parse_texts,
+    place_key,
+    quoted,
+)
 from scenarios.tables.numbers import NO_VALUE, Numbers, parse_numbers
 from scenarios.tables.sheet import Sheet
 
@@ -30,7 +40,28 @@ class Cells:
 
 
 def parse_cells(sheet: Sheet, at: int, column: Column, *, lenient: bool = False) -> Cells:
-    """Read the column at a position of a sheet as the kind declared."""
+    """Read the column at a position of a sheet as the kind declared.
+
+    A spreadsheet's error is bad. Unless `lenient`, a failed lookup is blank instead, with a note.
+    """
+    cells = _by_kind(sheet, at, column, lenient)
+    if not cells.blank.any():
+        return cells
+    texts = pd.Series(parse_texts(sheet.cells[at][cells.blank]), dtype="str")
+    is_error = np.zeros_like(cells.blank)
+    is_error[cells.blank] = texts.str.lower().isin(ERRORS if lenient else ERRORS - FAILED_LOOKUPS)
+    note = cells.note
+    if not lenient and (failed := texts.str.lower().isin(FAILED_LOOKUPS).to_numpy()).any():
+        row, first = sheet.rows[cells.blank][failed][0], quoted(texts[failed].iloc[0])
+        note += (
+            f" Read {counted(int(failed.sum()), 'error')} in {quoted(sheet.headers[at])} as "
+            f"empty, the first {first} in row {row}."
+        )
+    blank, bad = cells.blank & ~is_error, cells.bad | is_error
+    return replace(cells, blank=blank, bad=bad, note=note.strip())
+
+
+def _by_kind(sheet: Sheet, at: int, column: Column, lenient: bool) -> Cells:
     if column.kind == "date":
         return _dates(sheet, at)
     if column.kind == "boolean":
@@ -38,7 +69,7 @@ def parse_cells(sheet: Sheet, at: int, column: Column, *, lenient: bool = False)
     if column.kind != "text":
         return _numbers(sheet, at, column)
     # Where a name must be given, even NULL is one.
-    blanks = NO_NAME if lenient or column.choices else frozenset()
+    blanks = NO_NAME if lenient or column.choices else frozenset({UNSAVED.lower()})
     texts = parse_texts(sheet.cells[at], blanks=blanks)
     blank = texts == ""
     if not column.choices:

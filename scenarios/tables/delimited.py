@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from itertools import chain, islice, zip_longest
 from pathlib import Path
 
@@ -16,7 +17,7 @@ import pyarrow.compute as pc
 from fleetsim.arrays import Ints
 from fleetsim.errors import InputError
 from scenarios.tables.encodings import STRAY_BYTES
-from scenarios.tables.options import check_extent
+from scenarios.tables.options import MAX_CELLS, check_extent
 from scenarios.tables.writing import FORMULA_START
 
 # The comma comes last, since where another separator fits as well, commas are decimal marks.
@@ -29,21 +30,34 @@ _END = "\x00end of file\x00"
 
 def read_delimited(data: bytes, encoding: str, file: Path) -> tuple[pd.DataFrame, Ints, str]:
     """Every row padded to the widest, the number of fields that each had, and the separator."""
-    errors = STRAY_BYTES if encoding == "utf-8" else "strict"
-    check_extent(data.count(b"\n"), 1, file)
+    line_count = max(data.count(b"\n"), data.count(b"\r"))
+    line_count += not data[-4:].rstrip(b"\x00").endswith((b"\n", b"\r"))
+    check_extent(line_count, 1, file)
     try:
-        text = io.TextIOWrapper(io.BytesIO(data), encoding, errors, newline="")
-        first = [text.readline().lstrip("\ufeff"), *islice(text, SNIFFED_LINES)]
-        if declared := re.fullmatch(r'"?sep=([^"\r\n ])"?\s*', first[0], re.IGNORECASE):
-            separator, first[0] = declared[1], "\n"
-        else:
-            separator = _sniff(first)
-        cells, widths = _columns(_records(chain(first, text), separator, file), file)
+        records, separator = _open(data, encoding, file)
+        width = max(map(len, islice(records, SNIFFED_LINES)), default=0)
+        if line_count * width > MAX_CELLS:
+            # A quoted cell may span lines, so the rows are counted before any is kept.
+            for count, _ in enumerate(_open(data, encoding, file)[0], 1):
+                check_extent(count, width, file)
+        cells, widths = _columns(_open(data, encoding, file)[0], file)
     except UnicodeError:
         raise InputError(
             f"this is not {encoding} text; save it as CSV UTF-8, or name its --encoding", file
         ) from None
     return cells, widths, separator
+
+
+def _open(data: bytes, encoding: str, file: Path) -> tuple[Iterator[list[str]], str]:
+    """The rows from the start, and the separator."""
+    errors = STRAY_BYTES if encoding == "utf-8" else "strict"
+    text = io.TextIOWrapper(io.BytesIO(data), encoding, errors, newline="")
+    first = [text.readline().lstrip("\ufeff"), *islice(text, SNIFFED_LINES)]
+    if declared := re.fullmatch(r'"?sep=([^"\r\n ])"?\s*', first[0], re.IGNORECASE):
+        separator, first[0] = declared[1], "\n"
+    else:
+        separator = _sniff(first)
+    return _records(chain(first, text), separator, file), separator
 
 
 def _sniff(lines: list[str]) -> str:
@@ -95,7 +109,9 @@ def _columns(records: Iterator[list[str]], file: Path) -> tuple[pd.DataFrame, In
     return frame, np.array(widths, dtype=np.int64)
 
 
+@lru_cache(maxsize=4)
 def _blanks(count: int) -> pa.Array:
+    """Shared, so that the cells that short rows lack take no memory."""
     return pa.repeat(pa.scalar("", pa.large_string()), count)
 
 

@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import pandas as pd
@@ -16,6 +16,7 @@ from scenarios.tables.delimited import read_delimited
 from scenarios.tables.encodings import STRAY_BYTES, detect_encoding
 from scenarios.tables.names import listing, tidy
 from scenarios.tables.options import MAX_BYTES, MAX_TEXT_BYTES, ReadOptions, check_extent
+from scenarios.tables.overlays import Overlay
 from scenarios.tables.workbooks import WORKBOOK_MAGIC, read_workbook
 
 Source = str | os.PathLike[str] | pd.DataFrame
@@ -30,7 +31,7 @@ class Grid:
     """Cells by position. `headers` is set where the format itself keeps them apart.
 
     A text file also has its `separator`, and `widths`: the number of fields in each row.
-    A sheet of a workbook has its `name`.
+    A sheet of a workbook has its `name`, and an `overlay` of what its empty cells show.
     """
 
     file: str
@@ -40,6 +41,7 @@ class Grid:
     widths: Ints | None = None
     note: str = ""
     name: str = ""
+    overlay: Overlay = field(default_factory=Overlay)
 
 
 def read_grids(source: Source, options: ReadOptions) -> Iterator[Grid]:
@@ -50,8 +52,8 @@ def read_grids(source: Source, options: ReadOptions) -> Iterator[Grid]:
     path = Path(source)
     data = read_bytes(path)
     if data.startswith(WORKBOOK_MAGIC):
-        for name, cells, note in read_workbook(data, path, options.sheet):
-            yield Grid(str(path), cells, note=note, name=name)
+        for name, cells, overlay, note in read_workbook(data, path, options.sheet):
+            yield Grid(str(path), cells, note=note, name=name, overlay=overlay)
     elif data.startswith(b"PAR1") and b"\x00" in data:
         yield _parquet_grid(data, path)
     elif data.startswith(_OTHER_FORMATS):
@@ -98,7 +100,8 @@ def _parquet_grid(data: bytes, path: Path) -> Grid:
     try:
         parquet = pq.ParquetFile(pa.BufferReader(data))
         check_extent(parquet.metadata.num_rows, parquet.metadata.num_columns, path)
-        frame = parquet.read().to_pandas()
+        # Beside a gap, whole numbers would become floats, and long IDs lose their last digits.
+        frame = parquet.read().to_pandas(integer_object_nulls=True)
     except InputError:
         raise
     except (pa.ArrowException, OSError, ValueError, KeyError, TypeError) as error:

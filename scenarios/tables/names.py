@@ -14,8 +14,16 @@ from fleetsim.arrays import Ints
 
 Texts = NDArray[np.object_]
 
+UNSAVED = "#UNSAVED!"
+"""Stands in a cell for a formula that was saved without its value."""
+# A lookup that finds nothing gives one of these, often on purpose.
+FAILED_LOOKUPS = frozenset({"#n/a", "#ref!", "#value!"})
+ERRORS = FAILED_LOOKUPS | {
+    *("#div/0!", "#name?", "#num!", "#null!", "#spill!", "#calc!", "#error!", UNSAVED.lower()),
+    *("#nv", "#n/d", "#wert!", "#bezug!", "#valeur!", "#valor!", "#¡valor!", "#¡div/0!", "#¡ref!"),
+}
 # "NA" is not among them: it is Namibia, North America and many a depot's code.
-NO_NAME = frozenset({"null", "n/a", "#n/a", "nan", "none", "<na>", "\\n", "#ref!", "#value!", "-"})
+NO_NAME = ERRORS | {"null", "n/a", "nan", "none", "<na>", "\\n", "-"}
 
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\ufeff\ud800-\udfff]")
 _ODD_SPACE = re.compile("[\u00a0\u2007\u2009\u202f]")

@@ -2,9 +2,8 @@
 
 import math
 import re
-from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -15,11 +14,11 @@ from fleetsim.arrays import Bools, Ints
 from fleetsim.errors import InputError
 from scenarios.tables.columns import header_key
 from scenarios.tables.grid import Grid, Source, read_grids
+from scenarios.tables.header import SEARCH_ROWS, find_header, is_figure
 from scenarios.tables.names import listing, quoted, suggestion, tidy
 from scenarios.tables.numbers import UNITS, parse_numbers
 from scenarios.tables.options import DETECT, ReadOptions
 
-HEADER_SEARCH_ROWS = 60
 SURE_HEADERS = 3
 FOOTER_SEARCH_ROWS = 10
 EVIDENCE_ROWS, EVIDENCE_COLUMNS = 2_000, 100
@@ -35,6 +34,7 @@ class Sheet:
     `cells` has a column per header, by position, and is indexed by spreadsheet row. `units` is
     the row of units under the header, blank if there is none. `overflowing` marks the rows of a
     text file that have more cells than the header. `name` is that of a workbook's sheet.
+    With `lacks_header`, what stands for the headers looks like a row of data.
     """
 
     file: str
@@ -47,6 +47,7 @@ class Sheet:
     notes: tuple[str, ...]
     name: str = ""
     header_row: int = 1
+    lacks_header: bool = False
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -86,6 +87,12 @@ class Sheet:
             )
         return found[0]
 
+    def label(self, at: int) -> str:
+        """The name by which `position` finds a column."""
+        header = self.headers[at]
+        is_shared = self.headers.count(header) > 1
+        return f"{header}#{self.headers[: at + 1].count(header)}" if is_shared else header
+
     def _headed(self, header: str) -> list[int]:
         return [at for at, text in enumerate(self.headers) if text == header] or [
             at for at, text in enumerate(self.headers) if header_key(text) == header_key(header)
@@ -116,63 +123,14 @@ def read_sheets(
         if grid.headers is not None:
             yield 0, _sheet(grid, grid.headers, grid.cells.set_axis(grid.cells.index + 2), options)
             return
-        known, row = _find_header(grid, is_header)
-        if row >= 0:
+        if top := np.flatnonzero(~blank_rows(grid.cells))[:SEARCH_ROWS].tolist():
             is_empty = False
-            headers, row = _whole_header(grid.cells, row)
-            body = grid.cells.set_axis(grid.cells.index + 1)[row + 1 :]
-            yield known, _sheet(grid, headers, body, options)
+            header = find_header(grid.cells, top, is_header)
+            body = grid.cells.set_axis(grid.cells.index + 1)[header.row + 1 :]
+            sheet = _sheet(grid, header.texts, body, options)
+            yield header.known, replace(sheet, lacks_header=header.is_data)
     if is_empty:
         raise InputError("the file is empty; give a header and the rows under it", str(source))
-
-
-def _find_header(grid: Grid, is_header: Callable[[str], bool]) -> tuple[int, int]:
-    """How many expected words the header has, and its position; −1 if the grid is empty."""
-    top = grid.cells[~blank_rows(grid.cells)].head(HEADER_SEARCH_ROWS)
-    rows = [[text for text in map(tidy, row) if text] for row in top.to_numpy(object)]
-    if not rows:
-        return 0, -1
-    usual = float(np.median([len(row) for row in rows]))
-    wide = [len(row) > usual / 2 for row in rows]
-    wordy = [sum(not is_figure(text) for text in row) > len(row) / 2 for row in rows]
-    known = [len({text for text in row if is_header(text)}) for row in rows]
-    scores = [(count * wide[at], wide[at] and wordy[at]) for at, count in enumerate(known)]
-    at = scores.index(max(scores))
-    # A table whose headers are numbers has no wordy row to find, unless one has text in it.
-    if not scores[at][0] and not wordy[at]:
-        at = wide.index(True)
-    return scores[at][0], int(top.index[at])
-
-
-def _whole_header(cells: pd.DataFrame, row: int) -> tuple[tuple[str, ...], int]:
-    """The headers and their last row. "Origin" and "Destination" may each span City and State."""
-    for last in (row, row + 1):
-        if 0 < last < len(cells):
-            upper, lower = ([tidy(cell) for cell in cells.iloc[at]] for at in (last - 1, last))
-            if joined := _joined_rows(upper, lower):
-                return joined, last
-    return tuple(map(tidy, cells.iloc[row])), row
-
-
-def _joined_rows(upper: list[str], lower: list[str]) -> tuple[str, ...]:
-    """Two rows as one header, if the upper has spans that tell the lower's repeats apart."""
-    repeats = {text for text, count in Counter(filter(None, lower)).items() if count > 1}
-    spans: list[str] = []
-    for text in upper:
-        spans.append(text or (spans[-1] if spans else ""))
-    joined = tuple(
-        f"{span} {text}".strip() if text in repeats else text or above
-        for span, above, text in zip(spans, upper, lower, strict=True)
-    )
-    named, widths = list(filter(None, joined)), Counter(spans)
-    spanned = [widths[span] > 1 for span, text in zip(spans, lower, strict=True) if text in repeats]
-    is_header = all(spanned) and len(named) == len(set(named)) and not any(map(is_figure, lower))
-    return joined if repeats and is_header else ()
-
-
-def is_figure(text: str) -> bool:
-    """Whether a cell looks like a number or a date rather than a word."""
-    return bool(re.fullmatch(r"[^\w]*\d[\d\W]*([eE][-+]?\d+)?", text))
 
 
 def blank_cells(cells: "pd.Series[Any]") -> Bools:
@@ -212,6 +170,7 @@ def _sheet(grid: Grid, headers: tuple[str, ...], body: pd.DataFrame, options: Re
     width = len(headers) if grid.widths is None else int(grid.widths[header_row - 1])
     overflowing = ~blank_rows(body.iloc[:, width:])
     kept = [at for at, text in enumerate(headers) if text or not blank_cells(body[at]).all()]
+    body, overlay_notes = grid.overlay.laid_over(body)
     return Sheet(
         grid.file,
         tuple(headers[at] for at in kept),
@@ -220,7 +179,7 @@ def _sheet(grid: Grid, headers: tuple[str, ...], body: pd.DataFrame, options: Re
         overflowing,
         grid.separator,
         options,
-        tuple(notes),
+        (*notes, *overlay_notes),
         grid.name,
         header_row,
     )

@@ -14,9 +14,10 @@ from fleetsim.fields import LARGEST
 from scenarios.tables.cells import Cells, parse_cells
 from scenarios.tables.columns import Column, Unit, header_key, named_unit
 from scenarios.tables.grid import Source, read_grids
-from scenarios.tables.names import listing, place_key, quoted, suggestion, tidy
+from scenarios.tables.header import is_figure
+from scenarios.tables.names import UNSAVED, listing, place_key, quoted, suggestion, tidy
 from scenarios.tables.options import DETECT, ReadOptions
-from scenarios.tables.sheet import Sheet, blank_cells, blank_rows, is_figure, read_sheet
+from scenarios.tables.sheet import Sheet, blank_cells, blank_rows, read_sheet
 
 Notify = Callable[[str], None]
 
@@ -135,6 +136,10 @@ def match_headers(sheet: Sheet, columns: Sequence[Column]) -> dict[str, int]:
     spare = [text for at, text in enumerate(sheet.headers) if at not in positions.values()]
     for column in columns:
         if column.required and column.name not in positions:
+            if sheet.lacks_header:
+                needed = listing(each.name for each in columns if each.required)
+                problem = f"there is no header; add a row above this one that names {needed}"
+                raise InputError(problem, sheet.file, sheet.header_row)
             raise InputError(
                 f"there is no column '{column.name}' among {listing(sheet.headers)}"
                 f"{suggestion(column.name, spare)}; add it, or rename the one that is meant",
@@ -186,9 +191,13 @@ def _refuse_faults(sheet: Sheet, at: int, column: Column, cells: Cells) -> None:
         problem = f"{quoted(cell)} will not do here" if tidy(cell) else "this cell is empty"
         if _is_too_large(cell):
             problem = f"{quoted(cell)} is too large, beyond {LARGEST:.0e}"
+        wanted = column.wanted
+        if tidy(cell) == UNSAVED:
+            problem = "this formula was saved without its value"
+            wanted += ", or open the workbook in a spreadsheet and save it again"
         others = f" (and mend {faulty.sum() - 1:,} more below)" if faulty.sum() > 1 else ""
         raise InputError(
-            f"{problem}; give {column.wanted}{others}",
+            f"{problem}; give {wanted}{others}",
             sheet.file,
             int(sheet.rows[position]),
             sheet.headers[at],
@@ -250,7 +259,7 @@ def read_headerless(source: Source, options: ReadOptions) -> Sheet | None:
     for skipped, row in enumerate(cells.head(20).to_numpy(object)):
         filled = [text for text in map(tidy, row) if text]
         if sum(map(is_figure, filled)) > len(filled) / 2:
-            body = cells[skipped:].set_axis(range(width), axis="columns")
+            body = grid.overlay.laid_over(cells[skipped:])[0].set_axis(range(width), axis="columns")
             headers = tuple(str(at + 1) for at in range(width))
             fits = np.zeros(len(body), dtype=bool)
             return Sheet(grid.file, headers, body, ("",) * width, fits, grid.separator, options, ())

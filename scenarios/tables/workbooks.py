@@ -5,7 +5,6 @@ import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import reduce
 from pathlib import Path
 from typing import IO
 
@@ -15,9 +14,9 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 from fleetsim.errors import InputError
 from scenarios.tables.names import listing, place_key, quoted
 from scenarios.tables.options import MAX_BYTES, MAX_WORKBOOK_CELLS, check_extent
+from scenarios.tables.overlays import BLOCK_BYTES, Overlay, column_number, read_overlay
 from scenarios.tables.trial import survives_opening
 
-BLOCK_BYTES = 1 << 20
 ZIP_MAGIC = b"PK\x03\x04"
 WORKBOOK_MAGIC = (ZIP_MAGIC, b"\xd0\xcf\x11\xe0")
 
@@ -28,8 +27,8 @@ _FILLED_CELL = re.compile(rb' r="([A-Z]{1,3})(\d{1,9})"[^>/]{0,99}>\s*<(?:\w+:)?
 
 def read_workbook(
     data: bytes, file: Path, sheet: str | None
-) -> Iterator[tuple[str, pd.DataFrame, str]]:
-    """The sheet asked for, or else each visible one: its name, its cells and a note on it."""
+) -> Iterator[tuple[str, pd.DataFrame, Overlay, str]]:
+    """The sheet asked for, or else each visible one: its name, cells and overlay, and a note."""
     with _refusing_damage(file):
         _check_size(data, file)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
@@ -46,8 +45,9 @@ def read_workbook(
             last_row, last_column = cells.end or (0, 0)
             check_extent(last_row + 1, last_column + 1, file, MAX_WORKBOOK_CELLS)
             rows = cells.to_python(skip_empty_area=False)
+            overlay = read_overlay(data, name, cells.merged_cell_ranges)
         note = f"Read sheet {quoted(name)} of {listing(names)}; --sheet chooses another."
-        yield name, pd.DataFrame(rows, dtype=object), note if len(names) > 1 else ""
+        yield name, pd.DataFrame(rows, dtype=object), overlay, note if len(names) > 1 else ""
 
 
 @contextmanager
@@ -90,17 +90,13 @@ def _check_sheet_size(part: IO[bytes], file: Path) -> None:
     """A long sheet's declared extent is trusted, unless huge: it counts cells only formatted."""
     block = part.read(BLOCK_BYTES)
     declared = _DECLARED_EXTENT.search(block) if len(block) == BLOCK_BYTES else None
-    if declared and int(declared[2]) * _column_number(declared[1]) <= MAX_WORKBOOK_CELLS:
+    if declared and int(declared[2]) * column_number(declared[1]) <= MAX_WORKBOOK_CELLS:
         return
     rows = columns = 0
     while block:
         if filled := _FILLED_CELL.findall(block):
             rows = max(rows, *(int(row) for _, row in filled))
-            columns = max(columns, *map(_column_number, {letters for letters, _ in filled}))
+            columns = max(columns, *map(column_number, {letters for letters, _ in filled}))
             check_extent(rows, columns, file, MAX_WORKBOOK_CELLS)
         more = part.read(BLOCK_BYTES)
         block = more and block[-200:] + more
-
-
-def _column_number(letters: bytes) -> int:
-    return reduce(lambda number, letter: 26 * number + letter - ord("A") + 1, letters, 0)

@@ -4,12 +4,12 @@ from fleetsim.demand import Curve
 from fleetsim.engine import Stepper, simulate
 from fleetsim.errors import DecisionError, FleetsimError, InputError, SolverError
 from fleetsim.evaluation import Comparison, Evaluation, compare, evaluate, operating_figures
-from fleetsim.events import Simulation
 from fleetsim.network import Lanes, Locations
 from fleetsim.policy import CompiledPolicy, Decision, Policy, State
 from fleetsim.prices import Prices
 from fleetsim.progress import Progress, Update
 from fleetsim.scenario import Scenario
+from fleetsim.simulation import Simulation
 from fleetsim.statistics import Estimate
 
 __all__ = [

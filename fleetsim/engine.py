@@ -1,18 +1,21 @@
 """The SimPy engine: it offers loads, is told what to do with them, and moves the vehicles."""
 
+from collections import deque
+
 import numpy as np
 import simpy
 from numpy.typing import ArrayLike
 
-from fleetsim.arrays import Ints, frozen
+from fleetsim.arrays import Floats, Ints, frozen
 from fleetsim.errors import InputError
-from fleetsim.events import NO_LANE, Event, Simulation
+from fleetsim.events import Event, deadheads, empty_trips, loaded_trips, notices, offers, refusals
 from fleetsim.fleet_start import starting_vehicles
 from fleetsim.horizon import Horizon
 from fleetsim.policy import Decision, Policy, State, checked_moves
 from fleetsim.prices import Prices
 from fleetsim.sampling import draw_period
 from fleetsim.scenario import Scenario
+from fleetsim.simulation import Simulation
 from fleetsim.streams import Stream
 
 
@@ -46,7 +49,8 @@ class Stepper:
     ) -> None:
         """The path with this key. Given `loads` are offered in turn, over and over."""
         horizon = Horizon.of(scenario)
-        self.scenario, self.prices = scenario, prices
+        self._scenario = scenario
+        self.prices = prices
         self._key, self._given = np.uint64(key), loads
         self._rng = np.random.default_rng(int(key))
         self._first = -horizon.warm_up * scenario.periods
@@ -56,6 +60,8 @@ class Stepper:
         self._inbound = np.zeros((scenario.longest_trip, len(self._waiting)), dtype=np.int64)
         self._log: list[Event] = []
         self._state: State | None = None
+        self._known: deque[tuple[Ints, Floats]] = deque()
+        """The loads drawn and not yet due, and their rates, from this period's on."""
 
     @classmethod
     def start(
@@ -70,6 +76,10 @@ class Stepper:
         """The path that `simulate` would play, before its first period."""
         key = Stream(seed).keys(1, first=replication)[0]
         return cls(scenario, prices, key, None if loads is None else _given(loads, scenario))
+
+    @property
+    def scenario(self) -> Scenario:
+        return self._scenario
 
     @property
     def prices(self) -> Prices:
@@ -96,11 +106,19 @@ class Stepper:
         if self.done:
             raise InputError("this path has ended; call result(), or start another")
         if self._state is None:
-            period = self.time % self.scenario.periods
-            vehicles, inbound = frozen(self._waiting, np.int64), frozen(self._inbound, np.int64)
-            loads = frozen(self._draw(), np.int64)
+            while len(self._known) <= self.scenario.notice:
+                self._reveal(self.time + len(self._known))
+            loads, rates = zip(*self._known, strict=True)
             self._state = State(
-                self.scenario, self.prices, period, vehicles, inbound, loads, self._rng
+                self.scenario,
+                self.prices,
+                self.time % self.scenario.periods,
+                vehicles=frozen(self._waiting, np.int64),
+                inbound=frozen(self._inbound, np.int64),
+                loads=frozen(loads[0], np.int64),
+                rng=self._rng,
+                ahead=np.array(loads[1:]),
+                rates=np.array(rates),
             )
         return self._state
 
@@ -111,10 +129,14 @@ class Stepper:
         """
         state = self.observe()
         taken, empties = checked_moves(decision, state)
-        trips = self._on_lanes("depart_loaded", taken, state) + self._empty_trips(empties)
-        self._log += self._on_lanes("offer", state.loads, state)
+        scenario, now = self.scenario, self.time
+        trips = loaded_trips(scenario, now, taken, state.rates[0])
+        trips += empty_trips(scenario, now, empties)
+        charges = refusals(scenario, now, state.loads - taken) + deadheads(scenario, now, taken)
+        self._log += offers(scenario, now, state.loads) + charges
         for trip in trips:
             self._depart(trip)
+        self._known.popleft()
         # Events at one time happen in the order that they were scheduled, so every vehicle due
         # next period has arrived by the time that this stops.
         self._clock.run(self._clock.timeout(1))
@@ -124,7 +146,7 @@ class Stepper:
         if self.done:
             # The log also has the arrivals that come after the last period.
             self._clock.run()
-        return sum(trip.revenue - trip.cost for trip in trips)
+        return sum(event.revenue - event.cost for event in trips + charges)
 
     def run(self, policy: Policy) -> Simulation:
         """Let a policy play the periods that are left."""
@@ -138,45 +160,18 @@ class Stepper:
             raise InputError("this path has periods left; step until it is done")
         return Simulation(self.scenario, [event for event in self._log if event.time >= 0])
 
-    def _draw(self) -> Ints:
-        elapsed = self.time - self._first
-        if self._given is not None:
-            return np.asarray(self._given[elapsed % len(self._given)])
-        loads = np.empty(len(self.scenario.lanes), dtype=np.int64)
-        draw_period(self._means[elapsed % len(self._means)], self._key, elapsed, loads)
-        return loads
-
-    def _on_lanes(self, kind: str, counts: Ints, state: State) -> list[Event]:
-        scenario, lanes = self.scenario, self.scenario.lanes
-        used = np.flatnonzero(counts)
-        columns = [lanes.origin[used], lanes.destination[used], used, counts[used]]
-        trips = [lanes.miles[used], scenario.lane_periods[used]]
-        if kind != "offer":
-            miles = lanes.miles[used] * counts[used]
-            trips += [
-                miles * state.prices.rates[state.period, used],
-                miles * scenario.cost_per_mile,
-            ]
-        rows = zip(*(column.tolist() for column in (*columns, *trips)), strict=True)
-        now = self.time
-        return [Event(now, kind, *row) for row in rows]
-
-    def _empty_trips(self, empties: Ints) -> list[Event]:
-        scenario, now = self.scenario, self.time
-        return [
-            Event(
-                now,
-                "depart_empty",
-                origin,
-                destination,
-                NO_LANE,
-                int(empties[origin, destination]),
-                float(scenario.empty_miles[origin, destination]),
-                int(scenario.empty_periods[origin, destination]),
-                cost=float(empties[origin, destination] * scenario.empty_cost[origin, destination]),
-            )
-            for origin, destination in np.argwhere(empties).tolist()
-        ]
+    def _reveal(self, pickup: int) -> None:
+        """Draw the loads of a period. After the end of a horizon there are none."""
+        scenario, elapsed = self.scenario, pickup - self._first
+        period, loads = pickup % scenario.periods, np.zeros(len(scenario.lanes), dtype=np.int64)
+        if scenario.repeats or pickup < self._end:
+            if self._given is None:
+                draw_period(self._means[period], self._key, elapsed, loads)
+            else:
+                loads = self._given[elapsed % len(self._given)]
+        self._known.append((loads, self.prices.rates[period]))
+        if scenario.notice:
+            self._log += notices(scenario, self.time, pickup, loads)
 
     def _depart(self, trip: Event) -> None:
         self._log.append(trip)

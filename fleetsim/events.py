@@ -1,23 +1,21 @@
-"""The event log of one path, and the operating figures that follow from it."""
+"""The rows of the event log, and what each of a period's happenings earns or costs."""
 
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from fleetsim.horizon import Horizon
+from fleetsim.arrays import Floats, Ints
 from fleetsim.scenario import Scenario
 
 NO_LANE = -1
 
 
 class Event(NamedTuple):
-    """Loads offered, or vehicles that depart or arrive together. Money is booked at departure.
+    """Something that happens to several loads or vehicles together. Money is booked at departure.
 
-    `time` counts periods from 0 at the end of any warm-up. `kind` is `offer`, `depart_loaded`,
-    `depart_empty` or `arrive`. `miles` and `periods` are those of one trip; money is for all.
+    `time` counts periods from 0 at the end of any warm-up. `kind` is `notice`, `offer`, `refuse`,
+    `deadhead`, `depart_loaded`, `depart_empty` or `arrive`. `miles` and `periods` are those of one
+    trip; money is for all. For a `notice`, `periods` is the wait until the pickup.
     """
 
     time: int
@@ -32,88 +30,60 @@ class Event(NamedTuple):
     cost: float = 0.0
 
 
-@dataclass(frozen=True, eq=False)
-class Simulation:
-    """What happened on one path."""
+def notices(scenario: Scenario, now: int, pickup: int, loads: Ints) -> list[Event]:
+    return [
+        event._replace(kind="notice", periods=pickup - now)
+        for event in offers(scenario, now, loads)
+    ]
 
-    scenario: Scenario
-    log: list[Event]
 
-    @cached_property
-    def _cycles(self) -> int:
-        return Horizon.of(self.scenario).scored
+def offers(scenario: Scenario, now: int, loads: Ints) -> list[Event]:
+    return _on_lanes(scenario, now, "offer", loads)
 
-    @property
-    def profit(self) -> float:
-        """Revenue less the cost of all miles; per cycle if the scenario repeats."""
-        return sum(event.revenue - event.cost for event in self.log) / self._cycles
 
-    @property
-    def events(self) -> pd.DataFrame:
-        """The log as in `events.csv`: places by name, periods from 1, and totals for each row."""
-        log, scenario = self._frame, self.scenario
-        names = np.array(scenario.locations.names, dtype=object)
-        departs = log["kind"].isin(["depart_loaded", "depart_empty"])
-        # Where nothing repeats, the last vehicles arrive in periods past the end.
-        period = log["time"] % scenario.periods if scenario.repeats else log["time"]
-        columns = {
-            "cycle": log["time"] // scenario.periods + 1,
-            "period": period + 1,
-            "event": log["kind"],
-            "origin": names[log["origin"].to_numpy(int)],
-            "destination": names[log["destination"].to_numpy(int)],
-            "lane": np.array([*scenario.lanes.names, ""], dtype=object)[log["lane"].to_numpy(int)],
-            "count": log["number"],
-            "km" if scenario.unit == "km" else "miles": log["miles"] * log["number"] * departs,
-            "revenue": log["revenue"],
-            "cost": log["cost"],
-            "profit": log["revenue"] - log["cost"],
-        }
-        unused = {"cycle": not scenario.repeats, "lane": not any(scenario.lanes.names)}
-        return pd.DataFrame(
-            {name: cells for name, cells in columns.items() if not unused.get(name)}
+def refusals(scenario: Scenario, now: int, refused: Ints) -> list[Event]:
+    """Only refusals that cost something are logged."""
+    costs = scenario.refusal_costs
+    return _on_lanes(scenario, now, "refuse", refused * (costs > 0), 0 * costs, refused * costs)
+
+
+def deadheads(scenario: Scenario, now: int, taken: Ints) -> list[Event]:
+    miles, costs = scenario.lane_deadhead, taken * scenario.deadhead_costs
+    return [
+        event._replace(destination=event.origin, miles=float(miles[event.lane]), periods=0)
+        for event in _on_lanes(scenario, now, "deadhead", taken * (miles > 0), 0 * costs, costs)
+    ]
+
+
+def loaded_trips(scenario: Scenario, now: int, taken: Ints, rates: Floats) -> list[Event]:
+    miles = scenario.lanes.miles * taken
+    money = miles * rates, miles * scenario.cost_per_mile
+    return _on_lanes(scenario, now, "depart_loaded", taken, *money)
+
+
+def empty_trips(scenario: Scenario, now: int, empties: Ints) -> list[Event]:
+    return [
+        Event(
+            now,
+            "depart_empty",
+            origin,
+            destination,
+            NO_LANE,
+            int(empties[origin, destination]),
+            float(scenario.empty_miles[origin, destination]),
+            int(scenario.empty_periods[origin, destination]),
+            cost=float(empties[origin, destination] * scenario.empty_cost[origin, destination]),
         )
-
-    @property
-    def figures(self) -> dict[str, float]:
-        """Operating figures, per cycle if the scenario repeats.
-
-        `utilisation` is the share of the fleet's time that it spends loaded.
-        """
-        scenario, log, cycles = self.scenario, self._frame, self._cycles
-        offers, loaded, empty = (
-            log[log["kind"] == kind] for kind in ("offer", "depart_loaded", "depart_empty")
-        )
-        loaded_miles = float(loaded["miles"] @ loaded["number"])
-        empty_miles = float(empty["miles"] @ empty["number"])
-        busy = loaded["periods"]
-        if not scenario.repeats:
-            busy = busy.clip(upper=scenario.periods - loaded["time"])
-        return {
-            "profit": self.profit,
-            "revenue": float(loaded["revenue"].sum()) / cycles,
-            "loads_offered": float(offers["number"].sum()) / cycles,
-            "loads_taken": float(loaded["number"].sum()) / cycles,
-            "loaded_miles": loaded_miles / cycles,
-            "empty_miles": empty_miles / cycles,
-            "empty_mile_share": _share(empty_miles, loaded_miles + empty_miles),
-            "utilisation": _share(
-                float(busy @ loaded["number"]), scenario.fleet * scenario.periods * cycles
-            ),
-        }
-
-    def tables(self) -> dict[str, pd.DataFrame]:
-        """The tables that a run folder holds, by file name."""
-        return {"events": self.events}
-
-    def summary(self) -> dict[str, Any]:
-        """The figures, as the command's JSON gives them."""
-        return dict(self.figures)
-
-    @cached_property
-    def _frame(self) -> pd.DataFrame:
-        return pd.DataFrame(self.log, columns=list(Event._fields))
+        for origin, destination in np.argwhere(empties).tolist()
+    ]
 
 
-def _share(part: float, whole: float) -> float:
-    return part / whole if whole else 0.0
+def _on_lanes(scenario: Scenario, now: int, kind: str, counts: Ints, *money: Floats) -> list[Event]:
+    """An event for each lane with a count. `money` is the revenue and the cost, by lane."""
+    lanes, used = scenario.lanes, np.flatnonzero(counts)
+    if not len(used):
+        return []
+    columns = [lanes.origin[used], lanes.destination[used], used, counts[used], lanes.miles[used]]
+    columns += [scenario.lane_periods[used], *(amounts[used] for amounts in money)]
+    rows = zip(*(column.tolist() for column in columns), strict=True)
+    return [Event(now, kind, *row) for row in rows]

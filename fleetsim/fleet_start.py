@@ -42,7 +42,7 @@ def starting_vehicles(scenario: Scenario, prices: Prices) -> Ints:
         start[members] = apportion(working, busy[members])
         if is_ample:
             if worth is None:
-                earnings = (paying * scenario.margins(prices.rates)).mean(axis=0)
+                earnings = (paying * scenario.haul_values(prices.rates)).mean(axis=0)
                 worth = _worth(scenario, volume, earnings)
             members = members[busy[members] > 0]
             members = members[worth[members] <= worth[members].min() + _TIE]
@@ -51,8 +51,8 @@ def starting_vehicles(scenario: Scenario, prices: Prices) -> Ints:
 
 
 def paying_loads(scenario: Scenario, prices: Prices) -> Floats:
-    """By period and lane, the mean loads on offer that cover the cost of their own miles."""
-    return scenario.mean_loads(prices.rates) * (scenario.margins(prices.rates) > 0)
+    """By period and lane, the mean loads on offer that earn more hauled than refused."""
+    return scenario.mean_loads(prices.rates) * (scenario.haul_values(prices.rates) > 0)
 
 
 def _worth(scenario: Scenario, volume: Floats, earnings: Floats) -> Floats:

@@ -8,32 +8,68 @@ import numpy as np
 from fleetsim.arrays import Bools, Floats, Ints, PickledByFields, frozen
 from fleetsim.demand import Curve, default_shape, price_range, responses
 from fleetsim.errors import InputError
-from fleetsim.fields import constant, fill, fill_names
+from fleetsim.fields import LARGEST, constant, fill, fill_names
+from fleetsim.fingerprint import added
 
 _unset = constant(np.nan)
 
 
 @dataclass(frozen=True, eq=False)
 class Locations(PickledByFields):
-    """Markets, the vehicles that start in each, and their coordinates (NaN where unknown)."""
+    """Markets, the vehicles that start in each, and their coordinates (NaN where unknown).
+
+    `deadhead` is the empty distance from a vehicle to its load within the market. A fleet with
+    several kinds of `equipment` has a location for each place and kind, which share the place's
+    name. No vehicle passes from one kind to another.
+    """
 
     names: tuple[str, ...]
     vehicles: Ints
     lat: Floats = field(default_factory=_unset)
     lon: Floats = field(default_factory=_unset)
+    deadhead: Floats = added(0.0)  # noqa: RUF009
+    equipment: tuple[str, ...] = added(())
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "names", tuple(self.names))
         fill(self, len(self), np.int64, "vehicles")
-        fill(self, len(self), np.float64, "lat", "lon")
-        if not self.names or len(set(self.names)) < len(self):
+        fill(self, len(self), np.float64, "lat", "lon", "deadhead")
+        fill_names(self, len(self), "equipment")
+        if not any(self.equipment):
+            object.__setattr__(self, "equipment", ())
+        if not self.names or len(set(self.labels)) < len(self):
             raise InputError("give at least one location, and a different name for each")
-        if (self.vehicles < 0).any():
-            name = self.names[int(self.vehicles.argmin())]
-            raise InputError(f"'{name}' has a negative number of vehicles; give 0 or more")
+        for valid, fault in (
+            (self.vehicles >= 0, "a negative number of vehicles"),
+            ((self.deadhead >= 0) & (self.deadhead <= LARGEST), "a deadhead that is not valid"),
+        ):
+            if not valid.all():
+                raise InputError(f"'{self.labels[valid.argmin()]}' has {fault}; give 0 or more")
 
     def __len__(self) -> int:
         return len(self.names)
+
+    @cached_property
+    def labels(self) -> tuple[str, ...]:
+        """Names that tell the locations apart, such as "Dallas (reefer)"."""
+        pairs = zip(self.names, self.equipment or ("",) * len(self), strict=True)
+        return tuple(f"{name} ({kind})" if kind else name for name, kind in pairs)
+
+    @cached_property
+    def place(self) -> Ints:
+        """For each location, the first one of its name, whatever the equipment."""
+        first: dict[str, int] = {}
+        return frozen([first.setdefault(name, at) for at, name in enumerate(self.names)], np.int64)
+
+    @cached_property
+    def kinds(self) -> tuple[str, ...]:
+        """The kinds of equipment, in order. A fleet of one kind has one, with no name."""
+        return tuple(sorted(set(self.equipment))) or ("",)
+
+    @cached_property
+    def kind(self) -> Ints:
+        """For each location, the index of its equipment in `kinds`."""
+        return frozen([*map(self.kinds.index, self.equipment or ("",) * len(self))], np.int64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +79,7 @@ class Lanes(PickledByFields):
     `origin` and `destination` index the locations. NaN in `min_rate` or `max_rate` means no
     limit, in `shape` the curve's default, and in `history` (the number of past loads behind the
     lane) or `elasticity_error` (a standard error) that it is not known. `names` tell apart lanes
-    that share their ends, and are otherwise empty.
+    that share their ends, and are otherwise empty. NaN in `refusal_cost` means the scenario's.
     """
 
     origin: Ints
@@ -58,10 +94,11 @@ class Lanes(PickledByFields):
     history: Floats = field(default_factory=_unset)
     elasticity_error: Floats = field(default_factory=_unset)
     names: tuple[str, ...] = ()
+    refusal_cost: Floats = added(np.nan)  # noqa: RUF009
 
     def __post_init__(self) -> None:
         fill(self, len(self), np.int64, "origin", "destination", "curve")
-        fill(self, len(self), np.float64, "miles", "rate", "elasticity", "shape")
+        fill(self, len(self), np.float64, "miles", "rate", "elasticity", "shape", "refusal_cost")
         fill(self, len(self), np.float64, "min_rate", "max_rate", "history", "elasticity_error")
         fill_names(self, len(self), "names")
         default = default_shape(self.curve, self.elasticity)
@@ -126,6 +163,8 @@ class Lanes(PickledByFields):
             "shape",
             "give an elasticity below today's rate that is between 0 and the one above it",
         )
+        refusal = self.refusal_cost
+        _require(~(refusal < 0) & ~(refusal > LARGEST), "refusal_cost", "give 0 or more")
         _require(~(self.min_rate < 0) & ~np.isinf(self.min_rate), "min_rate", "give 0 or more")
         _require(~(self.max_rate < np.fmax(self.min_rate, 0)), "max_rate", "raise it to min_rate")
         _require(

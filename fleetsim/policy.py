@@ -1,12 +1,12 @@
 """What a dispatch policy sees, what it answers, and what makes an answer impossible."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol, TypeGuard, TypeVar, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fleetsim.arrays import Floats, Ints
+from fleetsim.arrays import Floats, Ints, freeze, frozen
 from fleetsim.errors import DecisionError
 from fleetsim.prices import Prices
 from fleetsim.scenario import Scenario
@@ -22,6 +22,9 @@ class State:
     `period` counts from 0, within the cycle if the scenario repeats. `vehicles[location]` can be
     dispatched now, and `inbound[k, location]` arrive `k + 1` periods from now. `loads[lane]` are
     on offer. A policy that needs chance should take it from `rng`, so that its runs repeat.
+
+    Where the scenario gives notice, `ahead[k, lane]` are the loads to be picked up `k + 1` periods
+    from now. `rates[k, lane]` is what the loads of `k` periods from now pay, those of now first.
     """
 
     scenario: Scenario
@@ -31,11 +34,27 @@ class State:
     inbound: Ints
     loads: Ints
     rng: np.random.Generator
+    ahead: Ints = field(default_factory=lambda: np.zeros((0, 0), dtype=np.int64))
+    rates: Floats = field(default_factory=lambda: np.zeros((0, 0)))
+
+    def __post_init__(self) -> None:
+        ahead = np.reshape(self.ahead, (len(self.ahead), len(self.scenario.lanes)))
+        object.__setattr__(self, "ahead", frozen(ahead, np.int64))
+        if not len(self.rates):
+            periods = (self.period + np.arange(len(ahead) + 1)) % self.scenario.periods
+            object.__setattr__(self, "rates", self.prices.rates[periods])
+        freeze(self, np.float64, "rates")
 
     @property
     def margins(self) -> Floats:
-        """What a load earns now on each lane, after the cost of its loaded miles."""
-        return self.scenario.margins(self.prices.rates[self.period])
+        """What a load earns now on each lane, after the cost of its miles, deadhead included."""
+        return self.scenario.margins(self.rates[0])
+
+    @property
+    def known_loads(self) -> Ints:
+        """`loads`, then the rows of `ahead` that fall within the horizon."""
+        left = None if self.scenario.repeats else self.scenario.periods - self.period
+        return np.vstack([self.loads, self.ahead])[:left]
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +106,7 @@ def plays_as(policy: object, kind: type[Kind]) -> TypeGuard[Kind]:
 
 def checked_moves(decision: object, state: State) -> tuple[Ints, Ints]:
     """A decision's loads and empty moves as whole numbers, or the reason that it is impossible."""
-    scenario, names = state.scenario, state.scenario.locations.names
+    scenario, names = state.scenario, state.scenario.locations.labels
     if not isinstance(decision, Decision):
         raise _refusal(state, f"returned {type(decision).__name__}; return a fleetsim.Decision")
     loads = _counts(decision.loads, "loads", state.loads.shape, state)

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from numbers import Real
 from typing import Literal
 
 import numpy as np
@@ -12,6 +13,8 @@ from scipy.sparse.csgraph import connected_components
 
 from fleetsim.arrays import Floats, Ints, PickledByFields, apportion, frozen
 from fleetsim.errors import InputError
+from fleetsim.fields import LARGEST
+from fleetsim.fingerprint import added
 from fleetsim.network import Lanes, Locations
 
 MAX_LOCATIONS = 2_000
@@ -19,6 +22,8 @@ MAX_VEHICLES = 10_000_000
 MAX_LANE_PERIODS = 20_000_000
 MAX_TRAVEL_PERIODS = 1_000
 MAX_LOADS = 1e8
+MAX_NOTICE = 28
+MAX_ELASTICITY_MULTIPLE = 100
 
 
 def check_size(locations: int, lanes: int, periods: int) -> None:
@@ -35,12 +40,30 @@ def check_size(locations: int, lanes: int, periods: int) -> None:
         )
 
 
+def checked_range(multiples: ArrayLike) -> tuple[float, float]:
+    """A range of elasticities as two multiples, the lower first."""
+    try:
+        low, high = np.asarray(multiples, dtype=float).tolist()
+        if 0 < low <= high <= MAX_ELASTICITY_MULTIPLE:
+            return low, high
+    except (TypeError, ValueError):
+        pass
+    raise InputError(
+        f"elasticity_range is {multiples!r}; give two multiples above 0 and up to "
+        f"{MAX_ELASTICITY_MULTIPLE}, the lower first, as in [0.5, 2]"
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class Scenario(PickledByFields):
     """Everything that a simulation needs but prices and a policy.
 
     `loads[period, lane]` is the mean number of loads at today's rate. `empty_miles[from, to]` is
     infinite where there is no such move. Periods count from 0 in arrays, and from 1 in files.
+
+    Loads are known `notice` periods before their pickup. Each one on offer that is not hauled costs
+    `refusal_cost`, unless its lane has its own. `elasticity_range` is the least and the most that
+    the elasticities may really be, as multiples of those given.
 
     Distances, and everything "per mile", are in `unit`. `period_hours`, `elasticity_source` and
     `description` are for reports only.
@@ -57,6 +80,9 @@ class Scenario(PickledByFields):
     period_hours: float | None = None
     elasticity_source: Literal["given", "assumed", "estimated"] = "given"
     description: str = ""
+    notice: int = added(0)
+    refusal_cost: float = added(0.0)
+    elasticity_range: tuple[float, float] | None = added(None)
 
     def __post_init__(self) -> None:
         size = len(self.locations)
@@ -66,12 +92,14 @@ class Scenario(PickledByFields):
         if empty_miles.shape != (size, size):
             raise InputError("give empty_miles as a row and a column per location")
         np.fill_diagonal(empty_miles, 0.0)
+        empty_miles[self.locations.kind[:, None] != self.locations.kind] = np.inf
         object.__setattr__(self, "loads", loads)
         object.__setattr__(self, "empty_miles", frozen(empty_miles))
         for name in ("cost_per_mile", "miles_per_period", "period_hours"):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, float(getattr(self, name)))
         self._check()
+        self._settle_terms()
 
     @property
     def periods(self) -> int:
@@ -108,6 +136,22 @@ class Scenario(PickledByFields):
         return frozen(np.where(possible, cost, np.inf))
 
     @cached_property
+    def lane_deadhead(self) -> Floats:
+        """By lane, the empty distance that a vehicle runs to reach its load."""
+        return frozen(self.locations.deadhead[self.lanes.origin])
+
+    @cached_property
+    def deadhead_costs(self) -> Floats:
+        """By lane, what that distance costs."""
+        return frozen(self.lane_deadhead * self.cost_per_mile)
+
+    @cached_property
+    def refusal_costs(self) -> Floats:
+        """By lane, the cost of a load that is offered and not hauled."""
+        own = self.lanes.refusal_cost
+        return frozen(np.where(np.isnan(own), self.refusal_cost, own))
+
+    @cached_property
     def longest_trip(self) -> int:
         """The most periods that any move takes."""
         return int(max(self.lane_periods.max(), self.empty_periods.max()))
@@ -124,8 +168,16 @@ class Scenario(PickledByFields):
         return self.loads * self.lanes.response(rates)[0]
 
     def margins(self, rates: Floats) -> Floats:
-        """What one load earns at these rates, after the cost of its loaded miles."""
-        return self.lanes.miles * (rates - self.cost_per_mile)
+        """What one load earns at these rates, after the cost of its miles, deadhead included."""
+        return self.lanes.miles * (rates - self.cost_per_mile) - self.deadhead_costs
+
+    def haul_values(self, rates: Floats) -> Floats:
+        """What hauling a load adds over refusing it: its margin, and the refusal cost avoided."""
+        return self.margins(rates) + self.refusal_costs
+
+    def rates_earning(self, margins: Floats | float) -> Floats:
+        """The rates at which each lane's load earns these margins: the inverse of `margins`."""
+        return np.asarray(self.cost_per_mile + (margins + self.deadhead_costs) / self.lanes.miles)
 
     def with_elasticity(
         self, elasticity: ArrayLike | None = None, *, scale: float = 1.0
@@ -142,28 +194,55 @@ class Scenario(PickledByFields):
         """The same carrier with this many vehicles, which start in the same proportions."""
         if not 0 <= vehicles <= MAX_VEHICLES or vehicles % 1:
             raise InputError(f"the fleet is {vehicles}; give from 0 to {MAX_VEHICLES:,} vehicles")
-        shared = apportion(int(vehicles), self.locations.vehicles)
+        now, kind = self.locations.vehicles, self.locations.kind
+        shared = np.zeros_like(now)
+        # Each kind of equipment keeps its share, however thinly that is spread.
+        for each, fleet in enumerate(apportion(int(vehicles), np.bincount(kind, now))):
+            shared[kind == each] = apportion(fleet, now[kind == each])
         return replace(self, locations=replace(self.locations, vehicles=shared))
 
     def lane_label(self, lane: int) -> str:
         """A lane as a message names it."""
         names, lanes = self.locations.names, self.lanes
         ends = f"{names[lanes.origin[lane]]} to {names[lanes.destination[lane]]}"
-        return f"{ends} ({lanes.names[lane]})" if lanes.names[lane] else ends
+        details = ", ".join(filter(None, [self.lane_equipment[lane], lanes.names[lane]]))
+        return f"{ends} ({details})" if details else ends
+
+    @cached_property
+    def lane_equipment(self) -> tuple[str, ...]:
+        """The kind of vehicle that hauls each lane; empty text where there is only one."""
+        kinds = self.locations.equipment or ("",) * len(self.locations)
+        return tuple(kinds[origin] for origin in self.lanes.origin.tolist())
 
     def lane_table(self) -> pd.DataFrame:
-        """The columns that name each lane: its ends, and `lane` where any lane has a name."""
+        """The columns that name each lane: its ends, and any `equipment` and `lane`."""
         names = np.array(self.locations.names, dtype=object)
-        table = pd.DataFrame(
-            {"origin": names[self.lanes.origin], "destination": names[self.lanes.destination]}
+        ends = {"origin": names[self.lanes.origin], "destination": names[self.lanes.destination]}
+        details = {"equipment": self.lane_equipment, "lane": self.lanes.names}
+        return pd.DataFrame(
+            ends | {name: list(each) for name, each in details.items() if any(each)}
         )
-        return table.assign(lane=self.lanes.names) if any(self.lanes.names) else table
+
+    def _settle_terms(self) -> None:
+        """Check the notice, the refusal cost and the range, and hold each in its plain type."""
+        if not (isinstance(self.notice, Real) and self.notice in range(MAX_NOTICE + 1)):
+            raise InputError(f"notice is {self.notice}; give whole periods, from 0 to {MAX_NOTICE}")
+        if not (isinstance(self.refusal_cost, Real) and 0 <= self.refusal_cost <= LARGEST):
+            raise InputError(f"refusal_cost is {self.refusal_cost}; give 0 or more")
+        object.__setattr__(self, "notice", int(self.notice))
+        object.__setattr__(self, "refusal_cost", float(self.refusal_cost))
+        if self.elasticity_range is not None:
+            object.__setattr__(self, "elasticity_range", checked_range(self.elasticity_range))
 
     def _check(self) -> None:
         check_size(len(self.locations), len(self.lanes), self.periods)
         ends = np.concatenate([self.lanes.origin, self.lanes.destination])
         if ends.min() < 0 or ends.max() >= len(self.locations):
             raise InputError("a lane starts or ends outside the locations; check its indices")
+        kind = self.locations.kind
+        for lane in np.flatnonzero(kind[self.lanes.origin] != kind[self.lanes.destination])[:1]:
+            problem = f"the lane {self.lane_label(int(lane))} ends among another kind of equipment"
+            raise InputError(f"{problem}; give it two locations of one kind")
         if not ((self.loads >= 0) & (self.loads <= MAX_LOADS)).all():
             raise InputError(f"give loads between 0 and {MAX_LOADS:,.0f} a period")
         if not (self.empty_miles >= 0).all():

@@ -56,7 +56,7 @@ def write_run(
     save(result.scenario, folder / _SCENARIO_FOLDER)
     if source is not None and (markets := find_optional_table(source, _MARKETS_TABLE)):
         shutil.copyfile(markets, folder / _SCENARIO_FOLDER / markets.name)
-    names = np.array(result.scenario.locations.names, dtype=str)
+    names = np.array(result.scenario.locations.labels, dtype=str)
     np.savez_compressed(folder / _POLICY_FILE, slopes=result.policy.slopes, locations=names)
     write_rate_sheet(explanation, name, folder / "rate-sheet.xlsx")
     write_result(folder, "optimize", explanation, fleet_report(explanation, name), **details)
@@ -101,7 +101,7 @@ def load_policy(folder: Path, scenario: Scenario) -> ValuePolicy:
         raise InputError(
             "this is missing or damaged; run `fleetsim optimize` again", path
         ) from None
-    for name in sorted(set(place).symmetric_difference(scenario.locations.names))[:1]:
+    for name in sorted(set(place).symmetric_difference(scenario.locations.labels))[:1]:
         raise InputError(
             f"this policy and the scenario do not share the location '{name}'; "
             "use --policy adp to train one for the scenario",
@@ -111,4 +111,4 @@ def load_policy(folder: Path, scenario: Scenario) -> ValuePolicy:
         policy.check(scenario)
     except InputError as error:
         raise InputError(error.problem, folder) from None
-    return ValuePolicy(policy.slopes[:, :, [place[name] for name in scenario.locations.names]])
+    return ValuePolicy(policy.slopes[:, :, [place[name] for name in scenario.locations.labels]])

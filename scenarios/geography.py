@@ -47,6 +47,8 @@ def default_empty_miles(
     miles = road_miles(locations.lat, locations.lon, unit=unit, road_factor=road_factor)
     unknown = np.isnan(miles)
     if unknown.any():
-        chains = chain_miles(len(locations), lanes.origin, lanes.destination, lanes.miles)
-        miles[unknown] = chains[unknown]
+        # Every kind of equipment drives the same roads.
+        place = locations.place
+        chains = chain_miles(len(place), place[lanes.origin], place[lanes.destination], lanes.miles)
+        miles[unknown] = chains[np.ix_(place, place)][unknown]
     return miles

@@ -9,7 +9,9 @@ import pandas as pd
 import pytest
 
 from fleetsim import Curve, evaluate
+from fleetsim.fingerprint import fingerprint
 from fleetsim_app import load_run, load_study
+from pricing import SearchSettings
 from scenarios import load, load_prices
 
 FORMAT_1 = Path(__file__).parent / "formats" / "1"
@@ -66,6 +68,13 @@ def test_a_run_still_earns_what_it_reported():
     assert run.summary["profit"]["low"] < profit.mean < run.summary["profit"]["high"]
 
 
+def test_saved_work_is_still_recognised_by_its_inputs():
+    record = json.loads((FORMAT_1 / "run" / "run.json").read_text())
+    summary, scenario = record["summary"], load(FORMAT_1 / "scenario")
+    choices = summary["method"], summary["vary"], SearchSettings(**record["settings"])
+    assert fingerprint(scenario, *choices, summary["seed"]) == record["inputs"]
+
+
 def test_a_study_gives_the_tables_that_it_saved():
     study = load_study(FORMAT_1 / "study")
     assert study.results["profit"].round().tolist() == [4171, 4971, 4596, 5723]
@@ -90,10 +99,10 @@ def test_a_newer_format_asks_for_an_upgrade(cli, marker, command):
     shutil.copy("study/study.toml", "grid.toml")
     file = Path(marker)
     if file.suffix == ".json":
-        file.write_text(json.dumps({"format": 2, "all else": "new"}))
+        file.write_text(json.dumps({"format": 3, "all else": "new"}))
     else:
-        file.write_text("format = 2\nall_else = 'new'\n")
+        file.write_text("format = 3\nall_else = 'new'\n")
     done = cli(*command.split())
     assert done.returncode == 2
-    assert "format 2" in done.stderr
+    assert "format 3" in done.stderr
     assert "upgrade fleetsim" in done.stderr

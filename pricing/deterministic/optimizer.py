@@ -6,10 +6,10 @@ import pandas as pd
 
 from fleetsim.engine import simulate
 from fleetsim.errors import InputError
-from fleetsim.events import Simulation
 from fleetsim.policy import Decision, State
 from fleetsim.prices import Prices, price_blocks
 from fleetsim.progress import Update
+from fleetsim.simulation import Simulation
 from fleetsim.statistics import Estimate
 from policies.adp import ValuePolicy
 from policies.bounds.fluid import solve_fluid

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,13 @@ from fleetsim.network import LaneError
 from fleetsim.scenario import check_size
 from scenarios.folder import schema
 from scenarios.folder.likely_mistakes import misnamed_files, odd_lanes
-from scenarios.folder.matching import find_lanes, find_periods
+from scenarios.folder.locations import read_locations
+from scenarios.folder.matching import (
+    find_kinds,
+    find_lanes,
+    find_periods,
+    find_places,
+)
 from scenarios.folder.settings import FILE_NAME, Settings, read_settings
 from scenarios.geography import default_empty_miles
 from scenarios.tables import (
@@ -22,6 +29,7 @@ from scenarios.tables import (
     Table,
     find_optional_table,
     find_table,
+    header_key,
     place_key,
     read_table,
 )
@@ -35,26 +43,28 @@ def load(folder: str | os.PathLike[str], *, notify: Notify | None = None) -> Sce
     """
     settings_file = _settings_file(Path(folder))
     folder, settings = settings_file.parent, read_settings(settings_file)
-    places = read_table(find_table(folder, "locations"), schema.LOCATIONS, notify=notify)
-    rows = read_table(find_table(folder, "lanes"), schema.LANES, notify=notify)
+    read = partial(_read, folder, settings, notify)
+    places, rows = read("locations", schema.LOCATIONS), read("lanes", schema.LANES)
     with _blaming(folder):
         check_size(len(places), len(rows), settings.periods)
     _check_unit(rows, settings, notify)
     if notify:
         for note in (*misnamed_files(folder), *odd_lanes(rows, settings)):
             notify(note)
-    locations = _locations(places)
+    locations = read_locations(places, rows)
     lanes, order = _lanes(rows, locations, Path(places.file).name)
 
     loads = np.tile(rows["loads"][order], (settings.periods, 1))
-    if volumes := _optional(folder, "volumes", schema.VOLUMES, notify):
+    if find_optional_table(folder, "volumes"):
+        volumes = read("volumes", schema.VOLUMES, may_be_empty=True)
         lane = find_lanes(volumes, locations, lanes)
         loads[find_periods(volumes, lane, settings.periods), lane] = volumes["loads"]
 
     empty_miles = default_empty_miles(
         locations, lanes, unit=settings.unit, road_factor=settings.road_factor
     )
-    if distances := _optional(folder, "distances", schema.DISTANCES, notify):
+    if find_optional_table(folder, "distances"):
+        distances = read("distances", schema.DISTANCES, may_be_empty=True)
         _check_unit(distances, settings, notify)
         _set_distances(empty_miles, distances, locations, Path(places.file).name)
 
@@ -89,11 +99,22 @@ def _blaming(folder: Path) -> Iterator[None]:
         raise InputError(error.problem, folder) from None
 
 
-def _optional(
-    folder: Path, stem: str, columns: Sequence[Column], notify: Notify | None
-) -> Table | None:
-    path = find_optional_table(folder, stem)
-    return read_table(path, columns, may_be_empty=True, notify=notify) if path else None
+def _read(
+    folder: Path,
+    settings: Settings,
+    notify: Notify | None,
+    stem: str,
+    columns: Sequence[Column],
+    may_be_empty: bool = False,
+) -> Table:
+    unknown = [each.name for each in columns if each.name in schema.SINCE_FORMAT_2]
+    unknown *= settings.format == 1
+    columns = [each for each in columns if each.name not in unknown]
+    table = read_table(find_table(folder, stem), columns, may_be_empty=may_be_empty, notify=notify)
+    for header in table.sheet.headers:
+        if notify and header_key(header) in map(header_key, unknown):
+            notify(f"{table.file}: Ignored the column '{header}'; to use it, set format = 2.")
+    return table
 
 
 def _check_unit(table: Table, settings: Settings, notify: Notify | None) -> None:
@@ -109,22 +130,9 @@ def _check_unit(table: Table, settings: Settings, notify: Notify | None) -> None
             )
 
 
-def _locations(table: Table) -> Locations:
-    keys = np.array([place_key(name) for name in table["location"]], dtype=object)
-    table.require_unique([keys], "location", "keep one row, or give them different names")
-    for name, other in (("lat", "lon"), ("lon", "lat")):
-        half = np.isnan(table[name]) & ~np.isnan(table[other])
-        table.require(~half, name, f"there is a {other} but no {name}; give both or neither")
-    order = np.argsort(keys)
-    return Locations(
-        tuple(table["location"][order]), *(table[key][order] for key in ("vehicles", "lat", "lon"))
-    )
-
-
 def _lanes(table: Table, locations: Locations, places_file: str) -> tuple[Lanes, Ints]:
     """The lanes in their canonical order, and the row that each came from."""
-    origin = table.lookup("origin", locations.names, places_file)
-    destination = table.lookup("destination", locations.names, places_file)
+    origin, destination = _ends(table, locations, places_file)
     name_keys = np.array([place_key(name) for name in table["lane"]], dtype=object)
     table.require_unique(
         [origin, destination, name_keys],
@@ -134,6 +142,7 @@ def _lanes(table: Table, locations: Locations, places_file: str) -> tuple[Lanes,
     order = np.lexsort([np.unique(name_keys, return_inverse=True)[1], destination, origin])
     curve = np.array([schema.CURVES.index(name) for name in table["curve"]])
     as_written = ("miles", "rate", "elasticity", "min_rate", "max_rate", "history")
+    optional = ("elasticity_error", *["refusal_cost"] * ("refusal_cost" in table))
     try:
         lanes = Lanes(
             origin=origin[order],
@@ -141,13 +150,22 @@ def _lanes(table: Table, locations: Locations, places_file: str) -> tuple[Lanes,
             curve=curve[order],
             shape=_shapes(table, curve)[order],
             names=tuple(table["lane"][order]),
-            **{name: table[name][order] for name in (*as_written, "elasticity_error")},
+            **{name: table[name][order] for name in (*as_written, *optional)},
         )
     except LaneError as error:
         at = int(order[error.lane])
         name = schema.SHAPE_COLUMNS[curve[at]] if error.field == "shape" else error.field
         raise table.error(at, name, f"{table[name][at]:g} will not do; {error.remedy}") from None
     return lanes, order
+
+
+def _ends(table: Table, locations: Locations, places_file: str) -> tuple[Ints, Ints]:
+    """The locations between which each lane runs, among those of its own equipment."""
+    index = np.zeros((len(locations), locations.kind.max() + 1), dtype=np.int64)
+    index[locations.place, locations.kind] = np.arange(len(locations))
+    kind = find_kinds(table, locations.kinds, places_file)
+    origin, destination = find_places(table, locations, places_file)
+    return index[origin, kind], index[destination, kind]
 
 
 def _shapes(table: Table, curve: Ints) -> Floats:
@@ -166,12 +184,19 @@ def _shapes(table: Table, curve: Ints) -> Floats:
 
 
 def _set_distances(miles: Floats, table: Table, locations: Locations, places_file: str) -> None:
-    origin = table.lookup("origin", locations.names, places_file)
-    destination = table.lookup("destination", locations.names, places_file)
-    table.require_unique([origin, destination], "move", "keep only one of the two")
+    """A row that names no equipment holds for every kind that has no row of its own."""
+    origin, destination = find_places(table, locations, places_file)
+    kind = find_kinds(table, [*locations.kinds, ""], places_file)
+    table.require_unique([origin, destination, kind], "move", "keep only one of the two")
     table.require(
         (table["miles"] <= schema.MAX_MILES) | np.isinf(table["miles"]),
         "miles",
         f"this is over {schema.MAX_MILES:,.0f}; write inf where there is no such move",
     )
-    miles[origin, destination] = table["miles"]
+    for each in range(len(locations.kinds)):
+        by_place = np.full(miles.shape, np.nan)
+        for rows in (kind == len(locations.kinds), kind == each):
+            by_place[origin[rows], destination[rows]] = table["miles"][rows]
+        given = by_place[np.ix_(locations.place, locations.place)]
+        applies = ~np.isnan(given) & (locations.kind == each)
+        miles[applies] = given[applies]

@@ -18,7 +18,9 @@ SHAPE_COLUMNS = {
 }
 
 _DISTANCE = ("km", "kilometres", "kilometers", "distance", "distance km", "distance miles")
+_DEADHEAD = ("deadhead miles", "deadhead km")
 _LANE = Column("lane", "text", default="", aliases=("lane name",))
+_EQUIPMENT = Column("equipment", "text", default="", aliases=("equipment type", "trailer type"))
 _LOADS = Column("loads", minimum=0, maximum=MAX_LOADS, aliases=("loads per period",))
 
 
@@ -31,6 +33,8 @@ LOCATIONS = (
     Column("vehicles", "integer", minimum=0, maximum=MAX_VEHICLES, aliases=("trucks",)),
     Column("lat", default=nan, minimum=-90, maximum=90, aliases=("latitude",)),
     Column("lon", default=nan, minimum=-180, maximum=360, aliases=("longitude", "lng", "long")),
+    Column("deadhead", default=0.0, minimum=0, maximum=MAX_MILES, aliases=_DEADHEAD),
+    _EQUIPMENT,
 )
 LANES = (
     ORIGIN,
@@ -48,13 +52,21 @@ LANES = (
     Column("max_rate", default=nan, minimum=0, infinite=True, aliases=_limit("max", "maximum")),
     Column("history", default=nan, minimum=0),
     Column("elasticity_error", default=nan, minimum=0),
+    Column("refusal_cost", default=nan, minimum=0, maximum=MAX_RATE),
+    _EQUIPMENT,
 )
-VOLUMES = (ORIGIN, DESTINATION, _LANE, Column("period", "integer", minimum=1), _LOADS)
-DISTANCES = (ORIGIN, DESTINATION, Column("miles", minimum=0, infinite=True, aliases=_DISTANCE))
+VOLUMES = (ORIGIN, DESTINATION, _LANE, Column("period", "integer", minimum=1), _LOADS, _EQUIPMENT)
+DISTANCES = (
+    ORIGIN,
+    DESTINATION,
+    Column("miles", minimum=0, infinite=True, aliases=_DISTANCE),
+    _EQUIPMENT,
+)
 PRICES = (
     ORIGIN,
     DESTINATION,
     _LANE,
+    _EQUIPMENT,
     Column("period", "integer", default=0, minimum=1),
     Column(
         "rate",
@@ -69,3 +81,6 @@ PRICES = (
         ),
     ),
 )
+
+SINCE_FORMAT_2 = frozenset({"deadhead", "equipment", "refusal_cost"})
+"""Format 1 ignored columns of these names, so in its folders they still mean nothing."""

@@ -5,13 +5,14 @@ import tomllib
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from fleetsim import InputError, Scenario
+from fleetsim.scenario import MAX_NOTICE, checked_range
 from scenarios.geography import ROAD_FACTOR
 from scenarios.tables import read_text, suggestion
 
-FORMAT = 1
+FORMAT = 2
 FILE_NAME = "scenario.toml"
 KILOMETRE_KEYS = {"cost_per_km": "cost_per_mile", "km_per_period": "miles_per_period"}
 
@@ -21,7 +22,7 @@ class Settings(BaseModel):
 
     model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False)
 
-    format: int = Field(ge=1, le=FORMAT, description=str(FORMAT))
+    format: int = Field(ge=1, le=FORMAT, description=f"1 or {FORMAT}")
     periods: int = Field(ge=1, description="a whole number from 1")
     cost_per_mile: float = Field(ge=0, le=1e9, description="a number of 0 or more")
     miles_per_period: float | None = Field(None, gt=0, description="a number above 0")
@@ -33,6 +34,16 @@ class Settings(BaseModel):
         "given", description='"given", "assumed" or "estimated"'
     )
     description: str = Field("", description="text in quotation marks")
+    notice: int = Field(0, ge=0, le=MAX_NOTICE, description=f"whole periods from 0 to {MAX_NOTICE}")
+    refusal_cost: float = Field(0.0, ge=0, le=1e9, description="a number of 0 or more")
+    elasticity_range: list[float] | None = Field(
+        None, description="two multiples above 0, the lower first, as in [0.5, 2]"
+    )
+
+    @field_validator("elasticity_range")
+    @classmethod
+    def _is_a_range(cls, multiples: list[float]) -> list[float]:
+        return list(checked_range(multiples))
 
 
 def read_settings(path: Path) -> Settings:
@@ -49,8 +60,8 @@ def read_settings(path: Path) -> Settings:
         ) from None
     if isinstance(given.get("format"), int) and given["format"] > FORMAT:
         raise InputError(
-            f"this scenario is in format {given['format']}, and this fleetsim reads format "
-            f"{FORMAT}; upgrade fleetsim",
+            f"this scenario is in format {given['format']}, and this fleetsim reads up to "
+            f"format {FORMAT}; upgrade fleetsim",
             path,
         )
     try:
@@ -77,9 +88,9 @@ def _explain(error: ValidationError, given: dict[str, Any]) -> str:
     if fault["type"] == "missing":
         return f"'{key}' is missing; add a line that sets it to {known[key].description}"
     written = next(name for name in given if KILOMETRE_KEYS.get(name, name) == key)
-    is_quoted = isinstance(fault["input"], str) and fault["type"].endswith("_type")
+    is_quoted = isinstance(given[written], str) and fault["type"].endswith("_type")
     remedy = f"{known[key].description}{', without quotation marks' * is_quoted}"
-    return f"{written} is {fault['input']!r}; give {remedy}"
+    return f"{written} is {given[written]!r}; give {remedy}"
 
 
 def settings_text(scenario: Scenario) -> str:

@@ -32,14 +32,22 @@ def _tables(scenario: Scenario) -> dict[str, pd.DataFrame]:
 
 def _locations(scenario: Scenario) -> pd.DataFrame:
     places = scenario.locations
-    keys = pd.Index([place_key(name) for name in places.names])
-    if (clash := keys.duplicated() | (keys == "")).any():
+    keys = pd.Index([place_key(label) for label in places.labels])
+    unnamed = np.array([not place_key(name) for name in places.names])
+    if (clash := keys.duplicated() | unnamed).any():
         raise InputError(
-            f"the location '{places.names[int(clash.argmax())]}' could not be read back, since "
+            f"the location '{places.labels[int(clash.argmax())]}' could not be read back, since "
             "case, spacing and punctuation do not count in files; give it a name of its own"
         )
-    columns = {"location": places.names, "vehicles": places.vehicles}
-    return pd.DataFrame(columns | {"lat": places.lat, "lon": places.lon}).dropna(axis=1, how="all")
+    columns = {
+        "location": places.names,
+        "equipment": places.equipment or np.nan,
+        "vehicles": places.vehicles,
+        "lat": places.lat,
+        "lon": places.lon,
+        "deadhead": places.deadhead if places.deadhead.any() else np.nan,
+    }
+    return pd.DataFrame(columns).dropna(axis=1, how="all")
 
 
 def _lane_ends(scenario: Scenario) -> pd.DataFrame:
@@ -69,7 +77,7 @@ def _lanes(scenario: Scenario, ends: pd.DataFrame) -> pd.DataFrame:
     for kind, name in schema.SHAPE_COLUMNS.items():
         if kind != Curve.POWER or (lanes.shape[lanes.curve == kind] != 1).any():
             table[name] = np.where(lanes.curve == kind, lanes.shape, np.nan)
-    for name in ("min_rate", "max_rate", "history", "elasticity_error"):
+    for name in ("min_rate", "max_rate", "history", "elasticity_error", "refusal_cost"):
         table[name] = getattr(lanes, name)
     return table.dropna(axis=1, how="all")
 
@@ -85,13 +93,11 @@ def _volumes(scenario: Scenario, ends: pd.DataFrame) -> pd.DataFrame:
 
 def _distances(scenario: Scenario) -> pd.DataFrame:
     """The empty moves that coordinates and lanes would not give; `inf` for no such move."""
-    default = default_empty_miles(scenario.locations, scenario.lanes, unit=scenario.unit)
-    origin, destination = np.nonzero(scenario.empty_miles != default)
-    names = np.array(scenario.locations.names, dtype=object)
-    return pd.DataFrame(
-        {
-            "origin": names[origin],
-            "destination": names[destination],
-            "miles": scenario.empty_miles[origin, destination],
-        }
-    )
+    places, miles = scenario.locations, scenario.empty_miles
+    default = default_empty_miles(places, scenario.lanes, unit=scenario.unit)
+    origin, destination = np.nonzero((miles != default) & (places.kind[:, None] == places.kind))
+    names = np.array(places.names, dtype=object)
+    table = pd.DataFrame({"origin": names[origin], "destination": names[destination]})
+    if places.equipment:
+        table["equipment"] = np.array(places.equipment, dtype=object)[origin]
+    return table.assign(miles=miles[origin, destination])

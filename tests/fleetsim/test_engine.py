@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -147,3 +149,35 @@ def test_a_refused_step_can_be_tried_again(shuttle):
         stepper.result()
     assert stepper.step(Decision([3, 0])) == 1500
     assert stepper.result().figures["loads_offered"] == 3
+
+
+def test_refusals_and_deadhead_worked_by_hand(shuttle):
+    scenario = shuttle(vehicles=(2, 0), periods=2, refusal_cost=70, notice=1)
+    scenario = replace(scenario, locations=replace(scenario.locations, deadhead=[40, 0]))
+    loads = [[3, 0], [0, 1]]
+    run = simulate(scenario, Prices.today(scenario), take_loads_and_come_home, loads=loads)
+    rows = run.events.query("event != 'arrive'").fillna(-1)
+    assert rows[["period", "event", "pickup_in", "count", "miles", "profit"]].values.tolist() == [
+        [1, "notice", 0, 3, 0, 0],
+        [1, "notice", 1, 1, 0, 0],
+        [1, "offer", -1, 3, 0, 0],
+        [1, "refuse", -1, 1, 0, -70],
+        [1, "deadhead", -1, 2, 80, -80],
+        [1, "depart_loaded", -1, 2, 1000, 1000],
+        [2, "offer", -1, 1, 0, 0],
+        [2, "depart_loaded", -1, 1, 500, 500],
+        [2, "depart_empty", -1, 1, 500, -500],
+    ]
+    assert [run.figures[name] for name in ("profit", "cash", "empty_miles")] == [850, 920, 580]
+
+
+@pytest.mark.parametrize("repeats", [False, True])
+def test_notice_shows_the_same_loads_sooner(shuttle, repeats):
+    scenario, seen = shuttle(periods=3, repeats=repeats), []
+    prices = Prices.of(scenario, [[2.0], [2.1], [2.2]])
+    later = sample_loads(scenario, prices, Stream(0).keys(1)[0])
+    simulate(replace(scenario, notice=2), prices, lambda s: seen.append(s) or Decision([0, 0]))
+    assert np.array_equal([state.loads for state in seen], later)
+    assert np.array_equal([state.ahead[1] for state in seen[:-2]], later[2:])
+    assert seen[-1].ahead.any() == repeats
+    assert seen[1].rates[:2, 0].tolist() == [2.1, 2.2]

@@ -136,7 +136,7 @@ def lanes_with(column, first, second):
     ("changes", "message"),
     [
         (toml("periods", "period"), "did you mean 'periods'"),
-        (toml("format = 1", "format = 2\nnew = 1"), "upgrade fleetsim"),
+        (toml("format = 1", "format = 3\nnew = 1"), "upgrade fleetsim"),
         (toml("= 2", "= 0"), "periods is 0; give a whole number from 1"),
         (toml("= 2", '= "2"'), "without quotation marks"),
         (toml("= 2", "= 1000000000000"), "limit"),

@@ -14,7 +14,7 @@ from scenarios.bids.doubts import file_unit, odd_distances, wild_offers
 from scenarios.bids.pickups import cycle_minutes, pickup_header, pickup_periods
 from scenarios.bids.placing import Atlas
 from scenarios.bids.tabs import lane_tabs
-from scenarios.fitting.places import Gazetteer, read_gazetteer
+from scenarios.fitting.locations_file import LocationsFile, read_locations
 from scenarios.geography import ROAD_FACTOR, great_circle
 from scenarios.shipments import Shipments
 from scenarios.shipments.reading import find_shipments, units_in
@@ -66,11 +66,11 @@ def load_bid_tabs(
     """`load_bids` for every sheet that has lanes, and notes on the sheets that were left out."""
     atlas = Atlas(scenario, markets)
     chosen = {role.casefold(): header for role, header in (columns or {}).items()}
-    gazetteer = None if locations is None else read_gazetteer(locations)
+    listed = None if locations is None else read_locations(locations)
     return lane_tabs(
         read_bid_sheets(source, chosen, options),
         chosen,
-        lambda sheet, roles: _bid_file(sheet, scenario, roles, atlas, gazetteer),
+        lambda sheet, roles: _bid_file(sheet, scenario, roles, atlas, listed),
     )
 
 
@@ -79,15 +79,13 @@ def _bid_file(
     scenario: Scenario,
     chosen: Mapping[str, str],
     atlas: Atlas,
-    gazetteer: Gazetteer | None,
+    listed: LocationsFile | None,
 ) -> BidFile:
-    known = [*atlas.names, *(gazetteer.names if gazetteer else ())]
+    known = [*atlas.names, *(listed.names if listed else ())]
     rows = _find_rows(_questions(sheet, chosen), chosen, known, scenario)
     table = rows.table
-    start = atlas.place(rows.origin, table["origin_lat"], table["origin_lon"], gazetteer)
-    end = atlas.place(
-        rows.destination, table["destination_lat"], table["destination_lon"], gazetteer
-    )
+    start = atlas.place(rows.origin, table["origin_lat"], table["origin_lon"], listed)
+    end = atlas.place(rows.destination, table["destination_lat"], table["destination_lon"], listed)
     by_road = _town_miles(start, end, scenario)
     usual = np.where(np.isnan(by_road), _market_miles(start, end, scenario), by_road)
     unit, notes = file_unit(rows, usual, scenario.unit)

@@ -1,5 +1,9 @@
 """Towns into markets, by weighted k-means on the globe."""
 
+from dataclasses import replace
+from math import isqrt
+from typing import Literal
+
 import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
@@ -8,30 +12,52 @@ from fleetsim import InputError
 from fleetsim.arrays import Floats, Ints
 from fleetsim.scenario import check_size
 from scenarios.fitting.ledger import Ledger
-from scenarios.fitting.places import Places
+from scenarios.fitting.mileage import Roads
+from scenarios.fitting.places import Places, renumbered, visits_of
+from scenarios.fitting.stand_ins import stand_ins
 from scenarios.tables import place_key
 
 ROUNDS = 100
+LOADS_A_PAIR = 2
+"""With "auto", the average pair of markets has this many loads in the history."""
+AUTO_MARKETS = (10, 150)
+FEW_PLACES = 30
+
+Markets = int | Literal["auto"] | None
+
+
+def market_count(markets: Markets, loads: int, places: int) -> int | None:
+    """Into how many markets to group the places, or None if they stay as they are."""
+    if markets != "auto":
+        return markets if markets is not None and markets < places else None
+    count = int(np.clip(isqrt(loads // LOADS_A_PAIR), *AUTO_MARKETS))
+    # To merge only a few of the places would cost their names and gain little.
+    return count if places > max(FEW_PLACES, count * 4 / 3) else None
 
 
 def into_locations(
-    loads: pd.DataFrame, towns: Places, markets: int | None, ledger: Ledger
+    loads: pd.DataFrame, towns: Places, markets: Markets, roads: Roads, ledger: Ledger
 ) -> tuple[pd.DataFrame, Places, pd.DataFrame | None]:
     """The loads between the scenario's locations, those locations, and each town's market."""
     loads, towns, visits = _visited(loads, towns)
-    if markets is None or markets >= len(towns):
+    count, known = market_count(markets, len(loads), len(towns)), ~np.isnan(towns.lat)
+    if markets == "auto" and (reason := _why_not_grouped(towns, visits, count)):
+        ledger.notes.append(f"Each place is a market of its own (--markets auto), as {reason}.")
+        count = None
+    if count is None:
         return loads, towns, None
-    check_size(markets, 0, 0)
-    unknown = np.isnan(towns.lat)
-    if unknown.all():
+    check_size(count, 0, 0)
+    if not known.any():
         raise InputError(
             "markets are made from coordinates, and there are none; give --locations FILE with "
             "a name, lat and lon for each place",
             ledger.sheet.file,
         )
-    lost = unknown[loads["origin"]] | unknown[loads["destination"]]
-    loads, towns, visits = _visited(ledger.set_aside(loads, lost, "a place in no market"), towns)
-    market, centres = _name_markets(towns, visits, _cluster(towns, visits, markets))
+    placed, weights = towns.take(np.flatnonzero(known)), visits[known]
+    market, centres = _name_markets(placed, weights, _cluster(placed, weights, count))
+    market = market[(np.cumsum(known) - 1)[stand_ins(loads, towns, visits, roads)]]
+    is_guessed = ~known[loads["origin"]] | ~known[loads["destination"]]
+    ledger.mend(loads, is_guessed, "an unknown place, put in a market by its state and distances")
     membership = pd.DataFrame(
         {
             "place": towns.names,
@@ -40,23 +66,29 @@ def into_locations(
             "lon": towns.lon,
         }
     )
+    chosen = f" That is as many as {len(loads):,} loads support; --markets N or none changes it."
     ledger.notes.append(
         f"Grouped {len(towns):,} places into {len(centres):,} markets, each named after its "
-        "busiest place."
+        f"busiest place.{chosen if markets == 'auto' else ''}"
     )
-    return _renumbered(loads, market), centres, membership
+    return renumbered(loads, market), centres, membership
+
+
+def _why_not_grouped(towns: Places, visits: Floats, count: int | None) -> str:
+    if count is None:
+        return "there are few enough for the volume"
+    if towns.are_states:
+        return "they are states"
+    is_mostly_unknown = visits[np.isnan(towns.lat)].sum() > visits.sum() / 2
+    return "too few have coordinates to group them" if is_mostly_unknown else ""
 
 
 def _visited(loads: pd.DataFrame, places: Places) -> tuple[pd.DataFrame, Places, Floats]:
     """Drop the places that only rows set aside had, and count the loads at the others."""
-    visits = np.bincount(np.append(loads["origin"], loads["destination"]), minlength=len(places))
+    visits = visits_of(loads, len(places))
     kept = np.flatnonzero(visits)
     index = np.cumsum(visits > 0) - 1
-    return _renumbered(loads, index), places.take(kept), visits[kept].astype(float)
-
-
-def _renumbered(loads: pd.DataFrame, index: Ints) -> pd.DataFrame:
-    return loads.assign(origin=index[loads["origin"]], destination=index[loads["destination"]])
+    return renumbered(loads, index), places.take(kept), visits[kept].astype(float)
 
 
 def _on_sphere(places: Places) -> Floats:
@@ -91,4 +123,4 @@ def _name_markets(towns: Places, visits: Floats, cluster: Ints) -> tuple[Ints, P
     order = np.argsort([place_key(towns.names[town]) for town in busiest])
     x, y, z = _centres(_on_sphere(towns), visits, cluster)[order].T
     lat, lon = np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)]).round(4)
-    return np.argsort(order)[cluster], Places(towns.take(busiest[order]).names, lat, lon)
+    return np.argsort(order)[cluster], replace(towns.take(busiest[order]), lat=lat, lon=lon)

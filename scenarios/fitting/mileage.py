@@ -48,18 +48,19 @@ def measure(
     """
     straight = _straight_miles(loads, places)
     ratio = _road_ratio(loads["miles"].to_numpy(), straight)
-    _require_distances(loads["miles"], straight, ratio, history)
+    _require_distances(loads["miles"], straight, ratio, history, places)
     unit = stated or history.unit or _evident_unit(ratio, expected, history, ledger)
     factor = ROAD_FACTOR if ratio is None else np.clip(ratio / units_in("mile", unit), 1.0, 1.6)
     roads = Roads(unit, round(float(factor), 2))
     by_road = pd.Series(straight * units_in("mile", unit) * roads.factor, loads.index)
 
     _note_far_places(loads, places, by_road, ledger)
-    wild, misplaced = _doubts(loads, by_road)
-    loads = ledger.set_aside(loads, misplaced, "a distance and a price too small for its two ends")
-    wild, by_road = wild[~misplaced], by_road[~misplaced]
-    miles = _filled(loads.assign(miles=loads["miles"].mask(wild)), by_road)
     rate = loads["rate"] * units_in(unit, (not stated and history.table.unit("rate")) or unit)
+    reach = places.radius[loads["origin"]] + places.radius[loads["destination"]]
+    wild, misplaced = _doubts(loads, rate, by_road, by_road - reach * units_in("mile", unit))
+    loads = ledger.set_aside(loads, misplaced, "a distance and a price too small for its two ends")
+    wild, by_road, rate = wild[~misplaced], by_road[~misplaced], rate[~misplaced]
+    miles = _filled(loads.assign(miles=loads["miles"].mask(wild)), by_road)
     # A rate per mile beside a wrong distance may have been worked out from it.
     revenue = loads["revenue"].fillna(rate.mask(wild) * miles)
     known = miles.notna()
@@ -93,15 +94,20 @@ def _road_ratio(miles: Floats, straight: Floats) -> float | None:
 
 
 def _require_distances(
-    miles: "pd.Series[float]", straight: Floats, ratio: float | None, history: Shipments
+    miles: "pd.Series[float]",
+    straight: Floats,
+    ratio: float | None,
+    history: Shipments,
+    places: Places,
 ) -> None:
     header, table = history.columns.get("miles"), history.table
     if header is None and np.isnan(straight).all():
-        raise InputError(
-            f"no filled column looks like the distance among {listing(table.sheet.headers)}; "
-            "name it with --column miles=HEADER, or give coordinates with --locations FILE",
-            table.file,
+        problem = (
+            f"no filled column looks like the distance among {listing(table.sheet.headers)}, and "
+            "no load has both ends on the map; name it with --column miles=HEADER, or give "
+            "coordinates with --locations FILE"
         )
+        raise InputError(". ".join((problem, " ".join(places.doubts))).rstrip(". "), table.file)
     is_vast = (miles > LONGEST_HAUL).sum() > miles.count() / 2 or (ratio or 0) > WILD_FACTOR**2
     if header and (is_vast or words_of(header) & {"metres", "meters"}):
         raise InputError(
@@ -140,7 +146,10 @@ def _note_far_places(
 
 
 def _doubts(
-    loads: pd.DataFrame, by_road: "pd.Series[float]"
+    loads: pd.DataFrame,
+    rate: "pd.Series[float]",
+    by_road: "pd.Series[float]",
+    shortest: "pd.Series[float]",
 ) -> tuple["pd.Series[bool]", "pd.Series[bool]"]:
     """The loads whose distance is wrong, and those whose ends are, as their prices tell.
 
@@ -151,13 +160,31 @@ def _doubts(
     usual = lane.transform("median").where(lane.transform("count") >= 3, by_road)
     short = (miles * WILD_FACTOR < usual) & (loads["origin"] != loads["destination"])
     # Two towns on either side of a border are near, however far apart their states' centres are.
-    short &= ~(miles * WILD_FACTOR >= by_road)
+    short &= ~(miles * WILD_FACTOR >= shortest)
     long = miles > WILD_FACTOR * np.fmax(usual, miles.median())
     token = (miles <= 1) & (miles * WILD_FACTOR**2 < miles.median())
     low_rate = (revenue / miles).median() / 3
-    return token | short | (long & ~(revenue > low_rate * miles)), short & (
-        revenue < low_rate * usual
-    )
+    long &= ~(revenue > low_rate * miles)
+    if long.any():
+        long &= ~_paid_for(loads, rate, long)
+    return token | short | long, short & (revenue < low_rate * usual)
+
+
+def _paid_for(
+    loads: pd.DataFrame, rate: "pd.Series[float]", long: "pd.Series[bool]"
+) -> "pd.Series[bool]":
+    """The long trips whose prices show them to be real, and the round trips that are like those.
+
+    Short trips cost more a mile, but a price still grows as fast as the root of the distance.
+    """
+    miles, lanes = loads["miles"], [loads["origin"], loads["destination"]]
+    is_round = loads["origin"] == loads["destination"]
+    price = loads["revenue"].fillna((rate * miles).where(is_round))
+    level = price / miles**0.5
+    usual = level.mask(long).groupby(lanes).transform("median").fillna(level.median())
+    paid = long & (level > usual / 1.5)
+    longest = miles.where(paid).groupby(lanes).transform("max")
+    return paid | (is_round & price.isna() & (miles <= 2 * longest))
 
 
 def _filled(loads: pd.DataFrame, by_road: "pd.Series[float]") -> "pd.Series[float]":

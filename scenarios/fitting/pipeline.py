@@ -13,9 +13,10 @@ from scenarios.fitting import fleet
 from scenarios.fitting.demand import fit_demand, rounded
 from scenarios.fitting.lanes import LaneIndex
 from scenarios.fitting.ledger import Ledger
-from scenarios.fitting.markets import into_locations
+from scenarios.fitting.locations_file import read_locations
+from scenarios.fitting.markets import into_locations, market_count
 from scenarios.fitting.mileage import Roads, measure
-from scenarios.fitting.places import Places, locate, read_gazetteer, without_null_island
+from scenarios.fitting.places import Places, locate
 from scenarios.fitting.result import FitResult
 from scenarios.fitting.screening import screen
 from scenarios.fitting.settings import FitSettings, require_amount, require_count
@@ -44,27 +45,30 @@ def fit(
 ) -> FitResult:
     """Make a scenario from a file or DataFrame with a row per load or per quote.
 
-    `locations` gives coordinates, and `columns` the header of any role that should not be left to
-    detection. The scenario is in the history's unit of distance, whichever cost is given.
+    `locations` gives coordinates, which come before the built-in gazetteer's. `columns` gives the
+    header of any role that should not be left to detection. The scenario is in the history's unit
+    of distance, whichever cost is given.
     """
     settings = settings or FitSettings()
     cost, cost_unit = _checked_cost(vehicles, cost_per_mile, cost_per_km)
     progress(Update("Reading the history"))
-    gazetteer = None if locations is None else read_gazetteer(locations)
+    listed = None if locations is None else read_locations(locations)
     rows = read_shipments(
         history,
         columns=columns,
-        places=gazetteer.names if gazetteer else (),
+        places=listed.names if listed else (),
         finest=settings.markets is not None,
         options=options,
     )
     progress(Update("Fitting rates and volumes"))
     ledger = Ledger(rows.table.sheet, list(rows.notes))
     loads, names = screen(rows, settings, ledger)
-    loads, days = covered_days(without_null_island(loads), ledger)
-    towns = locate(loads, names, gazetteer, ledger)
+    loads, days = covered_days(loads, ledger)
+    for_markets = market_count(settings.markets, len(loads), len(names)) is not None
+    unit = settings.unit or rows.unit
+    loads, towns = locate(loads, names, rows, listed, unit, ledger, for_markets=for_markets)
     loads, roads = measure(loads, towns, rows, settings.unit, cost_unit, ledger)
-    loads, places, markets = into_locations(loads, towns, settings.markets, ledger)
+    loads, places, markets = into_locations(loads, towns, settings.markets, roads, ledger)
     if roads.unit != cost_unit:
         cost *= units_in(roads.unit, cost_unit)
         ledger.notes.append(f"The results are per {roads.unit}, at a cost of {cost:.4g} each.")

@@ -1,6 +1,6 @@
-"""Where the places of a history are: from its own rows, or from a file of coordinates."""
+"""Where the places of a history are: by the user's coordinates, and else by the gazetteer."""
 
-from collections.abc import Callable
+from collections import defaultdict
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,138 +8,185 @@ import pandas as pd
 
 from fleetsim import InputError
 from fleetsim.arrays import Floats, Ints
+from scenarios.fitting import coordinates, namesakes
 from scenarios.fitting.ledger import Ledger
-from scenarios.folder.schema import LOCATIONS
-from scenarios.shipments.ends import place_names
-from scenarios.shipments.towns import town_and_state
-from scenarios.shipments.vocabulary import AREA, LATITUDE, LONGITUDE, STATE, TOWN, words_of
-from scenarios.tables import Sheet, Source, parse_table, place_key, read_sheet
-from scenarios.tables.names import Texts, counted, listing
-
-_AXES = {"lat": LATITUDE, "lon": LONGITUDE}
+from scenarios.fitting.locations_file import LocationsFile
+from scenarios.fitting.place_notes import doubts, findings
+from scenarios.gazetteer import Hauls, Match, Placement, Site, match_names, settle
+from scenarios.shipments import Shipments
+from scenarios.shipments.reading import units_in
+from scenarios.shipments.towns import heading_of
+from scenarios.tables import place_key
+from scenarios.tables.columns import Unit
+from scenarios.tables.names import listing
 
 
 @dataclass(frozen=True, eq=False)
 class Places:
-    """Names, and coordinates that are NaN where unknown."""
+    """Names, and coordinates that are NaN where unknown.
+
+    `radius` is how many miles from its point a place's loads may be, as in a state. `doubts` say
+    why any place has no coordinates.
+    """
 
     names: tuple[str, ...]
     lat: Floats
     lon: Floats
+    radius: Floats
+    are_states: bool = False
+    doubts: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.names)
 
     def take(self, chosen: Ints) -> "Places":
         """Only these places."""
-        return Places(tuple(self.names[at] for at in chosen), self.lat[chosen], self.lon[chosen])
-
-
-@dataclass(frozen=True, eq=False)
-class Gazetteer:
-    """A file of coordinates. `spellings` has each way to name its rows, such as code and name."""
-
-    file: str
-    spellings: list[Texts]
-    points: pd.DataFrame
-
-    @property
-    def names(self) -> set[str]:
-        """Every name that it knows."""
-        return {name for names in self.spellings for name in names if name}
-
-    def locate(self, names: tuple[str, ...]) -> pd.DataFrame:
-        """Coordinates for names, from the column that knows most. A repeated name gets the mean."""
-        points = self._locate(names, place_key)
-        if points["lat"].isna().any():
-            points = points.fillna(self._locate(names, lambda name: " ".join(town_and_state(name))))
-        return points
-
-    def _locate(self, names: tuple[str, ...], key: Callable[[str], str]) -> pd.DataFrame:
-        keys = [key(name) for name in names]
-        found = [
-            self.points.groupby(np.array([key(name) for name in column], dtype=object))
-            .median()
-            .reindex(keys)
-            .reset_index(drop=True)
-            for column in self.spellings
-        ]
-        best, *others = sorted(found, key=lambda points: points["lat"].isna().sum())
-        for points in others:
-            best = best.fillna(points)
-        return best
-
-
-def read_gazetteer(source: Source) -> Gazetteer:
-    """Read any table that has a latitude, a longitude and some column of names."""
-    sheet = read_sheet(source, lambda text: bool(words_of(text) & (LATITUDE | LONGITUDE | AREA)))
-    positions = {axis: _axis(sheet, axis) for axis in _AXES}
-    columns = [replace(column, default=np.nan) for column in LOCATIONS if column.name in _AXES]
-    table = parse_table(sheet, columns, positions)
-    others = [at for at in range(len(sheet.headers)) if at not in positions.values()]
-    if not others or not len(sheet):
-        raise InputError("there are no names here; give a name with each lat and lon", sheet.file)
-    words = {at: words_of(sheet.headers[at]) for at in others}
-    ways: list[tuple[int, int | None]] = [(at, None) for at in others]
-    ways += [
-        (town, state)
-        for town in others
-        for state in others
-        if words[state] & STATE and words[town] & (TOWN | AREA | {"name"}) and town != state
-    ]
-    points = pd.DataFrame({axis: table[axis] for axis in _AXES})
-    points.loc[(points == 0).all(axis=1)] = np.nan
-    return Gazetteer(sheet.file, [place_names(sheet, *way) for way in ways], points)
-
-
-def _axis(sheet: Sheet, axis: str) -> int:
-    found = [at for at, header in enumerate(sheet.headers) if words_of(header) & _AXES[axis]]
-    if len(found) != 1:
-        raise InputError(
-            f"there must be one column '{axis}' among {listing(sheet.headers)}; "
-            "give a name, lat and lon for each place",
-            sheet.file,
-        )
-    return found[0]
+        names = tuple(self.names[at] for at in chosen)
+        lat, lon, radius = self.lat[chosen], self.lon[chosen], self.radius[chosen]
+        return replace(self, names=names, lat=lat, lon=lon, radius=radius)
 
 
 def locate(
-    loads: pd.DataFrame, names: tuple[str, ...], gazetteer: Gazetteer | None, ledger: Ledger
-) -> Places:
-    """The file's coordinates for each place, or else the median of those in its rows."""
-    ends = [
-        pd.DataFrame({axis: loads[f"{side}_{axis}"] for axis in _AXES}).set_axis(loads[side])
-        for side in ("origin", "destination")
-    ]
-    rows = pd.concat([end.dropna() for end in ends])
-    points = rows.groupby(level=0).median().reindex(range(len(names)))
-    used = np.union1d(loads["origin"], loads["destination"])
-    if gazetteer:
-        listed = gazetteer.locate(names)
-        if listed["lat"].iloc[used].isna().all():
-            raise InputError(
-                f"none of the history's places ({listing((names[at] for at in used), 3)}) is "
-                "listed here; use the same names in both files",
-                gazetteer.file,
-            )
-        points = listed.fillna(points)
-    points = points.mask(points.isna().any(axis=1), np.nan).round(6)
-    unknown = [names[at] for at in used[points["lat"].isna().to_numpy()[used]]]
-    if len(unknown) == len(used):
+    loads: pd.DataFrame,
+    names: tuple[str, ...],
+    history: Shipments,
+    listed: LocationsFile | None,
+    unit: Unit | None,
+    ledger: Ledger,
+    *,
+    for_markets: bool,
+) -> tuple[pd.DataFrame, Places]:
+    """The loads, with towns of one name told apart, and where their places are.
+
+    Markets cannot do without a map, so `for_markets` keeps one that the distances are at odds with.
+    """
+    units: tuple[Unit, ...] = (unit,) if unit else ("mile", "km")
+    finder = _Finder(history, listed, tuple(units_in(each, "mile") for each in units), for_markets)
+    loads = coordinates.with_upright_rows(loads, history, finder.notes)
+    loads, names = finder.pin(loads, names, namesakes.ends_by_other_columns(loads, names, history))
+    loads, names, placement = finder.place(loads, names)
+    if ends := namesakes.ends_on_lanes(loads, placement.namesakes):
+        loads, names, placement = finder.place(*finder.split(loads, names, ends, "distances"))
+    visits = visits_of(loads, len(names))
+    unplaced = doubts(names, placement, visits)
+    notes = [*(listed.notes if listed else ()), *finder.notes, *findings(names, placement, visits)]
+    ledger.notes += [*dict.fromkeys(notes), *unplaced]
+    if not placement.is_placed.any():
         ledger.notes.append(
             "There are no coordinates, so empty moves follow chains of lanes; --locations FILE "
             "gives better distances and a map."
         )
-    elif unknown:
-        ledger.notes.append(
-            f"There are no coordinates for {counted(len(unknown), 'place')}: {listing(unknown, 5)}."
+    are_states = any(match.kind == "state" for match in placement.matches)
+    lat, lon = placement.lat.round(6), placement.lon.round(6)
+    return loads, Places(names, lat, lon, placement.radius, are_states, unplaced)
+
+
+def visits_of(loads: pd.DataFrame, count: int) -> Ints:
+    """How many loads start or end at each place."""
+    return np.bincount(np.append(loads["origin"], loads["destination"]), minlength=count)
+
+
+def renumbered(loads: pd.DataFrame, index: Ints) -> pd.DataFrame:
+    """The loads with each place's number replaced by its entry in `index`."""
+    return loads.assign(origin=index[loads["origin"]], destination=index[loads["destination"]])
+
+
+class _Finder:
+    """The sources of coordinates, and the sites that rows have pinned on names, by their keys."""
+
+    def __init__(
+        self,
+        history: Shipments,
+        listed: LocationsFile | None,
+        unit_miles: tuple[float, ...],
+        insist: bool,
+    ) -> None:
+        self.heading = heading_of(history.columns["origin"])
+        self.listed, self.unit_miles, self.insist = listed, unit_miles, insist
+        self.pinned: dict[str, Site] = {}
+        self.notes: list[str] = []
+
+    def pin(
+        self, loads: pd.DataFrame, names: tuple[str, ...], ends: namesakes.Ends
+    ) -> tuple[pd.DataFrame, tuple[str, ...]]:
+        """A name whose rows show one town is that town, and one whose rows show several splits."""
+        sites = defaultdict(set)
+        for _, place, site in ends:
+            sites[place].add(site)
+        self.pinned |= {place_key(names[at]): min(sites[at]) for at in sites if len(sites[at]) == 1}
+        several = {end: rows for end, rows in ends.items() if len(sites[end[1]]) > 1}
+        return self.split(loads, names, several, "other columns") if several else (loads, names)
+
+    def split(
+        self, loads: pd.DataFrame, names: tuple[str, ...], ends: namesakes.Ends, evidence: str
+    ) -> tuple[pd.DataFrame, tuple[str, ...]]:
+        """Give these ends of loads a place of their own."""
+        self.pinned |= {place_key(site.label): site for *_, site in ends}
+        shared = sorted({names[place] for _, place, _ in ends})
+        labels = sorted({site.label for *_, site in ends})
+        self.notes.append(
+            f"More than one town is called {listing(shared, 3)}. By their {evidence}, some loads "
+            f"are at {listing(labels, 5)}."
         )
-    return Places(names, points["lat"].to_numpy(float), points["lon"].to_numpy(float))
+        return namesakes.renamed(loads, names, ends)
+
+    def place(
+        self, loads: pd.DataFrame, names: tuple[str, ...]
+    ) -> tuple[pd.DataFrame, tuple[str, ...], Placement]:
+        """Settle the places that the loads still have."""
+        used = visits_of(loads, len(names)) > 0
+        loads = renumbered(loads, np.cumsum(used) - 1)
+        names = tuple(names[at] for at in np.flatnonzero(used))
+        hauls = Hauls.of(loads, self.unit_miles)
+        loads, lat, lon = self._in_rows(loads, names, hauls)
+        listed = self._in_file(names, lat, lon, hauls)
+        known = match_names(names, self.heading) if np.isnan(lat).any() else listed
+        matches = []
+        for name, own, other in zip(names, listed, known, strict=True):
+            site = self.pinned.get(place_key(name))
+            matches.append(Match((site,), site, True) if site else own if own.sites else other)
+        return loads, names, settle(matches, lat, lon, hauls, insist=self.insist)
+
+    def _in_rows(
+        self, loads: pd.DataFrame, names: tuple[str, ...], hauls: Hauls
+    ) -> tuple[pd.DataFrame, Floats, Floats]:
+        lat, lon, is_scattered = coordinates.points_of_places(loads, len(names))
+        if is_scattered.any():
+            self.notes.append(
+                f"The rows of {listing(np.array(names, dtype=object)[is_scattered], 5)} have "
+                "coordinates far apart, of which one pair was taken. If these are different "
+                "towns, give them different names."
+            )
+        if not coordinates.fit_only_if_swapped(lat, lon, hauls):
+            return loads, lat, lon
+        self.notes.append(coordinates.SWAPPED.format("the history"))
+        return coordinates.with_rows_swapped(loads), lon, lat
+
+    def _in_file(
+        self, names: tuple[str, ...], lat: Floats, lon: Floats, hauls: Hauls
+    ) -> list[Match]:
+        """The file's matches. Where it has one site for a name, that goes into `lat` and `lon`."""
+        if self.listed is None:
+            return [Match()] * len(names)
+        matches = self.listed.match(names)
+        if not any(match.sites for match in matches):
+            raise InputError(
+                f"none of the history's places ({listing(names, 3)}) is listed here; use the same "
+                "names in both files",
+                self.listed.file,
+            )
+        north, east = only_points(matches)
+        if coordinates.fit_only_if_swapped(north, east, hauls):
+            self.notes.append(coordinates.SWAPPED.format("the file of locations"))
+            self.listed = replace(self.listed, lat=self.listed.lon, lon=self.listed.lat)
+            matches, north, east = self.listed.match(names), east, north
+        known = ~np.isnan(north)
+        lat[known], lon[known] = north[known], east[known]
+        return matches
 
 
-def without_null_island(loads: pd.DataFrame) -> pd.DataFrame:
-    """Exports write 0, 0 for a place that they could not find."""
-    for side in ("origin", "destination"):
-        lat, lon = loads[f"{side}_lat"], loads[f"{side}_lon"]
-        loads = loads.assign(**{f"{side}_lat": lat.mask((lat == 0) & (lon == 0))})
-    return loads
+def only_points(matches: list[Match]) -> tuple[Floats, Floats]:
+    """The coordinates of the matches that have just one site, and NaN for the others."""
+    points = [match.sites[0][1:3] if len(match.sites) == 1 else (np.nan,) * 2 for match in matches]
+    lat, lon = np.array(points, dtype=float).reshape(-1, 2).T
+    return lat, lon

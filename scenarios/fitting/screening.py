@@ -33,7 +33,7 @@ def screen(
     table = history.table
     sheet, at = table.sheet, table.positions
     won = wins(sheet, at["won"]) if "won" in at else np.ones(len(sheet))
-    ends, notes = unify_towns(history.origin, history.destination)
+    ends, notes = unify_towns(history.origin, history.destination, header=history.columns["origin"])
     ledger.notes += notes
     names, (origin, destination) = index_places(*ends)
     loads = pd.DataFrame(
@@ -78,7 +78,7 @@ def screen(
     _note_blanks(history, ledger)
     if "id" not in table:
         _note_copies(loads, sheet, ledger)
-    return loads, _with_zip_zeros(names, history.columns["origin"])
+    return loads, names
 
 
 def _require_columns(history: Shipments) -> None:
@@ -179,12 +179,3 @@ def _note_copies(loads: pd.DataFrame, sheet: Sheet, ledger: Ledger) -> None:
             f"Counted {counted(copies, 'row')} that another repeats in every cell. If they were "
             "exported twice, remove them, or name the loads' numbers with --column id=HEADER."
         )
-
-
-def _with_zip_zeros(names: tuple[str, ...], header: str) -> tuple[str, ...]:
-    """Among five-digit ZIP codes, one of four digits has lost a zero to a spreadsheet."""
-    lengths = [len(name) if name.isdigit() else 0 for name in names]
-    are_zips = 5 in lengths or (4 in lengths and bool(words_of(header) & {"zip", "zipcode"}))
-    if set(lengths) - {3, 4, 5} or not are_zips:
-        return names
-    return tuple(name.zfill(5) for name in names)

@@ -20,7 +20,7 @@ _DURATION = re.compile(r"(\d{0,6}\.?\d{0,6}) ?(m|min|minute|h|hr|hour|d|day|w|wk
 class FitSettings:
     """How to turn a history into a scenario. `docs/fit.md` explains each setting."""
 
-    markets: int | None = None
+    markets: int | Literal["auto"] | None = None
     period: str = "1d"
     cycle: Literal["day", "week"] | None = None
     horizon: int | None = None
@@ -35,8 +35,8 @@ class FitSettings:
     until: datetime.date | None = None
 
     def __post_init__(self) -> None:
-        for name in ("markets", "horizon"):
-            require_count(name, getattr(self, name), least=1)
+        require_count("markets", None if self.markets == "auto" else self.markets, least=1)
+        require_count("horizon", self.horizon, least=1)
         for name in ("miles_per_period", "km_per_period", "scale"):
             require_amount(name, getattr(self, name), zero=False)
         for name in ("elasticity", "max_change"):

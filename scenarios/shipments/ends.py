@@ -7,11 +7,12 @@ import numpy as np
 from scenarios.shipments import vocabulary as says
 from scenarios.shipments.survey import Survey, Words
 from scenarios.shipments.towns import Known, town_and_state
-from scenarios.tables import Sheet
+from scenarios.tables import Sheet, Table
 from scenarios.tables.names import NO_NAME, Texts, parse_texts
 
 _NOT_A_PLACE = says.WHEN | says.LATITUDE | says.LONGITUDE | says.DISTANCE | says.PRICE
 _VAGUE_SIDES = frozenset({"source", "org", "start", "pickup", "loading", "collection"})
+_ADDRESS = (says.STATE, {"zip", "zipcode", "postal", "postcode"}, {"country"})
 
 
 def find_ends(survey: Survey, skip: Collection[str], known: Known, *, finest: bool) -> None:
@@ -27,7 +28,7 @@ def find_ends(survey: Survey, skip: Collection[str], known: Known, *, finest: bo
             found = [at for at in _on_side(survey, side) if survey.words(at) & words]
             if len(found) == 1 and f"{side}_{part}" not in skip:
                 survey.roles[f"{side}_{part}"] = found[0]
-    _find_states(survey, skip, known)
+    _find_states(survey, skip, frozenset() if finest else known)
 
 
 def _on_side(survey: Survey, side: str) -> list[int]:
@@ -102,18 +103,45 @@ def _share_known(sheet: Sheet, at: int, state: int | None, known: Known) -> floa
 def _find_states(survey: Survey, skip: Collection[str], known: Known) -> None:
     """There is a Portland in Oregon and another in Maine, so a town goes with its state."""
     pairs = {}
-    for side in says.SIDES:
-        if side not in survey.roles or f"{side}_state" in skip:
-            return
+    for side in says.SIDES.keys() & survey.roles.keys():
         words = survey.words(survey.roles[side])
         states = _states_beside(survey, words) or _states(survey, side)
-        if len(states) != 1 or (says.without_side(words) and not words & says.TOWN):
-            return
-        pairs[f"{side}_state"] = states[0]
-    town, state = survey.roles["origin"], pairs["origin_state"]
-    shares = [_share_known(survey.sample, town, each, known) for each in (state, None)]
-    if shares[0] >= shares[1]:
-        survey.roles.update(pairs)
+        is_town = words & says.TOWN or not says.without_side(words)
+        if len(states) == 1 and is_town and f"{side}_state" not in skip:
+            pairs[side] = states[0]
+    if len(set(pairs.values())) == len(pairs) and not _go_without_states(survey, pairs, known):
+        survey.roles.update({f"{side}_state": pairs[side] for side in says.SIDES if side in pairs})
+
+
+def _go_without_states(survey: Survey, states: dict[str, int], known: Known) -> bool:
+    """Towns keep the bare names that the user lists them by, unless two states share one."""
+    if not known:
+        return False
+    names: set[tuple[str, str]] = set()
+    for side, at in states.items():
+        towns = place_names(survey.sheet, survey.roles[side], None)
+        whole = place_names(survey.sheet, survey.roles[side], at)
+        names |= {pair for pair in zip(towns, whole, strict=True) if pair[0] != pair[1]}
+    keys = {(town_and_state(town), town_and_state(whole)) for town, whole in names}
+    bare = {town for town, _ in keys}
+    with_states = {town for town, state in known if state}
+    return (
+        len(bare) == len(keys)
+        and not bare.isdisjoint(known)
+        and with_states.isdisjoint(town for town, _ in bare)
+    )
+
+
+def address_columns(table: Table, side: str) -> list[int]:
+    """The columns without a role that have one end's state, ZIP code or country, in that order."""
+    headers = says.with_implied_sides(table.sheet.headers)
+    free = [
+        (at, words)
+        for at, words in enumerate(headers)
+        if says.side_of(words) == side and at not in table.positions.values()
+    ]
+    found = ([at for at, words in free if words & part] for part in _ADDRESS)
+    return [columns[0] for columns in found if len(columns) == 1]
 
 
 def place_names(sheet: Sheet, at: int, state: int | None) -> Texts:

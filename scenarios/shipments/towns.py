@@ -6,24 +6,21 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
+from scenarios.gazetteer import Heading
+from scenarios.gazetteer.spelling import town_key
+from scenarios.gazetteer.states import STATES
+from scenarios.gazetteer.zip_codes import as_zip_codes
+from scenarios.shipments.vocabulary import STATE, words_of
 from scenarios.tables.names import Texts, place_key, quoted
 
 Known = frozenset[tuple[str, str]]
 """Places, each as `town_and_state` gives it."""
 
-_STATES = (
-    "AL Alabama,AK Alaska,AZ Arizona,AR Arkansas,CA California,CO Colorado,CT Connecticut,"
-    "DE Delaware,DC District of Columbia,FL Florida,GA Georgia,HI Hawaii,ID Idaho,IL Illinois,"
-    "IN Indiana,IA Iowa,KS Kansas,KY Kentucky,LA Louisiana,ME Maine,MD Maryland,MA Massachusetts,"
-    "MI Michigan,MN Minnesota,MS Mississippi,MO Missouri,MT Montana,NE Nebraska,NV Nevada,"
-    "NH New Hampshire,NJ New Jersey,NM New Mexico,NY New York,NC North Carolina,ND North Dakota,"
-    "OH Ohio,OK Oklahoma,OR Oregon,PA Pennsylvania,RI Rhode Island,SC South Carolina,"
-    "SD South Dakota,TN Tennessee,TX Texas,UT Utah,VT Vermont,VA Virginia,WA Washington,"
-    "WV West Virginia,WI Wisconsin,WY Wyoming,AB Alberta,BC British Columbia,MB Manitoba,"
-    "NB New Brunswick,NL Newfoundland and Labrador,NS Nova Scotia,ON Ontario,"
-    "PE Prince Edward Island,QC Quebec,QC Québec,SK Saskatchewan"
-)
-_CODES = {place_key(entry[3:]): entry[:2].lower() for entry in _STATES.split(",")}
+_CODES = {
+    town_key(names[0]): area[3:].lower()
+    for area, names in STATES.items()
+    if not area.startswith("MX")
+}
 _LONGEST_NAME = 200
 
 # What may follow the state: a ZIP or postal code, then a country.
@@ -35,20 +32,34 @@ _TAIL = re.compile(
 _WITH_CODE = re.compile(r"(.+?)[ ,(/-]+([A-Za-z]{2})\)?")
 # Without a mark before it, a state's name may be part of the town's, as in Port Washington.
 _WITH_NAME = re.compile(r"(.+?) *[,(] *([^,()]+)\)?")
-_SHORT_FORMS = {"saint": "st", "fort": "ft", "mount": "mt"}
 
 
 def town_and_state(name: str) -> tuple[str, str]:
     """The key of a town, and its state's code in lower case or ""."""
     town, state = _parts(name)
-    words = [_SHORT_FORMS.get(word, word) for word in town.casefold().split()]
-    return place_key(" ".join(words)), state
+    return town_key(town), state
+
+
+def state_of(name: str) -> str:
+    """The code of the US state or Canadian province that a name ends with, in lower case, or ""."""
+    state = _parts(name)[1]
+    return state if state in _CODES.values() else ""
+
+
+def bare_town(name: str) -> str:
+    """The key of a town without whatever follows it, such as a state of any country."""
+    return town_key(_parts(name)[0] if state_of(name) else name.rsplit(",", 1)[0])
 
 
 def state_code(name: str) -> str:
     """What "TX" and "Texas" share. Any other name gives its own key."""
-    key = place_key(name)
-    return _CODES.get(key, key)
+    return _CODES.get(town_key(name)) or place_key(name)
+
+
+def heading_of(header: str) -> Heading:
+    """What a header says that the places under it are."""
+    words = words_of(header)
+    return Heading(says_zip=bool(words & {"zip", "zipcode"}), says_state=bool(words & STATE))
 
 
 def _parts(name: str) -> tuple[str, str]:
@@ -56,28 +67,30 @@ def _parts(name: str) -> tuple[str, str]:
         bare = _TAIL.sub("", name, count=1)
         if parts := _WITH_CODE.fullmatch(bare):
             return parts[1], parts[2].lower()
-        if (parts := _WITH_NAME.fullmatch(bare)) and place_key(parts[2]) in _CODES:
-            return parts[1], _CODES[place_key(parts[2])]
+        if (parts := _WITH_NAME.fullmatch(bare)) and town_key(parts[2]) in _CODES:
+            return parts[1], _CODES[town_key(parts[2])]
     return name, ""
 
 
-def unify_towns(*columns: Texts) -> tuple[list[Texts], list[str]]:
+def unify_towns(*columns: Texts, header: str = "") -> tuple[list[Texts], list[str]]:
     """The columns with one name for a town that they spell in several ways, and a note if any.
 
-    A town without its state joins the only one of its name that has a state.
+    A town without its state joins the only one of its name that has a state. ZIP codes get back
+    their leading zeros, and lose their last four digits of nine.
     """
     codes, names = pd.factorize(np.concatenate(columns))
-    unified, changed = np.array(names, dtype=object), []
+    unified = np.array(as_zip_codes(names.tolist(), is_stated=heading_of(header).says_zip), object)
+    changed = []
     for (_, state), rows in _namesakes(names.tolist()).items():
         if state and len({place_key(name) for name in names[rows]}) > 1:
             town = min((_parts(name)[0] for name in names[rows]), key=_untidiness)
             unified[rows] = f"{town}, {state.upper()}"
             changed += [at for at in rows if place_key(names[at]) != place_key(unified[at])]
-    if not changed:
-        return list(columns), []
-    at = min(changed, key=lambda at: names[at])
-    note = f"Took {quoted(names[at])} for {quoted(unified[at])}, and other spellings likewise."
-    return np.split(unified[codes], np.cumsum([len(each) for each in columns])[:-1]), [note]
+    notes = [
+        f"Took {quoted(names[at])} for {quoted(unified[at])}, and other spellings likewise."
+        for at in sorted(changed, key=lambda at: names[at])[:1]
+    ]
+    return np.split(unified[codes], np.cumsum([len(each) for each in columns])[:-1]), notes
 
 
 def _namesakes(names: list[str]) -> dict[tuple[str, str], list[int]]:

@@ -132,10 +132,11 @@ def test_hours_and_horizons(history):
 def test_markets(history):
     towns = pd.DataFrame({"name": ["A", "B", "Near A"], "lat": [30, 35, 30.2], "lon": -100})
     history.loc[::6, "origin"] = "Near A"
-    result = fitted(with_row(history, origin="Nowhere"), towns, markets=2)
+    history.loc[1, "origin"] = "Nowhere"
+    result = fitted(history, towns, markets=2)
     assert_as_made(result.scenario)
-    assert result.markets["market"].tolist() == ["A", "B", "A"]
-    assert result.set_aside["reason"].tolist() == ["a place in no market"]
+    assert result.markets["market"].tolist() == ["A", "B", "A", "A"]
+    assert result.adjusted["row"].tolist() == [3]
 
 
 def test_too_many_places_are_refused_unless_grouped(history):

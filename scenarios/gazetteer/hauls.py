@@ -1,0 +1,58 @@
+"""The distances that a file gives between its places, by which a guess at a place is checked."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from fleetsim.arrays import Bools, Floats, Ints
+
+DETOURS = (0.95, 1.5)
+"""The least and the most that a road is, as a multiple of the straight line."""
+
+
+@dataclass(frozen=True, eq=False)
+class Hauls:
+    """Each pair of places with a load, and their usual `distance`, which may be NaN.
+
+    `unit_miles` has the miles in each unit that the distances may be in.
+    """
+
+    one: Ints
+    other: Ints
+    distance: Floats
+    unit_miles: tuple[float, ...] = (1.0,)
+
+    @classmethod
+    def of(cls, loads: pd.DataFrame, unit_miles: tuple[float, ...]) -> "Hauls":
+        """A round trip says nothing of where a place is, nor does a token distance such as 1."""
+        origin, destination = loads["origin"].to_numpy(), loads["destination"].to_numpy()
+        distance = loads["miles"].to_numpy()
+        trips = origin != destination
+        ends = [np.minimum(origin, destination)[trips], np.maximum(origin, destination)[trips]]
+        usual = pd.Series(np.where(distance > 1, distance, np.nan)[trips]).groupby(ends).median()
+        one, other = (usual.index.get_level_values(level).to_numpy(np.int64) for level in (0, 1))
+        return cls(one, other, usual.to_numpy(), unit_miles)
+
+    def at(self, place: int) -> tuple[Ints, Floats]:
+        """The places that one has a distance to, and those distances."""
+        ends, partners, distances = self._by_place
+        span = slice(*np.searchsorted(ends, [place, place + 1]))
+        return partners[span], distances[span]
+
+    @cached_property
+    def _by_place(self) -> tuple[Ints, Ints, Floats]:
+        known = ~np.isnan(self.distance)
+        one, other = self.one[known], self.other[known]
+        ends = np.append(one, other)
+        order = np.argsort(ends, kind="stable")
+        return ends[order], np.append(other, one)[order], np.tile(self.distance[known], 2)[order]
+
+
+NO_HAULS = Hauls(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
+
+
+def could_be(miles: Floats, straight: Floats, slack: Floats) -> Bools:
+    """Whether a road this long could join two places, each known to within a part of `slack`."""
+    return (miles >= DETOURS[0] * (straight - slack)) & (miles <= DETOURS[1] * (straight + slack))

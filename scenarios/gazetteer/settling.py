@@ -1,0 +1,173 @@
+"""Which of its possible sites each name of a file is. A doubt that remains leaves it unplaced."""
+
+from collections.abc import Sequence
+from itertools import compress
+
+import numpy as np
+
+from fleetsim.arrays import Bools, Floats, Ints
+from scenarios.gazetteer.hauls import NO_HAULS, Hauls, could_be
+from scenarios.gazetteer.sites import TOWN_RADIUS, WELL_KNOWN, Match, Site, dominant
+from scenarios.geography import great_circle
+
+ROUNDS = 3
+AGREEMENT = 2 / 3
+"""The share of a place's distances that a site must fit."""
+REAL_NAMES = 0.7
+"""Where the gazetteer knows fewer of the names, those that it knows are taken for coincidences."""
+NEIGHBOURHOOD_MILES = 150.0
+ENOUGH_NEIGHBOURS = 3
+
+
+class Placement:
+    """Each name's `lat` and `lon`, NaN if it is unplaced, and the `sites` that were chosen.
+
+    `is_real` says that most names are of real places, and `is_contradicted` that the distances
+    show them to mean something else. `namesakes` has the site of a name that is another town on its
+    trips to and from one partner.
+    """
+
+    def __init__(self, matches: Sequence[Match], lat: Floats, lon: Floats) -> None:
+        self.matches = matches
+        self.lat, self.lon = lat.copy(), lon.copy()
+        self.is_given = ~np.isnan(lat)
+        self.radius = np.full(len(lat), TOWN_RADIUS)
+        self.sites: dict[int, Site] = {}
+        self.namesakes: dict[tuple[int, int], Site] = {}
+        sought = [match for match, given in zip(matches, self.is_given, strict=True) if not given]
+        real = sum(bool(match.sites) and match.kind != "misspelling" for match in sought)
+        self.is_real = real >= REAL_NAMES * len(sought)
+        self.is_contradicted = False
+
+    @property
+    def is_placed(self) -> Bools:
+        """Whether each name has coordinates."""
+        return ~np.isnan(self.lat)
+
+    def put(self, place: int, site: Site | None) -> None:
+        """Choose a name's site, or none."""
+        self.sites.pop(place, None)
+        self.lat[place] = self.lon[place] = np.nan
+        if site:
+            self.sites[place] = site
+            self.lat[place], self.lon[place], self.radius[place] = site.lat, site.lon, site.radius
+
+
+def settle(
+    matches: Sequence[Match],
+    lat: Floats,
+    lon: Floats,
+    hauls: Hauls = NO_HAULS,
+    *,
+    insist: bool = False,
+) -> Placement:
+    """Place the names that have no `lat` and `lon` yet: the likely ones, and from them the rest.
+
+    With `insist`, a certain name is placed even if the file's distances are at odds with the map.
+    """
+    placement = Placement(matches, lat, lon)
+    sought = [
+        at
+        for at, match in enumerate(matches)
+        if match.sites and not placement.is_given[at] and (placement.is_real or match.is_certain)
+    ]
+    for at in sought:
+        placement.put(at, matches[at].likely)
+    unit_miles, agreement, is_telling = _check(placement, hauls)
+    placement.is_contradicted = agreement < 0.5
+    if placement.is_contradicted or not is_telling:
+        placement.is_real = False
+        for at in sought:
+            if not matches[at].is_certain or (placement.is_contradicted and not insist):
+                placement.put(at, None)
+        if placement.is_contradicted:
+            return placement
+    doubtful = [at for at in sought if len(matches[at].sites) > 1 or not matches[at].is_certain]
+    # Of two places that disagree, the one with fewer lanes is the first to be doubted.
+    doubtful.sort(key=lambda at: len(hauls.at(at)[0]))
+    for _ in range(ROUNDS):
+        before = dict(placement.sites)
+        for at in doubtful:
+            placement.put(at, _choice(placement, at, hauls, unit_miles))
+        if placement.sites == before:
+            break
+    for at in doubtful:
+        placement.namesakes |= _namesakes(placement, at, hauls, unit_miles)
+    return placement
+
+
+def _check(placement: Placement, hauls: Hauls) -> tuple[float, float, bool]:
+    """The likeliest unit, the share of distances that fit, and whether a misfit could show.
+
+    Depots numbered from 10001 would all be in Manhattan, too close for any distance to tell.
+    """
+    one, other, lat, lon = hauls.one, hauls.other, placement.lat, placement.lon
+    straight = great_circle(lat[one], lon[one], lat[other], lon[other])
+    slack = placement.radius[one] + placement.radius[other]
+    is_new = ~np.isnan(straight) & ~(placement.is_given[one] & placement.is_given[other])
+    is_telling = not is_new.any() or bool((straight > slack)[is_new].mean() > 0.25)
+    known = ~np.isnan(straight + hauls.distance)
+    fits = {unit: could_be(unit * hauls.distance, straight, slack) for unit in hauls.unit_miles}
+    unit = max(fits, key=lambda unit: fits[unit][known].sum())
+    checked = fits[unit][known & is_new]
+    return unit, float(checked.mean()) if len(checked) else 1.0, is_telling
+
+
+def _fits(placement: Placement, place: int, hauls: Hauls, unit_miles: float) -> tuple[Ints, Bools]:
+    """A place's partners on the map, and whether each of its sites fits the distance to each."""
+    partners, distances = hauls.at(place)
+    known = ~np.isnan(placement.lat[partners])
+    partners, miles = partners[known], unit_miles * distances[known]
+    lat, lon, radius = placement.lat[partners], placement.lon[partners], placement.radius[partners]
+    sites = placement.matches[place].sites
+    fits = [could_be(miles, site.miles_to(lat, lon), site.radius + radius) for site in sites]
+    return partners, np.array(fits)
+
+
+def _choice(placement: Placement, place: int, hauls: Hauls, unit_miles: float) -> Site | None:
+    match, current = placement.matches[place], placement.sites.get(place)
+    partners, fits = _fits(placement, place, hauls, unit_miles)
+    if not len(partners):
+        if current or match.kind == "misspelling":
+            return current
+        return _among_the_rest(placement, match.sites)
+    shares = fits.mean(axis=1).tolist()
+    if current and shares[match.sites.index(current)] >= max(*shares, 0.5):
+        return current
+    least = max(*shares, AGREEMENT)
+    fitting = [site for site, share in zip(match.sites, shares, strict=True) if share >= least]
+    if not fitting:
+        return current if match.is_certain else None
+    return dominant(fitting) or _among_the_rest(placement, fitting)
+
+
+def _namesakes(
+    placement: Placement, place: int, hauls: Hauls, unit_miles: float
+) -> dict[tuple[int, int], Site]:
+    """A file may have both Portlands. A village that fits is more likely a wrong distance."""
+    match, current = placement.matches[place], placement.sites.get(place)
+    if match.kind != "listed" and (match.is_certain or match.kind != "town"):
+        return {}
+    partners, fits = _fits(placement, place, hauls, unit_miles)
+    found = {}
+    for partner, fit in zip(partners.tolist(), fits.T, strict=True):
+        fitting = [
+            site
+            for site in compress(match.sites, fit)
+            if site == current or match.is_certain or site.population >= WELL_KNOWN
+        ]
+        if current not in fitting and (site := dominant(fitting)):
+            found[place, partner] = site
+    return found if current or len(set(found.values())) > 1 else {}
+
+
+def _among_the_rest(placement: Placement, sites: Sequence[Site]) -> Site | None:
+    """A carrier in New England means the Portland in Maine."""
+    placed = placement.is_placed
+    if placed.sum() < ENOUGH_NEIGHBOURS:
+        return None
+    lat, lon = placement.lat[placed], placement.lon[placed]
+    gaps = {site: site.miles_to(lat, lon).min() for site in sites}
+    # A rival must be well outside the file's part of the map to be ruled out.
+    site = dominant([site for site in sites if gaps[site] <= 2 * NEIGHBOURHOOD_MILES])
+    return site if site and gaps[site] <= NEIGHBOURHOOD_MILES else None

@@ -13,6 +13,7 @@ from fleetsim_app.commands import (
     generate,
     generate_history,
     optimize,
+    price,
     quote,
     robust_toll,
     route,
@@ -29,6 +30,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(optimize.demo)
+app.command()(price.price)
 app.command()(fit.fit)
 app.command()(optimize.optimize)
 app.command()(evaluate.evaluate)

@@ -22,6 +22,7 @@ CHECKPOINT_FILE = "checkpoint.npz"
 _POLICY_FILE = "policy.npz"
 _SCENARIO_FOLDER = "scenario"
 _MARKETS_TABLE = "markets"
+_ACCOUNT_OF_FIT = ("fit.json", "set-aside.csv", "adjusted.csv")
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +55,14 @@ def write_run(
     """Fill a staged folder. `source` is the folder that the scenario was read from."""
     result = explanation.result
     save(result.scenario, folder / _SCENARIO_FOLDER)
-    if source is not None and (markets := find_optional_table(source, _MARKETS_TABLE)):
-        shutil.copyfile(markets, folder / _SCENARIO_FOLDER / markets.name)
+    if source is not None:
+        beside = (
+            find_optional_table(source, _MARKETS_TABLE),
+            *map(source.joinpath, _ACCOUNT_OF_FIT),
+        )
+        for file in beside:
+            if file and file.is_file():
+                shutil.copyfile(file, folder / _SCENARIO_FOLDER / file.name)
     names = np.array(result.scenario.locations.labels, dtype=str)
     np.savez_compressed(folder / _POLICY_FILE, slopes=result.policy.slopes, locations=names)
     write_rate_sheet(explanation, name, folder / "rate-sheet.xlsx")

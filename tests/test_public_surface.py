@@ -125,6 +125,8 @@ def flags_by_command(command, name="fleetsim"):
 
 def test_the_commands_take_what_is_listed():
     listed = {subject: flags for subject, flags in LISTS.items() if subject.endswith(" takes")}
+    both = listed["fleetsim fit takes"] | listed["fleetsim optimize takes"]
+    listed["fleetsim price takes"] = both - {"scenario"}
     assert flags_by_command(get_command(app)) == listed
 
 

@@ -1,5 +1,6 @@
 """`fleetsim fit`: a load history into a scenario folder."""
 
+from collections.abc import Mapping
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -8,6 +9,7 @@ import typer
 
 from fleetsim_app import options
 from fleetsim_app.options import flag
+from fleetsim_app.shared_flags import with_flags_of
 
 if TYPE_CHECKING:
     from scenarios import FitResult
@@ -17,14 +19,14 @@ def _day(text: str) -> Any:
     return typer.Option(help=text, formats=["%Y-%m-%d"], metavar="YYYY-MM-DD")
 
 
-def fit(
+def fit_history(
     history: Annotated[
         Path, typer.Argument(metavar="HISTORY", help="A table with a row per load, or per quote.")
     ],
     vehicles: Annotated[int, flag("N", "The size of the fleet.")],
     cost_per_mile: Annotated[float | None, flag("C", "What a mile costs, loaded or empty.")] = None,
     cost_per_km: Annotated[float | None, flag("C", "Or what a kilometre costs.")] = None,
-    locations: Annotated[Path | None, flag("FILE", "Places with their lat and lon.")] = None,
+    locations: Annotated[Path | None, flag("FILE", "Your own lat and lon of places.")] = None,
     column: Annotated[
         list[str] | None,
         flag(
@@ -33,7 +35,10 @@ def fit(
             "rate (per mile), won. Repeat for each. ROLE= rules a role out.",
         ),
     ] = None,
-    markets: Annotated[int | None, flag("N", "Group the places into N markets.")] = None,
+    markets: Annotated[
+        str,
+        flag("N|auto|none", "Group the places into N markets, or as many as the volume supports."),
+    ] = "none",
     period: Annotated[str, flag("LENGTH", "The length of a period, as 15min, 1h or 1d.")] = "1d",
     cycle: Annotated[
         Literal["day", "week"] | None,
@@ -63,17 +68,14 @@ def fit(
     encoding: options.Encoding = None,
     decimal: options.Decimal = None,
     day_first: options.DayFirst = None,
-    out: options.Out = None,
-    overwrite: options.Overwrite = False,
-    as_json: options.Json = False,
-) -> None:
-    """Turn a history of loads into a scenario."""
+) -> "FitResult":
+    """Fit a history by its flags. `fit` and `price` both take whatever is declared here."""
     import scenarios
-    from fleetsim_app import console, output
+    from fleetsim_app import console
     from scenarios.shipments import parse_column_flags
 
     settings = scenarios.FitSettings(
-        markets=markets,
+        markets=_markets(markets),
         period=period,
         cycle=cycle,
         horizon=horizon,
@@ -90,10 +92,8 @@ def fit(
     reading = scenarios.ReadOptions(
         sheet=sheet, encoding=encoding, decimal=decimal, day_first=day_first
     )
-    inputs = [history, *([locations] if locations else [])]
-    folder = output.choose_folder(out, "scenario", overwrite=overwrite, inputs=inputs)
     with console.progress_display() as progress:
-        result = scenarios.fit(
+        return scenarios.fit(
             history,
             vehicles=vehicles,
             cost_per_mile=cost_per_mile,
@@ -104,13 +104,43 @@ def fit(
             settings=settings,
             progress=progress,
         )
+
+
+@with_flags_of(fit_history)
+def fit(
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    as_json: options.Json = False,
+    **flags: Any,
+) -> None:
+    """Turn a history of loads into a scenario."""
+    from fleetsim_app import console, output
+
+    folder = output.choose_folder(out, "scenario", overwrite=overwrite, inputs=inputs_of(flags))
+    result = fit_history(**flags)
     with output.staged(folder) as staging:
-        _write(result, staging)
+        write_fit(result, staging)
     console.note(*result.notes)
     if as_json:
         console.say_json({**result.summary(), "out": folder})
     else:
-        _say_summary(result, folder)
+        say_summary(result)
+        console.say_next("optimize", folder)
+
+
+def inputs_of(flags: Mapping[str, Any]) -> list[Path]:
+    """The files and folders that a command's flags name for reading."""
+    return [path for name, path in flags.items() if isinstance(path, Path) and name != "out"]
+
+
+def _markets(text: str) -> int | Literal["auto"] | None:
+    word = text.strip().lower()
+    if word in ("auto", "none"):
+        return "auto" if word == "auto" else None
+    try:
+        return int(word)
+    except ValueError:
+        raise typer.BadParameter("give a number, auto or none", param_hint="--markets") from None
 
 
 def _share(text: str) -> float | None:
@@ -126,7 +156,8 @@ def _share(text: str) -> float | None:
     return number / 100 if "%" in text or number >= 1 else number
 
 
-def _write(result: "FitResult", folder: Path) -> None:
+def write_fit(result: "FitResult", folder: Path) -> None:
+    """The scenario, and beside it the account of how the history became it."""
     from fleetsim_app.console import to_json
     from scenarios import save
     from scenarios.tables import write_csv
@@ -137,16 +168,17 @@ def _write(result: "FitResult", folder: Path) -> None:
     (folder / "fit.json").write_bytes(f"{to_json(result.summary())}\n".encode())
 
 
-def _say_summary(result: "FitResult", folder: Path) -> None:
-    from fleetsim_app.console import say, say_next, say_table
+def say_summary(result: "FitResult", within: str = "") -> None:
+    """Print what was read and made. `within` is where in the output its files are."""
+    from fleetsim_app.console import say, say_table
 
     summary, scenario = result.summary(), result.scenario
     say("\nColumns")
     say_table(result.columns.items(), left=2)
     say(f"\nRows: {result.rows_read:,} read, {result.rows_used:,} used")
     for key, title in (
-        ("set_aside", "Set aside (set-aside.csv)"),
-        ("adjusted", "Used with care (adjusted.csv)"),
+        ("set_aside", f"Set aside ({within}set-aside.csv)"),
+        ("adjusted", f"Used with care ({within}adjusted.csv)"),
     ):
         if summary[key]:
             say(title)
@@ -165,4 +197,3 @@ def _say_summary(result: "FitResult", folder: Path) -> None:
         ]
     )
     say()
-    say_next("optimize", folder)

@@ -41,9 +41,9 @@ def load_bids(
 ) -> BidFile:
     """Read a table with an origin and a destination in each row, and perhaps miles and an offer.
 
-    `markets` is the `markets.csv` of a fit that grouped towns. `locations` gives coordinates, by
-    which any other place joins the nearest market. `columns` names the header of a role. Of
-    a workbook with lanes on several sheets, this reads the likeliest.
+    `markets` is the `markets.csv` of a fit that grouped towns. Any other place joins the nearest
+    market, by its coordinates in `locations` or the gazetteer. `columns` names the header of a
+    role. Of a workbook with lanes on several sheets, this reads the likeliest.
     """
     (first, *others), notes = load_bid_tabs(
         source, scenario, columns=columns, markets=markets, locations=locations, options=options
@@ -84,8 +84,7 @@ def _bid_file(
     known = [*atlas.names, *(listed.names if listed else ())]
     rows = _find_rows(_questions(sheet, chosen), chosen, known, scenario)
     table = rows.table
-    start = atlas.place(rows.origin, table["origin_lat"], table["origin_lon"], listed)
-    end = atlas.place(rows.destination, table["destination_lat"], table["destination_lon"], listed)
+    start, end = atlas.place(rows, listed)
     by_road = _town_miles(start, end, scenario)
     usual = np.where(np.isnan(by_road), _market_miles(start, end, scenario), by_road)
     unit, notes = file_unit(rows, usual, scenario.unit)

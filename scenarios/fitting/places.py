@@ -14,7 +14,6 @@ from scenarios.fitting.locations_file import LocationsFile
 from scenarios.fitting.place_notes import doubts, findings
 from scenarios.gazetteer import Hauls, Match, Placement, Site, match_names, settle
 from scenarios.shipments import Shipments
-from scenarios.shipments.reading import units_in
 from scenarios.shipments.towns import heading_of
 from scenarios.tables import place_key
 from scenarios.tables.columns import Unit
@@ -60,8 +59,7 @@ def locate(
 
     Markets cannot do without a map, so `for_markets` keeps one that the distances are at odds with.
     """
-    units: tuple[Unit, ...] = (unit,) if unit else ("mile", "km")
-    finder = _Finder(history, listed, tuple(units_in(each, "mile") for each in units), for_markets)
+    finder = _Finder(history, listed, unit, for_markets)
     loads = coordinates.with_upright_rows(loads, history, finder.notes)
     loads, names = finder.pin(loads, names, namesakes.ends_by_other_columns(loads, names, history))
     loads, names, placement = finder.place(loads, names)
@@ -98,11 +96,11 @@ class _Finder:
         self,
         history: Shipments,
         listed: LocationsFile | None,
-        unit_miles: tuple[float, ...],
+        unit: Unit | None,
         insist: bool,
     ) -> None:
         self.heading = heading_of(history.columns["origin"])
-        self.listed, self.unit_miles, self.insist = listed, unit_miles, insist
+        self.listed, self.unit, self.insist = listed, unit, insist
         self.pinned: dict[str, Site] = {}
         self.notes: list[str] = []
 
@@ -137,10 +135,10 @@ class _Finder:
         used = visits_of(loads, len(names)) > 0
         loads = renumbered(loads, np.cumsum(used) - 1)
         names = tuple(names[at] for at in np.flatnonzero(used))
-        hauls = Hauls.of(loads, self.unit_miles)
+        hauls = Hauls.of(loads, self.unit)
         loads, lat, lon = self._in_rows(loads, names, hauls)
         listed = self._in_file(names, lat, lon, hauls)
-        known = match_names(names, self.heading) if np.isnan(lat).any() else listed
+        known = match_names(names, self.heading, hauls) if np.isnan(lat).any() else listed
         matches = []
         for name, own, other in zip(names, listed, known, strict=True):
             site = self.pinned.get(place_key(name))
@@ -175,7 +173,7 @@ class _Finder:
                 "names in both files",
                 self.listed.file,
             )
-        north, east = only_points(matches)
+        north, east = _only_points(matches)
         if coordinates.fit_only_if_swapped(north, east, hauls):
             self.notes.append(coordinates.SWAPPED.format("the file of locations"))
             self.listed = replace(self.listed, lat=self.listed.lon, lon=self.listed.lat)
@@ -185,7 +183,7 @@ class _Finder:
         return matches
 
 
-def only_points(matches: list[Match]) -> tuple[Floats, Floats]:
+def _only_points(matches: list[Match]) -> tuple[Floats, Floats]:
     """The coordinates of the matches that have just one site, and NaN for the others."""
     points = [match.sites[0][1:3] if len(match.sites) == 1 else (np.nan,) * 2 for match in matches]
     lat, lon = np.array(points, dtype=float).reshape(-1, 2).T

@@ -9,7 +9,6 @@ from scenarios.fitting.places import Places
 from scenarios.gazetteer import Hauls
 from scenarios.gazetteer.addresses import states_in
 from scenarios.geography import great_circle
-from scenarios.shipments.reading import units_in
 
 MOST_CANDIDATES = 1_000
 MOST_PARTNERS = 30
@@ -24,7 +23,7 @@ def stand_ins(loads: pd.DataFrame, towns: Places, visits: Floats, roads: Roads) 
     if not len(unknown):
         return stand_in
     known = known[np.argsort(-visits[known], kind="stable")[:MOST_CANDIDATES]]
-    hauls = Hauls.of(loads, (units_in(roads.unit, "mile"),))
+    hauls = Hauls.of(loads, roads.unit)
     # Towns with known partners come first, so that their stand-ins can serve the rest.
     for town in sorted(unknown.tolist(), key=lambda town: (stand_in[hauls.at(town)[0]] < 0).all()):
         candidates = _in_its_state(towns, town, known)

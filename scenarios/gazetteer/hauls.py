@@ -7,9 +7,13 @@ import numpy as np
 import pandas as pd
 
 from fleetsim.arrays import Bools, Floats, Ints
+from scenarios.geography import KM_PER_MILE
+from scenarios.tables.columns import Unit
 
 DETOURS = (0.95, 1.5)
 """The least and the most that a road is, as a multiple of the straight line."""
+
+_MILES = {"mile": 1.0, "km": 1 / KM_PER_MILE}
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,10 +26,10 @@ class Hauls:
     one: Ints
     other: Ints
     distance: Floats
-    unit_miles: tuple[float, ...] = (1.0,)
+    unit_miles: tuple[float, ...]
 
     @classmethod
-    def of(cls, loads: pd.DataFrame, unit_miles: tuple[float, ...]) -> "Hauls":
+    def of(cls, loads: pd.DataFrame, unit: Unit | None) -> "Hauls":
         """A round trip says nothing of where a place is, nor does a token distance such as 1."""
         origin, destination = loads["origin"].to_numpy(), loads["destination"].to_numpy()
         distance = loads["miles"].to_numpy()
@@ -33,7 +37,8 @@ class Hauls:
         ends = [np.minimum(origin, destination)[trips], np.maximum(origin, destination)[trips]]
         usual = pd.Series(np.where(distance > 1, distance, np.nan)[trips]).groupby(ends).median()
         one, other = (usual.index.get_level_values(level).to_numpy(np.int64) for level in (0, 1))
-        return cls(one, other, usual.to_numpy(), unit_miles)
+        units = [_MILES[unit]] if unit else _MILES.values()
+        return cls(one, other, usual.to_numpy(), tuple(units))
 
     def at(self, place: int) -> tuple[Ints, Floats]:
         """The places that one has a distance to, and those distances."""
@@ -48,9 +53,6 @@ class Hauls:
         ends = np.append(one, other)
         order = np.argsort(ends, kind="stable")
         return ends[order], np.append(other, one)[order], np.tile(self.distance[known], 2)[order]
-
-
-NO_HAULS = Hauls(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
 
 
 def could_be(miles: Floats, straight: Floats, slack: Floats) -> Bools:

@@ -6,8 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import log
 
+import numpy as np
+
 from scenarios.gazetteer.addresses import NORTH_AMERICA, look_up, misspelling
 from scenarios.gazetteer.directory import bundled
+from scenarios.gazetteer.hauls import Hauls
 from scenarios.gazetteer.sites import WELL_KNOWN, Match, dominant
 from scenarios.gazetteer.spelling import town_key
 from scenarios.gazetteer.zip_codes import zip_site
@@ -26,7 +29,7 @@ class Heading:
     says_state: bool = False
 
 
-def match_names(names: Sequence[str], heading: Heading) -> list[Match]:
+def match_names(names: Sequence[str], heading: Heading, hauls: Hauls) -> list[Match]:
     """A match for each name. ZIP codes must be as `as_zip_codes` writes them."""
     states = [_state(name, heading) for name in names]
     if sum(bool(match.sites) for match in states) >= (0.5 if heading.says_state else MOST) * len(
@@ -34,7 +37,10 @@ def match_names(names: Sequence[str], heading: Heading) -> list[Match]:
     ):
         return states
     codes = {name: _zip_code(name, heading) for name in names if re.fullmatch("[0-9]+", name)}
-    if sum(bool(match.sites) for match in codes.values()) < MOST * len(codes):
+    # Nearly any three digits start a ZIP code, so a header or distances must vouch for them.
+    is_vouched = heading.says_zip or not np.isnan(hauls.distance).all()
+    real = sum(bool(codes[name].sites) and (is_vouched or len(name) == 5) for name in codes)
+    if real < (0.5 if heading.says_zip else MOST) * len(codes):
         codes = dict.fromkeys(codes, Match())
     continent = _continent([name for name in names if name not in codes])
     matches = [codes.get(name) or _town(name, continent) for name in names]

@@ -6,7 +6,7 @@ from itertools import compress
 import numpy as np
 
 from fleetsim.arrays import Bools, Floats, Ints
-from scenarios.gazetteer.hauls import NO_HAULS, Hauls, could_be
+from scenarios.gazetteer.hauls import Hauls, could_be
 from scenarios.gazetteer.sites import TOWN_RADIUS, WELL_KNOWN, Match, Site, dominant
 from scenarios.geography import great_circle
 
@@ -54,12 +54,7 @@ class Placement:
 
 
 def settle(
-    matches: Sequence[Match],
-    lat: Floats,
-    lon: Floats,
-    hauls: Hauls = NO_HAULS,
-    *,
-    insist: bool = False,
+    matches: Sequence[Match], lat: Floats, lon: Floats, hauls: Hauls, *, insist: bool
 ) -> Placement:
     """Place the names that have no `lat` and `lon` yet: the likely ones, and from them the rest.
 

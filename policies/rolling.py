@@ -18,10 +18,11 @@ _DIGITS = 7
 
 @dataclass(frozen=True)
 class RollingPolicy:
-    """Dispatch as the best plan does for today's loads and the mean loads of the periods ahead.
+    """Dispatch as the best plan does for the known loads and the mean loads after them.
 
-    `window` counts the periods planned, the present one included. By default it is 7, or twice
-    the longest trip if that is more. A vehicle has no value beyond the window.
+    `window` counts the periods planned, the present one included. By default it is 7, or more if
+    that is too short for two of the longest trips, or for one after the last known load. A vehicle
+    has no value beyond the window.
     """
 
     window: int | None = None
@@ -32,15 +33,17 @@ class RollingPolicy:
 
     def __call__(self, state: State) -> Decision:
         scenario = state.scenario
-        window = self.window or max(_USUAL_WINDOW, 2 * scenario.longest_trip)
+        trip = scenario.longest_trip
+        window = self.window or max(_USUAL_WINDOW, 2 * trip, scenario.notice + 1 + trip)
         if not scenario.repeats:
             window = min(window, scenario.periods - state.period)
         network = SpaceTime(scenario, window)
         ahead = (state.period + np.arange(window)) % scenario.periods
         rates = state.prices.rates[ahead]
         forecast = scenario.loads[ahead] * scenario.lanes.response(rates)[0]
-        forecast[0] = state.loads
-        offers = Offers.of(np.rint(_PARTS * forecast).astype(np.int64), scenario.margins(rates))
+        known = state.known_loads[:window]
+        forecast[: len(known)], rates[: len(known)] = known, state.rates[: len(known)]
+        offers = Offers.of(scenario, np.rint(_PARTS * forecast).astype(np.int64), rates)
         plan = network.dispatch(
             offers, _PARTS * np.vstack([state.vehicles, state.inbound]), _DIGITS
         )

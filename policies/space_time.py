@@ -20,18 +20,23 @@ MAX_ARCS = 20_000_000
 
 
 class Offers(NamedTuple):
-    """Loads on offer: `number` of them on a lane in a period, each earning `margin`."""
+    """Loads on offer: `number` of them on a lane in a period, each adding `worth` if hauled.
+
+    The profit of hauling none is `−refusals`, so a load's worth includes its refusal cost.
+    """
 
     period: Ints
     lane: Ints
     number: Ints
-    margin: Floats
+    worth: Floats
+    refusals: float
 
     @classmethod
-    def of(cls, loads: Ints, margins: Floats) -> "Offers":
-        """From loads and margins by period and lane."""
+    def of(cls, scenario: Scenario, loads: Ints, rates: Floats) -> "Offers":
+        """From loads and their rates by period and lane."""
         period, lane = np.nonzero(loads)
-        return cls(period, lane, loads[period, lane], margins[period, lane])
+        number, worth = loads[period, lane], scenario.haul_values(rates)[period, lane]
+        return cls(period, lane, number, worth, float(number @ scenario.refusal_costs[lane]))
 
 
 class _Arcs(NamedTuple):
@@ -89,13 +94,13 @@ class SpaceTime:
         starts = _Arcs(sources, nodes, np.full(len(nodes), UNLIMITED), -values)
         arcs = _joined(self._with_loads(offers), starts)
         supplies = np.concatenate([np.zeros(self.sink, dtype=np.int64), [-fleets.sum()], fleets])
-        return float(arcs.profit @ best_flow(*arcs, supplies))
+        return float(arcs.profit @ best_flow(*arcs, supplies)) - offers.refusals
 
     def _with_loads(self, offers: Offers) -> _Arcs:
         lanes, lane = self.scenario.lanes, offers.lane
         moves = np.stack([offers.period, lanes.origin[lane], lanes.destination[lane]])
         arrival = offers.period + self.scenario.lane_periods[lane]
-        return _joined(self._arcs(moves, arrival, offers.number, offers.margin), self._empties)
+        return _joined(self._arcs(moves, arrival, offers.number, offers.worth), self._empties)
 
     def _arcs(self, moves: Ints, arrival: Ints, capacity: Ints, profit: Floats) -> _Arcs:
         period, origin, destination = moves
@@ -122,7 +127,7 @@ class Dispatch:
 
     @property
     def profit(self) -> float:
-        return float(self.arcs.profit @ self.flow)
+        return float(self.arcs.profit @ self.flow) - self.offers.refusals
 
     def taken(self) -> Ints:
         """The loads hauled, by period and lane."""

@@ -106,3 +106,21 @@ def random_scenario():
         return replace(scenario, **changes)
 
     return build
+
+
+@pytest.fixture(scope="session")
+def with_terms():
+    """Gives a scenario random deadhead and refusal costs, some of them a lane's own."""
+
+    def build(scenario, seed):
+        rng, count = np.random.default_rng([seed, 1]), len(scenario.lanes)
+        own = np.where(rng.random(count) < 0.3, rng.uniform(0, 2000, count), np.nan)
+        deadhead = rng.uniform(0, 80, len(scenario.locations))
+        return replace(
+            scenario,
+            locations=replace(scenario.locations, deadhead=deadhead),
+            lanes=replace(scenario.lanes, refusal_cost=own),
+            refusal_cost=rng.uniform(0, 800),
+        )
+
+    return build

@@ -50,9 +50,9 @@ class Fluid:
     @cached_property
     def bound(self) -> float:
         """No prices within the limits earn more than this in expectation, under any policy."""
-        rates, lanes = self._best_rates(self.costs), self.scenario.lanes
-        above_cost = lanes.miles * np.maximum(0.0, rates - self.costs)
-        return self.vehicle_charge + float((self.scenario.mean_loads(rates) * above_cost).sum())
+        scenario, rates = self.scenario, self._best_rates(self.costs)
+        each = np.maximum(-scenario.refusal_costs, scenario.lanes.miles * (rates - self.costs))
+        return self.vehicle_charge + float((scenario.mean_loads(rates) * each).sum())
 
     @cached_property
     def costs(self) -> Floats:
@@ -60,8 +60,7 @@ class Fluid:
         scenario, lanes = self.scenario, self.scenario.lanes
         now = np.arange(scenario.periods)[:, None]
         there = self.values[now + scenario.lane_periods, lanes.destination]
-        per_mile: Floats = (self.values[now, lanes.origin] - there) / lanes.miles
-        return scenario.cost_per_mile + per_mile
+        return scenario.rates_earning(self.values[now, lanes.origin] - there)
 
     @property
     def arrival_values(self) -> Floats:
@@ -72,14 +71,16 @@ class Fluid:
     def prices(self, vary: Vary | None = None) -> Prices:
         """The fluid rates. One that holds for several periods answers their mean cost.
 
-        That mean leaves out periods in which no rate would pay. A lane with no demand in a block
-        keeps today's rate.
+        A period whose loads would be refused at any rate counts only by their refusal cost. A lane
+        with no demand in a block keeps today's rate.
         """
         scenario, blocks = self.scenario, price_blocks(self.scenario, vary)
         low, high = scenario.lanes.limits
-        weights = scenario.loads * np.where(self.costs < high, 1.0, 1e-9)
+        refusal = scenario.refusal_costs / scenario.lanes.miles
+        weights = scenario.loads * np.where(self.costs < high + refusal, 1.0, 1e-9)
         demand = block_sums(weights, blocks)
-        costs = block_sums(weights * self.costs, blocks) / np.where(demand > 0, demand, 1.0)
+        costs = block_sums(weights * self.costs + (scenario.loads - weights) * refusal, blocks)
+        costs /= np.where(demand > 0, demand, 1.0)
         rates = np.where(demand > 0, self._best_rates(costs), scenario.lanes.rate)
         return Prices(np.clip(rates, low, high)[blocks])
 
@@ -105,7 +106,13 @@ def rough_values(scenario: Scenario, prices: Prices) -> Floats:
     rate = np.maximum(np.average(prices.rates, axis=0, weights=means + 1e-12), 1e-6)
     ends = (scenario.lanes.origin, scenario.lanes.destination)
     held = Lanes(
-        *ends, scenario.lanes.miles, rate, np.ones(len(rate)), min_rate=rate, max_rate=rate
+        *ends,
+        scenario.lanes.miles,
+        rate,
+        np.ones(len(rate)),
+        min_rate=rate,
+        max_rate=rate,
+        refusal_cost=scenario.refusal_costs,
     )
     problem = replace(scenario, lanes=held, loads=np.minimum(means, MAX_LOADS))
     return _solve(problem, _ROUGH_TOLERANCE, silent).arrival_values
@@ -127,7 +134,7 @@ def _solve(scenario: Scenario, tolerance: float, progress: Progress) -> Fluid:
         point, smoothed = found.x, dual.smoothed(found.x, renew=True)[0]
         feasible = dual.feasible(point)
         above = dual.smoothed(feasible, penalised=False)[0]
-        if max(above - smoothed, abs(smoothed - last)) <= tolerance * max(above, dual.small):
+        if max(above - smoothed, abs(smoothed - last)) <= tolerance * max(abs(above), dual.small):
             break
         if above - smoothed > 3 * abs(smoothed - last):
             # What is left of the gap is mostly empty moves that still gain.

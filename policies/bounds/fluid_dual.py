@@ -2,7 +2,8 @@
 
 The dual gives a vehicle a value at each location and period. A load's hurdle is the value at its
 origin less that at its destination, and each lane adds the most that it can earn above that
-hurdle. No empty move or wait may gain value.
+hurdle. Even the highest rate may bring some loads, and those are refused only where hauling them
+would lose more than the refusal cost. No empty move or wait may gain value.
 
 `values` is flat, by period then location, and runs on past the last period for the longest trip.
 """
@@ -34,14 +35,17 @@ class LaneCurves(NamedTuple):
     revenue: Floats
     """Of one load at today's rate."""
     cost: Floats
-    """Of the miles alone."""
+    """Of a load's miles, deadhead included."""
+    refusal: Floats
+    """The cost of a load that is offered and not hauled."""
 
     @classmethod
     def of(cls, scenario: Scenario) -> "LaneCurves":
         lanes = scenario.lanes
         low, high = (limit / lanes.rate for limit in lanes.limits)
-        revenue, cost = lanes.miles * lanes.rate, scenario.cost_per_mile / lanes.rate
-        return cls(lanes.curve, lanes.elasticity, lanes.shape, low, high, revenue, cost)
+        revenue, cost = lanes.miles * lanes.rate, scenario.rates_earning(0.0) / lanes.rate
+        refusal = scenario.refusal_costs / revenue
+        return cls(lanes.curve, lanes.elasticity, lanes.shape, low, high, revenue, cost, refusal)
 
 
 @compiled
@@ -95,9 +99,11 @@ def lane_terms(
             volume = earns = 0.0
             if least[lane] > 0:
                 before = accepted[lane, period]
-                share = min(1.0, max(0.0, before + (high - cost) / _ROUNDING))
+                gain = high + curves.refusal[lane] - cost
+                share = min(1.0, max(0.0, before + gain / _ROUNDING))
                 volume = least[lane] * share
-                earns = volume * (high - cost) - least[lane] * _ROUNDING * (share - before) ** 2 / 2
+                earns = volume * gain - least[lane] * _ROUNDING * (share - before) ** 2 / 2
+                earns -= least[lane] * curves.refusal[lane]
                 if renew:
                     accepted[lane, period] = share
             if cost <= _LOWEST_COST:

@@ -30,11 +30,12 @@ def hindsight_bound(
     end_values = rough_values(scenario, prices)[-1] if scenario.repeats else None
     network = SpaceTime(scenario, horizon.scored * scenario.periods, end_values)
     means = scenario.mean_loads(prices.rates)
-    margins = np.tile(scenario.margins(prices.rates), (horizon.scored, 1))
+    rates = np.tile(prices.rates, (horizon.scored, 1))
     profits = np.empty(len(keys))
     for path, key in enumerate(keys):
         progress(Update("Dispatching with hindsight", path, len(keys)))
-        offers = Offers.of(draw_path(means, key, horizon.cycles)[-network.periods :], margins)
+        loads = draw_path(means, key, horizon.cycles)[-network.periods :]
+        offers = Offers.of(scenario, loads, rates)
         if scenario.repeats:
             profits[path] = network.steady_profit(offers) / horizon.scored
         else:

@@ -3,6 +3,9 @@
 To haul `k` loads on a lane it is best to charge the highest rate that brings `k`. So each lane and
 period gets a unit arc for its first, second, third load, worth the rise in its total profit. Where
 those rises fall, the flow fills them in order and its value is the optimum.
+
+Only loads that even the highest allowed rate brings are ever refused, so only those add a refusal
+cost to their arcs.
 """
 
 from dataclasses import dataclass
@@ -13,7 +16,7 @@ from fleetsim.arrays import Floats, Ints
 from fleetsim.prices import Prices
 from fleetsim.scenario import Scenario
 from policies.space_time import MAX_ARCS, Dispatch, Offers, SpaceTime
-from pricing.deterministic.known_loads import highest_rates, known_loads
+from pricing.deterministic.known_loads import fewest_loads, highest_rates, known_loads
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,30 +39,35 @@ def solve_exact(network: SpaceTime) -> Exact | None:
     most = np.minimum(known_loads(scenario, lowest), scenario.fleet)
     if most.sum() > MAX_ARCS:
         return None
-    offers = _unit_offers(scenario, most)
+    fewest = fewest_loads(scenario)
+    offers = _unit_offers(scenario, fewest, most)
     dispatch = network.dispatch(offers, scenario.locations.vehicles[None])
     taken = dispatch.taken()
     rates = _rates_for(scenario, taken)
-    counted = offers.margin * dispatch.flow[: len(offers.lane)]
+    counted = offers.worth * dispatch.flow[: len(offers.lane)]
     overrated = np.bincount(offers.lane, counted, len(scenario.lanes)).astype(float)
-    overrated -= (taken * scenario.margins(rates)).sum(axis=0)
+    avoided = np.minimum(taken, fewest) * scenario.refusal_costs
+    overrated -= (taken * scenario.margins(rates) + avoided).sum(axis=0)
     is_proven = overrated.sum() <= 1e-9 * np.abs(counted).sum()
     return Exact(Prices(rates), dispatch, None if is_proven else int(overrated.argmax()))
 
 
-def _unit_offers(scenario: Scenario, most: Ints) -> Offers:
+def _unit_offers(scenario: Scenario, fewest: Ints, most: Ints) -> Offers:
     lanes, counts = scenario.lanes, most.ravel()
     cell = np.repeat(np.arange(most.size), counts)
     rank = np.arange(len(cell)) - (np.cumsum(counts) - counts)[cell] + 1
     period, lane = np.divmod(cell, len(lanes))
     above_cost = highest_rates(scenario, rank, period, lane) - scenario.cost_per_mile
     total = rank * lanes.miles[lane] * above_cost
-    rise = total - np.where(rank > 1, np.roll(total, 1), 0.0)
+    rise = total - np.where(rank > 1, np.roll(total, 1), 0.0) - scenario.deadhead_costs[lane]
+    rise += np.where(rank <= fewest[period, lane], scenario.refusal_costs[lane], 0.0)
     # A load that earns less than an empty move over the same ground is never hauled.
     ends = lanes.origin, lanes.destination
     as_quick = scenario.empty_periods[ends] <= scenario.lane_periods
     kept = rise > -np.where(as_quick, scenario.empty_cost[ends], np.inf)[lane]
-    return Offers(period[kept], lane[kept], np.ones(kept.sum(), dtype=np.int64), rise[kept])
+    ones = np.ones(kept.sum(), dtype=np.int64)
+    refusals = float((fewest @ scenario.refusal_costs).sum())
+    return Offers(period[kept], lane[kept], ones, rise[kept], refusals)
 
 
 def _rates_for(scenario: Scenario, taken: Ints) -> Floats:

@@ -5,6 +5,7 @@ import numpy as np
 from fleetsim.arrays import Floats, Ints
 from fleetsim.demand import price_for
 from fleetsim.scenario import Scenario
+from policies.bounds.fluid import solve_fluid
 from policies.space_time import Dispatch, Offers, SpaceTime
 
 # The best prices lie exactly where a load is about to be lost, and rounding must not lose it.
@@ -17,6 +18,17 @@ Index = int | Ints | slice
 def known_loads(scenario: Scenario, rates: Floats) -> Ints:
     """The loads on offer by period and lane."""
     return np.floor(scenario.mean_loads(rates) * (1 + _TOLERANCE)).astype(np.int64)
+
+
+def fewest_loads(scenario: Scenario) -> Ints:
+    """The loads that even the highest allowed rates bring, by period and lane."""
+    return known_loads(scenario, scenario.lanes.limits[1])
+
+
+def relaxed_bound(scenario: Scenario) -> float:
+    """The fluid bound, without its refusal costs on the parts of a load that are rounded away."""
+    parts = scenario.mean_loads(scenario.lanes.limits[1]) - fewest_loads(scenario)
+    return solve_fluid(scenario).bound + float((parts @ scenario.refusal_costs).sum())
 
 
 def highest_rates(
@@ -36,5 +48,5 @@ def highest_rates(
 def best_dispatch(network: SpaceTime, rates: Floats) -> Dispatch:
     """The best plan for the loads that these rates bring."""
     scenario = network.scenario
-    offers = Offers.of(known_loads(scenario, rates), scenario.margins(rates))
+    offers = Offers.of(scenario, known_loads(scenario, rates), rates)
     return network.dispatch(offers, scenario.locations.vehicles[None])

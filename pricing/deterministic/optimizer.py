@@ -12,11 +12,10 @@ from fleetsim.progress import Update
 from fleetsim.simulation import Simulation
 from fleetsim.statistics import Estimate
 from policies.adp import ValuePolicy
-from policies.bounds.fluid import solve_fluid
 from policies.learning.training import train
 from policies.space_time import Dispatch, SpaceTime
 from pricing.deterministic.exact import solve_exact
-from pricing.deterministic.known_loads import best_dispatch, known_loads
+from pricing.deterministic.known_loads import best_dispatch, known_loads, relaxed_bound
 from pricing.deterministic.primal_dual import KingTopalogluSettings, PrimalDual, iteration_table
 from pricing.fleet_request import Request
 from pricing.fleet_result import FleetResult
@@ -99,7 +98,7 @@ def _heuristic(
     scenario, checkpoint = request.scenario, request.open_checkpoint()
     with deferred_interrupt() as interrupt:
         exact = solve_exact(network)
-        bound = solve_fluid(scenario).bound if exact is None else exact.dispatch.profit
+        bound = relaxed_bound(scenario) if exact is None else exact.dispatch.profit
         search = PrimalDual(network, Prices.today(scenario), request.vary, settings)
         # Two more plans follow the search, and neither takes longer than the bound did.
         allowed = Clock(max(0.0, clock.remaining - 2 * clock.seconds))

@@ -106,7 +106,9 @@ class PrimalDual:
     def _direction(self, dispatch: Dispatch) -> Floats:
         """Equations (14) and (15)."""
         scenario, rates = self.scenario, self.rates[self.blocks]
-        load_duals = np.maximum(0.0, scenario.margins(rates) - dispatch.hurdles())
+        load_duals = np.maximum(
+            -scenario.refusal_costs, scenario.margins(rates) - dispatch.hurdles()
+        )
         slope = scenario.loads * scenario.lanes.response(rates)[1]
         return block_sums(dispatch.taken() * scenario.lanes.miles + load_duals * slope, self.blocks)
 

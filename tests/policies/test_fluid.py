@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
+from fleetsim import Prices
 from policies import solve_fluid
 from policies.bounds import fluid
+from policies.bounds.fluid import rough_values
 from scenarios import load
 
 
@@ -15,14 +17,18 @@ def primal_optimum(scenario):
     low, high = lanes.limits
     grid = np.vstack([low + (high - low) * np.linspace(0, 1, 400)[:, None] ** 2, lanes.rate])
     volume = lanes.response(grid)[0]
-    moves = []
+    moves, refusals = [], scenario.mean_loads(high) * scenario.refusal_costs
     for period, lane in np.ndindex(scenario.loads.shape):
         ends = (lanes.origin[lane], lanes.destination[lane], scenario.lane_periods[lane])
         margins = scenario.margins(grid)[:, lane]
         for margin, loads in zip(
             margins, volume[:, lane] * scenario.loads[period, lane], strict=True
         ):
-            moves.append((period, *ends, margin, loads, period * len(lanes) + lane))
+            # Whatever share of the lane is not hauled at some price is refused at the highest.
+            spared = refusals[period, lane]
+            moves.append(
+                (period, *ends, margin * loads + spared, loads, period * len(lanes) + lane)
+            )
     for period, *ends in np.argwhere(
         np.isfinite(scenario.empty_cost) & np.ones((periods, 1, 1), bool)
     ):
@@ -43,9 +49,9 @@ def primal_optimum(scenario):
     limits = np.append(
         np.ones(len(shares)), periods * np.bincount(scenario.regions, vehicles, size)
     )
-    profits = [-move[4] * move[5] for move in moves]
+    profits = [-move[4] for move in moves]
     rows = (np.vstack([shares, busy]), limits, balance.reshape(-1, len(moves)), supply.ravel())
-    return -linprog(profits, *rows).fun
+    return -linprog(profits, *rows).fun - refusals.sum()
 
 
 @pytest.mark.parametrize("repeats", [False, True])
@@ -57,6 +63,33 @@ def test_the_bound_is_just_above_the_primal_optimum(random_scenario, monkeypatch
     monkeypatch.setattr(fluid, "_ROUNDS", 1)
     monkeypatch.setattr(fluid, "_ITERATIONS_PER_ROUND", 2)
     assert solve_fluid(scenario).bound >= optimum - 1e-6
+
+
+@pytest.mark.parametrize("repeats", [False, True])
+@pytest.mark.parametrize("seed", range(8))
+def test_the_bound_charges_for_refusals_and_deadhead(random_scenario, with_terms, seed, repeats):
+    scenario = with_terms(random_scenario(seed, repeats=repeats), seed)
+    optimum = primal_optimum(scenario)
+    assert optimum - 1e-6 <= solve_fluid(scenario).bound <= optimum + 0.003 * abs(optimum) + 1
+
+
+def test_deadhead_raises_the_rate_by_half_its_cost(shuttle):
+    scenario = shuttle(periods=1)
+    scenario = replace(scenario, locations=replace(scenario.locations, deadhead=[100, 0]))
+    assert solve_fluid(scenario).prices().rates[0] == pytest.approx([2.1, 2.0], abs=0.005)
+
+
+def test_one_rate_answers_to_the_refusals_of_a_period_without_trucks(shuttle):
+    # 10 × (3 − rate) loads earn 500 × (rate − 1) each in period 2, and cost 200 each in period 1.
+    lanes = {"max_rate": 2.5}
+    scenario = shuttle((0, 50), 2, (10, 0), lanes, refusal_cost=200)
+    scenario = replace(scenario, empty_miles=np.zeros((2, 2)))
+    assert solve_fluid(scenario).prices("lane").rates[0, 0] == pytest.approx(2.2, abs=0.005)
+
+
+def test_a_truck_is_worth_the_refusal_that_it_avoids(shuttle):
+    scenario = shuttle((1, 0), periods=2, refusal_cost=300)
+    assert rough_values(scenario, Prices.today(scenario))[0, 0, 1] == pytest.approx(800, rel=0.05)
 
 
 @pytest.mark.parametrize("vehicles", [(50, 50), (100_000, 0)])

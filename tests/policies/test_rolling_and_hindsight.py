@@ -47,13 +47,35 @@ def test_hindsight_is_the_best_plan_and_no_policy_beats_it_on_any_path(random_sc
         assert (evaluate(scenario, prices, policy, 4, seed=seed).profits <= bound + 1e-4).all()
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_rolling_with_full_notice_earns_the_hindsight_bound(random_scenario, with_terms, seed):
+    scenario = with_terms(random_scenario(seed, notice=5), seed)
+    prices = Prices.today(scenario)
+    bound = hindsight_bound(scenario, prices, 2, seed=seed).profits
+    rolling = evaluate(scenario, prices, RollingPolicy(), 2, seed=seed).profits
+    assert rolling == pytest.approx(bound, rel=1e-5, abs=0.01)
+
+
+def test_hindsight_in_a_cycle_charges_for_refusals(shuttle):
+    scenario = shuttle((0, 0), repeats=True, refusal_cost=100)
+    bound = hindsight_bound(scenario, Prices.today(scenario), 10)
+    assert bound.profit.mean == pytest.approx(-7 * 12 * 100, rel=0.03)
+
+
+@pytest.mark.parametrize(("notice", "profit"), [(0, -300), (1, 0)])
+def test_rolling_fetches_a_truck_for_a_load_that_it_knows_of(shuttle, notice, profit):
+    scenario = shuttle((0, 1), periods=2, loads=(0, 0), notice=notice, refusal_cost=300)
+    run = simulate(scenario, Prices.today(scenario), RollingPolicy(), loads=[[0, 0], [1, 0]])
+    assert run.profit == profit
+
+
 @pytest.mark.parametrize("seed", range(15))
 def test_hurdles_prove_the_plan_best(random_scenario, seed):
     scenario = random_scenario(seed)
-    loads, margins = scenario.loads.astype(int), scenario.margins(Prices.today(scenario).rates)
+    loads, rates = scenario.loads.astype(int), Prices.today(scenario).rates
     network = SpaceTime(scenario, scenario.periods)
-    plan = network.dispatch(Offers.of(loads, margins), scenario.locations.vehicles[None])
-    surplus, taken = margins - plan.hurdles(), plan.taken()
+    plan = network.dispatch(Offers.of(scenario, loads, rates), scenario.locations.vehicles[None])
+    surplus, taken = scenario.haul_values(rates) - plan.hurdles(), plan.taken()
     assert (surplus[taken < loads] <= 1e-4).all()
     assert (surplus[taken > 0] >= -1e-4).all()
 

@@ -10,7 +10,7 @@ from policies import solve_fluid
 from policies.space_time import SpaceTime
 from pricing import KingTopalogluSettings, Status, optimize
 from pricing.deterministic import exact
-from pricing.deterministic.known_loads import known_loads
+from pricing.deterministic.known_loads import known_loads, relaxed_bound
 from pricing.deterministic.primal_dual import PrimalDual
 from scenarios import generate_known_loads, load
 
@@ -47,7 +47,8 @@ def most_earned(scenario, period, lane, count):
     if spare(low) < 0:
         return -np.inf
     rate = high if spare(high) >= 0 else brentq(spare, low, high)
-    return count * scenario.lanes.miles[lane] * (rate - scenario.cost_per_mile)
+    refused = int(spare(rate)) * scenario.refusal_costs[lane]
+    return count * scenario.margins(rate)[lane] - refused
 
 
 def brute_force(scenario):
@@ -74,13 +75,13 @@ def brute_force(scenario):
     earned = {
         (cell, count): most_earned(scenario, *cell, count)
         for cell in np.ndindex(scenario.loads.shape)
-        for count in range(1, scenario.fleet + 1)
+        for count in range(scenario.fleet + 1)
     }
     starts = np.repeat(np.arange(len(scenario.locations)), scenario.locations.vehicles)
-    best = 0.0
+    best = -np.inf
     for plan in product(*(itineraries(place, 0).items() for place in starts)):
         hauls = [cell for cells, _ in plan for cell in cells]
-        income = sum(earned[cell, hauls.count(cell)] for cell in set(hauls))
+        income = sum(earned[cell, hauls.count(cell)] for cell in np.ndindex(scenario.loads.shape))
         best = max(best, income - sum(cost for _, cost in plan))
     return best
 
@@ -93,6 +94,22 @@ def test_the_flow_equals_brute_force(seed):
     assert result.status is Status.OPTIMAL
     assert result.profit.low == result.profit.high == result.bound
     assert np.array_equal(result.prices.rates, result.prices.within_limits(scenario).rates)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_refusals_deadhead_and_notice_leave_the_flow_exact(with_terms, seed):
+    scenario = with_terms(replace(tiny_scenario(seed), notice=seed % 3), seed)
+    best = optimize(scenario, method="deterministic", workers=1).profit.mean
+    assert best == pytest.approx(brute_force(scenario), rel=1e-7, abs=1e-6)
+    heuristic = optimize(scenario, method="king-topaloglu", workers=1)
+    assert heuristic.profit.mean - 1e-6 <= best <= relaxed_bound(scenario) + 1e-6
+    assert heuristic.bound == pytest.approx(best)
+
+
+def test_part_of_a_load_is_never_refused(shuttle):
+    scenario = shuttle((0, 0), loads=(0.9, 0), lanes={"max_rate": 2.0}, refusal_cost=100)
+    assert solve_fluid(scenario).bound < -600
+    assert relaxed_bound(scenario) == pytest.approx(0, abs=1)
 
 
 @pytest.mark.parametrize(

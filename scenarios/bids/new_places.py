@@ -45,7 +45,8 @@ class KnownPlaces:
     ) -> pd.DataFrame:
         """Each name's `lat`, `lon` and `state`, how it is `shown` in a remark, and any `doubt`.
 
-        `entry` is the known place of each name or −1, and `is_loose` marks a match without a state.
+        `is_new` marks a point that is not the scenario's. `entry` is the known place of each name
+        or −1, and `is_loose` marks a match without a state.
         """
         own = listed.match(names) if listed else [Match()] * len(names)
         found = self._in_gazetteer(names, heading, hauls) if (is_loose | (entry < 0)).any() else own
@@ -71,8 +72,8 @@ class KnownPlaces:
             if not site and len(match.sites) > 1 and match.kind != "misspelling":
                 doubt = f"{shown} could be {match.choices}; add its state."
             state = site.area[3:].lower() if site else ""
-            rows.append((placement.lat[at], placement.lon[at], state, shown, doubt))
-        return pd.DataFrame(rows, columns=["lat", "lon", "state", "shown", "doubt"])
+            rows.append((placement.lat[at], placement.lon[at], state, shown, doubt, bool(site)))
+        return pd.DataFrame(rows, columns=["lat", "lon", "state", "shown", "doubt", "is_new"])
 
     def _in_gazetteer(self, names: Sequence[str], heading: Heading, hauls: Hauls) -> list[Match]:
         matches = match_names(names, heading, hauls)

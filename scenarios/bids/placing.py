@@ -142,7 +142,7 @@ class Atlas:
             at = doubtful.index[positions]
             miles = great_circle(north[at[0]], east[at[0]], lat, lon)
             nearest, is_near = located[miles.argmin()], miles.min() <= reach
-            if (market[at] == nearest).all():
+            if (market[at] == nearest).all() and (is_near or not rows["is_new"][at].any()):
                 continue
             distance = f"{miles.min() * units_in('mile', self.unit):,.0f} {self.unit}"
             where = f"{distance}{'s' * (self.unit == 'mile')} from {self.markets.names[nearest]}"

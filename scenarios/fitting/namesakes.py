@@ -9,6 +9,7 @@ import pandas as pd
 
 from fleetsim.arrays import Ints
 from scenarios.gazetteer import Site, look_up
+from scenarios.gazetteer.addresses import states_in
 from scenarios.gazetteer.sites import SAME_TOWN_MILES
 from scenarios.gazetteer.zip_codes import as_zip_codes
 from scenarios.shipments import Shipments
@@ -88,4 +89,7 @@ def _nearest(name: str, lat: float, lon: float) -> Site | None:
 
 def _addressed(name: str, *parts: str) -> Site | None:
     match = look_up(", ".join(filter(None, (name, *parts))))
+    if match.kind == "ZIP code" and not states_in(name):
+        # A plant or a customer is where its ZIP code is.
+        return match.sites[0]
     return match.likely if match.is_certain and any(parts) else None

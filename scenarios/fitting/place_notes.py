@@ -48,14 +48,7 @@ def doubts(names: Sequence[str], placement: Placement, visits: Ints) -> tuple[st
             "The history's distances do not fit the places that its names have on the map, so "
             "check that they are those of single loaded trips."
         )
-    ambiguous = [
-        at
-        for at in unplaced
-        if len(matches[at].sites) > 1
-        and matches[at].kind != "misspelling"
-        and (placement.is_real or (matches[at].is_certain and not placement.is_contradicted))
-    ]
-    if ambiguous:
+    if ambiguous := placement.ambiguous:
         could = (
             f"{quoted(names[at])} could be {matches[at].choices}"
             for at in _busiest(ambiguous, visits)

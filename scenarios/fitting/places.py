@@ -13,11 +13,14 @@ from scenarios.fitting.ledger import Ledger
 from scenarios.fitting.locations_file import LocationsFile
 from scenarios.fitting.place_notes import doubts, findings
 from scenarios.gazetteer import Hauls, Match, Placement, Site, match_names, settle
+from scenarios.gazetteer.sites import distinct
 from scenarios.shipments import Shipments
 from scenarios.shipments.towns import heading_of
 from scenarios.tables import place_key
 from scenarios.tables.columns import Unit
 from scenarios.tables.names import listing
+
+MOST_AMBIGUOUS = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +70,8 @@ def locate(
         loads, names, placement = finder.place(*finder.split(loads, names, ends, "distances"))
     visits = visits_of(loads, len(names))
     unplaced = doubts(names, placement, visits)
+    if "miles" not in history.table and not placement.is_given.any():
+        _require_most(loads, placement, unplaced, history)
     notes = [*(listed.notes if listed else ()), *finder.notes, *findings(names, placement, visits)]
     ledger.notes += [*dict.fromkeys(notes), *unplaced]
     if not placement.is_placed.any():
@@ -74,9 +79,23 @@ def locate(
             "There are no coordinates, so empty moves follow chains of lanes; --locations FILE "
             "gives better distances and a map."
         )
-    are_states = any(match.kind == "state" for match in placement.matches)
+    are_states = sum(match.kind == "state" for match in placement.matches) > len(names) / 2
     lat, lon = placement.lat.round(6), placement.lon.round(6)
     return loads, Places(names, lat, lon, placement.radius, are_states, unplaced)
+
+
+def _require_most(
+    loads: pd.DataFrame, placement: Placement, doubts: tuple[str, ...], history: Shipments
+) -> None:
+    """Loads with no distance are set aside, and a fit without so many would mislead."""
+    ambiguous = placement.ambiguous
+    share = (loads["origin"].isin(ambiguous) | loads["destination"].isin(ambiguous)).mean()
+    if share > MOST_AMBIGUOUS:
+        raise InputError(
+            f"there is no column of distances, and {share:.0%} of the loads are at towns that "
+            f"cannot be told from their namesakes. {' '.join(doubts).rstrip('.')}",
+            history.table.file,
+        )
 
 
 def visits_of(loads: pd.DataFrame, count: int) -> Ints:
@@ -108,10 +127,11 @@ class _Finder:
         self, loads: pd.DataFrame, names: tuple[str, ...], ends: namesakes.Ends
     ) -> tuple[pd.DataFrame, tuple[str, ...]]:
         """A name whose rows show one town is that town, and one whose rows show several splits."""
-        sites = defaultdict(set)
+        shown = defaultdict(set)
         for _, place, site in ends:
-            sites[place].add(site)
-        self.pinned |= {place_key(names[at]): min(sites[at]) for at in sites if len(sites[at]) == 1}
+            shown[place].add(site)
+        sites = {place: distinct(sorted(each)) for place, each in shown.items()}
+        self.pinned |= {place_key(names[at]): sites[at][0] for at in sites if len(sites[at]) == 1}
         several = {end: rows for end, rows in ends.items() if len(sites[end[1]]) > 1}
         return self.split(loads, names, several, "other columns") if several else (loads, names)
 
@@ -142,7 +162,7 @@ class _Finder:
         matches = []
         for name, own, other in zip(names, listed, known, strict=True):
             site = self.pinned.get(place_key(name))
-            matches.append(Match((site,), site, True) if site else own if own.sites else other)
+            matches.append(_pinned(site) if site else own if own.sites else other)
         return loads, names, settle(matches, lat, lon, hauls, insist=self.insist)
 
     def _in_rows(
@@ -181,6 +201,10 @@ class _Finder:
         known = ~np.isnan(north)
         lat[known], lon[known] = north[known], east[known]
         return matches
+
+
+def _pinned(site: Site) -> Match:
+    return Match((site,), site, True, "ZIP code" if site.label[-5:].isdigit() else "town")
 
 
 def _only_points(matches: list[Match]) -> tuple[Floats, Floats]:

@@ -15,6 +15,7 @@ NORTH_AMERICA = "NA"
 
 _LONGEST_NAME = 200
 _POSTCODE = re.compile(r"\b(?:([0-9]{5})(?:-?[0-9]{4})?|[A-Za-z]\d[A-Za-z] ?\d[A-Za-z]\d)\b")
+_MARKET = re.compile(r"(?i) (?:mkt|kma)$")
 _BREAK = re.compile(r"[\s,()/-]+")
 _KIND_OF_TOWN = re.compile("(?:charter)?twp$|cty$|borough$|vlg$")
 _MARKS = " ,.()/-"
@@ -51,22 +52,28 @@ def misspelling(name: str) -> Match:
 
 
 def states_in(name: str) -> dict[str, Site]:
-    """The states that an address may end with, by their codes."""
+    """The states that an address may end with, by their codes. Mexico's come last."""
     readings = _readings(_without_postcode(name)[0])
-    return {area.area: area for _, areas in readings for area in areas if area.area in STATES}
+    found = {area.area: area for _, areas in readings for area in areas}
+    return {code: found[code] for code in STATES if code in found}
 
 
 def _without_postcode(name: str) -> tuple[str, str]:
     if len(name) > _LONGEST_NAME:
         return "", ""
     codes = _POSTCODE.findall(name)
-    return _POSTCODE.sub(" ", name).strip(" ,"), codes[-1] if codes else ""
+    return _POSTCODE.sub(" ", _MARKET.sub("", name)).strip(" ,"), codes[-1] if codes else ""
 
 
 def _town(text: str, continent: str | None) -> Match:
+    match = _in_an_area(text, continent)
     # Port Washington is a town's whole name, and not a port in Washington.
-    if "," not in text and (whole := _anywhere(text, continent)):
-        return Match(whole)
+    whole = () if "," in text else _anywhere(text, continent)
+    is_same = whole and match.likely and match.likely.label == whole[0].label
+    return Match(whole) if whole and not is_same else match
+
+
+def _in_an_area(text: str, continent: str | None) -> Match:
     readings = list(_readings(text))
     for town, areas in readings:
         # What comes before the town is a street or a company.
@@ -82,20 +89,29 @@ def _town(text: str, continent: str | None) -> Match:
             # "DE" may be Delaware, so it means Germany only in a file of European places.
             if states and country.continent != continent:
                 continue
-            is_near = country.continent == NORTH_AMERICA
-            towns = (bundled() if is_near else abroad(country.continent)).towns(key)
-            if found := [row for row in towns if row[1].area[:2] == country.area]:
-                return Match(_ranked(found)) if states and is_near else _certain(found)
+            if found := _in_country(key, country):
+                is_sure = not states or country.continent != NORTH_AMERICA
+                return _certain(found) if is_sure else Match(_ranked(found))
     # Other countries' states are not known, and some share a code with ours, as in "Perth, WA".
     town = text.split(",")[0] if "," in text or not readings else readings[0][0]
     elsewhere = (site for site in _anywhere(town, continent) if site.area not in STATES)
     return Match(tuple(elsewhere))
 
 
+def _in_country(key: str, country: Site) -> list[tuple[int, Site]]:
+    """The bundled cities come first, since the extra's towns take seconds to load."""
+    found = [row for row in bundled().towns(key) if row[1].area[:2] == country.area]
+    if found or country.continent == NORTH_AMERICA:
+        return found
+    return [row for row in abroad(country.continent).towns(key) if row[1].area == country.area]
+
+
 def _anywhere(town: str, continent: str | None) -> tuple[Site, ...]:
-    directory = bundled() if continent in (None, NORTH_AMERICA) else abroad(continent)
-    rows = directory.towns(town_key(town))
-    return _ranked(row for row in rows if continent in (None, row[1].continent))
+    rows = [row for row in bundled().towns(town_key(town)) if continent in (None, row[1].continent)]
+    if not rows and continent and continent != NORTH_AMERICA:
+        rows = abroad(continent).towns(town_key(town))
+        rows = [row for row in rows if row[1].continent == continent]
+    return _ranked(rows)
 
 
 def _ranked(rows: Iterable[tuple[int, Site]]) -> tuple[Site, ...]:
@@ -123,7 +139,10 @@ def _endings(text: str) -> Iterator[tuple[str, list[Site]]]:
     """The longest ending comes first, so that West Virginia is not Virginia."""
     text = text.strip(_MARKS)
     for gap in list(_BREAK.finditer(text))[-4:]:
-        key = town_key(text[gap.end() :])
-        areas = bundled().states(key) + bundled().countries(key)
-        if areas and "," not in text[gap.end() :]:
+        ending = text[gap.end() :]
+        areas = bundled().states(town_key(ending))
+        # Little Italy is not in Italy.
+        if gap[0].strip() or (ending.isupper() and len(ending) <= 3):
+            areas += bundled().countries(town_key(ending))
+        if areas and "," not in ending:
             yield text[: gap.start()], areas

@@ -1,8 +1,7 @@
 """What each name of a file may mean, given what kind of names the file has."""
 
-import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import log
 
@@ -18,6 +17,8 @@ from scenarios.gazetteer.zip_codes import zip_site
 MOST = 0.8
 """The share of a file's names that must be states, or ZIP codes, for any to be taken as one."""
 
+FEWEST_STATES = 3
+
 _MOST_MISSPELLINGS = 300
 
 
@@ -31,17 +32,13 @@ class Heading:
 
 def match_names(names: Sequence[str], heading: Heading, hauls: Hauls) -> list[Match]:
     """A match for each name. ZIP codes must be as `as_zip_codes` writes them."""
-    states = [_state(name, heading) for name in names]
-    if sum(bool(match.sites) for match in states) >= (0.5 if heading.says_state else MOST) * len(
-        names
-    ):
-        return states
-    codes = {name: _zip_code(name, heading) for name in names if re.fullmatch("[0-9]+", name)}
-    # Nearly any three digits start a ZIP code, so a header or distances must vouch for them.
-    is_vouched = heading.says_zip or not np.isnan(hauls.distance).all()
-    real = sum(bool(codes[name].sites) and (is_vouched or len(name) == 5) for name in codes)
-    if real < (0.5 if heading.says_zip else MOST) * len(codes):
-        codes = dict.fromkeys(codes, Match())
+    states = {name: _state(name, heading) for name in names}
+    if _are_mostly_found(states):
+        return [states[name] for name in names]
+    # Loads may go from towns to states. A lone "LA" is more likely a town's initials.
+    codes = {name: states[name] for name in names if len(name) == 2 and name.isalpha()}
+    codes = codes if len(codes) >= FEWEST_STATES and _are_mostly_found(codes) else {}
+    codes |= _zip_codes([name for name in names if name.isdigit()], heading, hauls)
     continent = _continent([name for name in names if name not in codes])
     matches = [codes.get(name) or _town(name, continent) for name in names]
     unknown = [at for at, match in enumerate(matches) if not match.sites]
@@ -60,9 +57,20 @@ def _state(name: str, heading: Heading) -> Match:
     return Match(tuple(sites), likely, is_certain=heading.says_state, kind="state")
 
 
-def _zip_code(name: str, heading: Heading) -> Match:
-    site = zip_site(name)
-    return Match((site,), site, heading.says_zip, "ZIP code") if site else Match()
+def _zip_codes(numbers: list[str], heading: Heading, hauls: Hauls) -> dict[str, Match]:
+    """Nearly any three digits start a ZIP code, so a header or distances must vouch for them."""
+    is_vouched = heading.says_zip or not np.isnan(hauls.distance).all()
+    sites = {name: zip_site(name) if is_vouched or len(name) == 5 else None for name in numbers}
+    found = {
+        name: Match((site,), site, heading.says_zip, "ZIP code") if site else Match()
+        for name, site in sites.items()
+    }
+    is_real = _are_mostly_found(found, slips=int(heading.says_zip))
+    return found if is_real else dict.fromkeys(numbers, Match())
+
+
+def _are_mostly_found(matches: Mapping[str, Match], slips: int = 0) -> bool:
+    return sum(bool(match.sites) for match in matches.values()) + slips >= MOST * len(matches)
 
 
 def _town(name: str, continent: str) -> Match:

@@ -7,7 +7,7 @@ import numpy as np
 
 from fleetsim.arrays import Bools, Floats, Ints
 from scenarios.gazetteer.hauls import Hauls, could_be
-from scenarios.gazetteer.sites import TOWN_RADIUS, WELL_KNOWN, Match, Site, dominant
+from scenarios.gazetteer.sites import DOMINANCE, TOWN_RADIUS, WELL_KNOWN, Match, Site, dominant
 from scenarios.geography import great_circle
 
 ROUNDS = 3
@@ -15,7 +15,11 @@ AGREEMENT = 2 / 3
 """The share of a place's distances that a site must fit."""
 REAL_NAMES = 0.7
 """Where the gazetteer knows fewer of the names, those that it knows are taken for coincidences."""
+LEAD = 5
+"""Of the sites that the evidence leaves, one this many times the size of the next is taken."""
 NEIGHBOURHOOD_MILES = 150.0
+REGION_MILES = 600.0
+"""Places that spread farther than this from their middle are near every namesake."""
 ENOUGH_NEIGHBOURS = 3
 
 
@@ -44,6 +48,16 @@ class Placement:
         """Whether each name has coordinates."""
         return ~np.isnan(self.lat)
 
+    @property
+    def ambiguous(self) -> list[int]:
+        """The names that are unplaced because they could be any of several real places."""
+        return [
+            at
+            for at, match in enumerate(self.matches)
+            if np.isnan(self.lat[at]) and len(match.sites) > 1 and match.kind != "misspelling"
+            if self.is_real or (match.is_certain and not self.is_contradicted)
+        ]
+
     def put(self, place: int, site: Site | None) -> None:
         """Choose a name's site, or none."""
         self.sites.pop(place, None)
@@ -58,7 +72,7 @@ def settle(
 ) -> Placement:
     """Place the names that have no `lat` and `lon` yet: the likely ones, and from them the rest.
 
-    With `insist`, a certain name is placed even if the file's distances are at odds with the map.
+    With `insist`, a town with its state is placed even if the distances are at odds with it.
     """
     placement = Placement(matches, lat, lon)
     sought = [
@@ -73,7 +87,11 @@ def settle(
     if placement.is_contradicted or not is_telling:
         placement.is_real = False
         for at in sought:
-            if not matches[at].is_certain or (placement.is_contradicted and not insist):
+            # Other countries have postal codes and states that read like ours.
+            stays = not placement.is_contradicted or (
+                insist and matches[at].kind in ("town", "listed")
+            )
+            if not (matches[at].is_certain and stays):
                 placement.put(at, None)
         if placement.is_contradicted:
             return placement
@@ -133,7 +151,7 @@ def _choice(placement: Placement, place: int, hauls: Hauls, unit_miles: float) -
     fitting = [site for site, share in zip(match.sites, shares, strict=True) if share >= least]
     if not fitting:
         return current if match.is_certain else None
-    return dominant(fitting) or _among_the_rest(placement, fitting)
+    return dominant(fitting, LEAD) or _among_the_rest(placement, fitting)
 
 
 def _namesakes(
@@ -151,7 +169,7 @@ def _namesakes(
             for site in compress(match.sites, fit)
             if site == current or match.is_certain or site.population >= WELL_KNOWN
         ]
-        if current not in fitting and (site := dominant(fitting)):
+        if current not in fitting and (site := dominant(fitting, LEAD)):
             found[place, partner] = site
     return found if current or len(set(found.values())) > 1 else {}
 
@@ -162,7 +180,12 @@ def _among_the_rest(placement: Placement, sites: Sequence[Site]) -> Site | None:
     if placed.sum() < ENOUGH_NEIGHBOURS:
         return None
     lat, lon = placement.lat[placed], placement.lon[placed]
+    spread = Site("", float(np.median(lat)), float(np.median(lon))).miles_to(lat, lon)
+    if len(sites) > 1 and np.quantile(spread, 0.9) > REGION_MILES:
+        return None
     gaps = {site: site.miles_to(lat, lon).min() for site in sites}
     # A rival must be well outside the file's part of the map to be ruled out.
-    site = dominant([site for site in sites if gaps[site] <= 2 * NEIGHBOURHOOD_MILES])
+    rivals = [site for site in sites if gaps[site] <= 2 * NEIGHBOURHOOD_MILES]
+    is_only_city = sum(site.population >= WELL_KNOWN for site in rivals) == 1
+    site = dominant(rivals, LEAD if is_only_city else DOMINANCE)
     return site if site and gaps[site] <= NEIGHBOURHOOD_MILES else None

@@ -65,9 +65,16 @@ def distinct(sites: Iterable[Site]) -> tuple[Site, ...]:
     return tuple(kept)
 
 
-def dominant(sites: Sequence[Site]) -> Site | None:
+def _least(site: Site) -> float:
+    """The gazetteer has no population for a town of under 500. A user's sites count rows."""
+    return 500 if site.area else 1
+
+
+def dominant(sites: Sequence[Site], times: float = DOMINANCE) -> Site | None:
     """The only site, or the one that dwarfs the others."""
     ranked = sorted(sites, key=lambda site: -site.population)
-    if len(ranked) > 1 and ranked[0].population < DOMINANCE * max(ranked[1].population, 1):
+    if len(ranked) > 1 and ranked[0].population < times * max(
+        ranked[1].population, _least(ranked[1])
+    ):
         return None
     return ranked[0] if ranked else None

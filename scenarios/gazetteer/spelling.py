@@ -16,11 +16,12 @@ _SHORT_FORMS = dict(
     )
 )
 _MARKS = re.compile("[\u0300-\u036f'\u2018\u2019`]")
+_TITLE = re.compile("^(?:city|town|village|(?:charter )?township) of ")
 _BREAKS = re.compile(r"(?<!\d)[-./]|[-./](?!\d)")
 
 
 def town_key(town: str) -> str:
     """Case, accents, spaces, hyphens and the usual short forms do not matter."""
     plain = _MARKS.sub("", unicodedata.normalize("NFKD", town).casefold())
-    words = _BREAKS.sub(" ", plain).split()
+    words = _BREAKS.sub(" ", _TITLE.sub("", plain)).split()
     return place_key(" ".join(_SHORT_FORMS.get(word, word) for word in words) or town)

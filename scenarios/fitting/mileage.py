@@ -69,7 +69,7 @@ def measure(
         ledger.notes.append(
             f"Filled in the distance of {counted(missing, 'load')} from lanes or coordinates."
         )
-    measured = loads[["time", "origin", "destination", "won"]].assign(miles=miles, revenue=revenue)
+    measured = loads.drop(columns=["rate", *COORDINATES]).assign(miles=miles, revenue=revenue)
     reason = "no distance, nor coordinates to give one (see --locations)"
     return ledger.set_aside(measured, ~known, reason), roads
 

@@ -18,7 +18,7 @@ from scenarios.fitting.markets import into_locations, market_count
 from scenarios.fitting.mileage import Roads, measure
 from scenarios.fitting.places import Places, locate
 from scenarios.fitting.result import FitResult
-from scenarios.fitting.screening import screen
+from scenarios.fitting.screening import REQUIRED, screen
 from scenarios.fitting.settings import FitSettings, require_amount, require_count
 from scenarios.fitting.timeline import Timeline, covered_days, timeline
 from scenarios.fitting.volumes import mean_loads
@@ -59,6 +59,7 @@ def fit(
         places=listed.names if listed else (),
         finest=settings.markets is not None,
         options=options,
+        required=REQUIRED,
     )
     progress(Update("Fitting rates and volumes"))
     ledger = Ledger(rows.table.sheet, list(rows.notes))

@@ -5,20 +5,24 @@ import re
 import numpy as np
 import pandas as pd
 
-from fleetsim import InputError
-from fleetsim.arrays import Bools
+from fleetsim.arrays import Ints
+from scenarios.fitting.clocks import note_utc, pickup_times, with_times_filled
+from scenarios.fitting.credits import settle_credits
 from scenarios.fitting.ledger import Ledger
-from scenarios.fitting.settings import FitSettings
+from scenarios.fitting.repeats import note_rounded_ids, repeats, same_load
+from scenarios.fitting.settings import MINUTES, FitSettings
+from scenarios.fitting.truckloads import join_legs, join_part_loads
 from scenarios.shipments import Shipments
+from scenarios.shipments.numbering import load_numbers
 from scenarios.shipments.outcomes import cancellations, empty_moves, open_quotes, wins
 from scenarios.shipments.towns import unify_towns
 from scenarios.shipments.vocabulary import words_of
 from scenarios.tables import Sheet, header_key, index_places
-from scenarios.tables.dates import Times, parse_dates
 from scenarios.tables.names import counted, listing, parse_texts, quoted
 from scenarios.tables.numbers import NO_VALUE, parse_numbers
 
 COORDINATES = ("origin_lat", "origin_lon", "destination_lat", "destination_lon")
+REQUIRED = ("price", "date")
 NOTABLE_BLANKS = 0.2
 NOTABLE_COPIES = 0.01
 
@@ -28,21 +32,25 @@ _COUNT = re.compile(r"(total|(number|num|no|n)(of)?)?(loads|shipments|trips)|(lo
 def screen(
     history: Shipments, settings: FitSettings, ledger: Ledger
 ) -> tuple[pd.DataFrame, tuple[str, ...]]:
-    """The usable loads, in an order that their content decides, and the places that they index."""
-    _require_columns(history)
+    """The usable loads, in an order that their content decides, and the places that they index.
+
+    Each load has the columns of `history.details` too, and its `days_a_date`.
+    """
     table = history.table
     sheet, at = table.sheet, table.positions
     won = wins(sheet, at["won"]) if "won" in at else np.ones(len(sheet))
     ends, notes = unify_towns(history.origin, history.destination, header=history.columns["origin"])
     ledger.notes += notes
     names, (origin, destination) = index_places(*ends)
+    times, is_timed = pickup_times(history)
     loads = pd.DataFrame(
-        {"time": _times(history), "origin": origin, "destination": destination}
+        {"time": times, "origin": origin, "destination": destination}
         | {name: table[name] for name in ("miles", "revenue", "rate", *COORDINATES)}
         | {"won": won == 1}
     )
-    # Sums depend on the order of their terms in the last digit, and a tie on its first row.
-    loads = loads.iloc[np.argsort(pd.util.hash_pandas_object(loads, index=False).to_numpy())]
+    loads = _in_order_of_content(loads, history.details).assign(days_a_date=history.days_a_date)
+    numbers = load_numbers(sheet.cells[at["id"]]) if "id" in at else np.full(len(sheet), -1)
+    loads = settle_credits(loads, history, numbers, ledger)
     if "cancelled" in at:
         cancelled = cancellations(sheet, at["cancelled"])
         loads = ledger.set_aside(loads, cancelled[loads.index], "a status of cancelled")
@@ -65,75 +73,39 @@ def screen(
     loads = ledger.set_aside(
         loads, (days < first) | (days > last), "a date outside those asked for"
     )
-    if "id" in table:
-        loads = ledger.set_aside(loads, _repeats(loads, history), "the ID and lane of another row")
+    loads = _one_row_a_truckload(loads, history, numbers, ledger)
+    if settings.period_minutes < MINUTES["day"]:
+        loads = with_times_filled(loads, history, is_timed, ledger)
     for name, reason in (
         ("miles", "a distance that is not a number above 0, replaced"),
         ("revenue", "a price that is not a number above 0, ignored"),
         ("rate", "a rate that is not a number above 0, ignored"),
     ):
-        ledger.mend(loads, table.cells[name].bad[loads.index], reason)
+        ledger.mend(loads, table.cells[name].bad[loads.index] & loads[name].isna(), reason)
+    note_utc(history, ledger)
     _note_counts(sheet, ledger)
     _note_currencies(sheet, ledger)
     _note_blanks(history, ledger)
-    if "id" not in table:
+    if not at.keys() & {"id", "trip"}:
         _note_copies(loads, sheet, ledger)
     return loads, names
 
 
-def _require_columns(history: Shipments) -> None:
-    headers = listing(history.table.sheet.headers)
-    if "date" not in history.table:
-        raise InputError(
-            f"no filled column looks like the date among {headers}; "
-            "name it with --column date=HEADER",
-            history.table.file,
-        )
-    dates = history.table.cells["date"]
-    if dates.bad.any() and (dates.bad | dates.blank).all():
-        at = int(dates.bad.argmax())
-        cell = history.table.sheet.cells[history.table.positions["date"]].iloc[at]
-        raise history.table.error(
-            at,
-            "date",
-            f"{quoted(cell)} cannot be read as a date, nor can the rest; write them as "
-            "2025-03-31, or name another column with --column date=HEADER",
-        )
-    if "revenue" not in history.table and "rate" not in history.table:
-        raise InputError(
-            f"no filled column looks like the price among {headers}; name it with "
-            "--column revenue=HEADER (per load) or --column rate=HEADER (per mile)",
-            history.table.file,
-        )
+def _one_row_a_truckload(
+    loads: pd.DataFrame, history: Shipments, numbers: Ints, ledger: Ledger
+) -> pd.DataFrame:
+    if "id" in history.table:
+        keys = same_load(loads, history, numbers)
+        loads = ledger.set_aside(loads, repeats(loads, keys), "the ID and lane of another row")
+        loads = join_legs(loads, keys, history, ledger)
+        note_rounded_ids(history, numbers, ledger)
+    return join_part_loads(loads, history, ledger)
 
 
-def _times(history: Shipments) -> Times:
-    table = history.table
-    if "time" not in table:
-        return table["date"]
-    clocks = pd.Series(parse_texts(table.sheet.cells[table.positions["time"]]), dtype="str")
-    clocks = clocks.str.replace(r"^([0-9]{1,2})([0-9]{2})$", r"\1:\2", regex=True)
-    offsets = parse_dates("1970-01-01 " + clocks).month_first - np.datetime64(0, "s")
-    return np.where(np.isnat(offsets), table["date"], table["date"].astype("M8[D]") + offsets)
-
-
-def _repeats(loads: pd.DataFrame, history: Shipments) -> Bools:
-    """A load posted or quoted again counts once: the row that won, has a price, or came first.
-
-    Of a day's rows for each charge, the largest is the linehaul.
-    """
-    ids = history.table.sheet.cells[history.table.positions["id"]]
-    codes, distinct = pd.factorize(ids)
-    keys = ["id", "origin", "destination"]
-    rows = loads.assign(id=codes[loads.index])
-    rows = rows[rows.duplicated(keys, keep=False) & (rows["id"] >= 0)]
-    texts = parse_texts(pd.Series(distinct[rows["id"]]), blanks=NO_VALUE | {"0"})
-    rows = rows.assign(lost=~rows["won"], unpriced=rows["revenue"].isna() & rows["rate"].isna())
-    rows = rows[texts != ""]
-    order = {"lost": True, "unpriced": True, "time": True, "revenue": False, "rate": False}
-    rows = rows.sort_values(list(order), ascending=list(order.values()), kind="stable")
-    repeated = rows.duplicated(keys)
-    return np.asarray(repeated.reindex(loads.index, fill_value=False))
+def _in_order_of_content(loads: pd.DataFrame, details: pd.DataFrame) -> pd.DataFrame:
+    """Sums depend on the order of their terms in the last digit, and a tie on its first row."""
+    hashes = [pd.util.hash_pandas_object(each, index=False).to_numpy() for each in (details, loads)]
+    return loads.join(details).iloc[np.lexsort(hashes)]
 
 
 def _note_counts(sheet: Sheet, ledger: Ledger) -> None:
@@ -157,7 +129,7 @@ def _note_currencies(sheet: Sheet, ledger: Ledger) -> None:
 
 
 def _note_blanks(history: Shipments, ledger: Ledger) -> None:
-    """A grouped report, or merged cells, give a value only in the first row that has it."""
+    """A grouped report gives a value only in the first row that has it."""
     for role, blank in (
         ("date", history.table.cells["date"].blank),
         ("origin", history.origin == ""),

@@ -1,5 +1,6 @@
 """Which days a history really covers, and how much of each period of the cycle that makes."""
 
+import calendar
 import math
 from dataclasses import dataclass
 
@@ -41,7 +42,9 @@ def covered_days(loads: pd.DataFrame, ledger: Ledger) -> tuple[pd.DataFrame, Int
         span = np.arange(first, days.max() + int(np.median(np.diff(np.unique(days)))))
         ledger.notes.append("The dates are months apart, so loads are spread evenly over the days.")
         return loads, span
-    counts = np.bincount(days - first)
+    length = int(loads["days_a_date"].iloc[0])
+    counts = np.convolve(np.bincount(days - first), np.ones(length)) / length
+    _note_one_weekday(days, length, ledger)
     span = first + np.arange(len(counts))
     missed = _missed_days(counts, span % 7)
     if missed.any():
@@ -58,7 +61,7 @@ def timeline(loads: pd.DataFrame, days: Ints, settings: FitSettings, ledger: Led
     """Place the loads in the cycle, which starts on Monday at midnight."""
     period, phases = settings.period_minutes, settings.cycle_minutes // settings.period_minutes
     minutes = (loads["time"].to_numpy("M8[m]") - FIRST_MONDAY).astype(np.int64)
-    if phases == 1 or _is_monthly(_days(loads)):
+    if phases == 1 or loads["days_a_date"].iloc[0] > 1 or _is_monthly(_days(loads)):
         exposure = np.array([len(days) * MINUTES["day"] / period])
         return Timeline(np.zeros(len(loads), dtype=np.int64), exposure)
     if period < MINUTES["day"] and not (minutes % MINUTES["day"]).any():
@@ -99,7 +102,7 @@ def _strays(days: Ints) -> Bools:
     return np.asarray((cluster < body[0]) | (cluster > body[-1]))[day_of]
 
 
-def _missed_days(counts: Ints, weekday: Ints) -> Bools:
+def _missed_days(counts: Floats, weekday: Ints) -> Bools:
     """Runs of days with almost nothing, where their weekdays would have brought plenty."""
     # Silences of a week or more must not drag down what counts as usual.
     run = _runs(counts == 0)
@@ -118,7 +121,20 @@ def _runs(flags: Bools) -> Ints:
     return np.append(0, np.cumsum(flags[1:] != flags[:-1]))
 
 
-def _note_trend(counts: Ints, days: Ints, ledger: Ledger) -> None:
+def _note_one_weekday(days: Ints, length: int, ledger: Ledger) -> None:
+    if length > 1:
+        ledger.notes.append(
+            f"Each date stands for {length} days, so loads are spread evenly over the week. If "
+            "they are the days of pickup, head their column Pickup Date."
+        )
+    elif np.ptp(days) > 7 and not np.ptp(days % 7):
+        ledger.notes.append(
+            f"Every load is on a {calendar.day_name[days[0] % 7]}. If the dates stand for weeks, "
+            "head their column Week, and loads will be spread over the days."
+        )
+
+
+def _note_trend(counts: Floats, days: Ints, ledger: Ledger) -> None:
     third = len(counts) // 21 * 7
     early, late = counts[:third].sum(), counts[len(counts) - third :].sum()
     is_clear = abs(late - early) > 4 * math.sqrt(late + early)

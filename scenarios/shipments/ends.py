@@ -61,7 +61,7 @@ def _places(survey: Survey, side: str) -> list[int]:
         and not (survey.holds_dates(at) or survey.holds_clock_times(at))
     ]
     plain = [at for at in found if says.without_side(survey.words(at)) <= says.PLACE | says.FILLER]
-    return plain or found
+    return plain or [at for at in found if survey.holds_names(at)]
 
 
 def _rank(words: Words, finest: bool, has_town: bool) -> int:

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from fleetsim import InputError
 from fleetsim.arrays import Floats
 from scenarios.shipments import vocabulary as says
+from scenarios.shipments.margins import could_be_price, find_margins
 from scenarios.shipments.outcomes import known_for_losses
 from scenarios.shipments.survey import Survey, Words
 from scenarios.tables import Column, Table
@@ -40,13 +40,13 @@ def find_prices(survey: Survey) -> None:
         else:
             undecided.append(at)
     if undecided and not any(ranks.values()):
-        header = survey.sheet.headers[undecided[0]]
-        raise InputError(
+        header = survey.sheet.labels[undecided[0]]
+        problem = (
             "this could be a price per load or per mile, and the data do not settle it; give "
-            f'--column "revenue={header}" (per load) or --column "rate={header}" (per mile)',
-            survey.sheet.file,
-            column=header,
+            f'--column "revenue={header}" (per load) or --column "rate={header}" (per mile)'
         )
+        doubt = survey.doubt("price", undecided, problem, column=header)
+        survey.doubts.append(replace(doubt, question=f"Is '{header}' per load or per mile?"))
     for role, columns in _without_vague(survey, ranks).items():
         survey.choose(role, columns)
     _keep_one_basis(survey)
@@ -55,13 +55,10 @@ def find_prices(survey: Survey) -> None:
 
 def _candidates(survey: Survey) -> list[int]:
     """A "Carrier Rate" or a "DAT Rate" is the price only where no plainer column could be."""
-    found = [
-        at
-        for at in survey.free(_is_price)
-        if survey.holds_numbers(at) and not survey.holds_serials(at) and _has_prices(survey, at)
-    ]
-    found = known_for_losses(survey, found)
+    found = [at for at in survey.free(_is_price) if could_be_price(survey, at)]
+    found = _without_margins(survey, known_for_losses(survey, found))
     plain = [at for at in found if _is_plain(survey.words(at))]
+    plain = plain or [at for at in found if _is_plain(survey.words(at) - says.BOOKED)]
     if not plain:
         return found
     if others := [at for at in found if at not in plain]:
@@ -77,10 +74,18 @@ def _is_plain(words: Words) -> bool:
     return words <= says.PLAIN_PRICE or (is_sure and "carrier" not in words)
 
 
-def _has_prices(survey: Survey, at: int) -> bool:
-    """A form for a bid may have nothing but zeros."""
-    sheets = (survey.sample, survey.sheet)
-    return any((parse_numbers(sheet.cells[at]).values > 0).any() for sheet in sheets)
+def _without_margins(survey: Survey, found: list[int]) -> list[int]:
+    """A broker's "Net Revenue" is no price. It serves, with a warning, only if nothing else can."""
+    margins = find_margins(survey, found)
+    rest = [at for at in found if at not in margins]
+    if not margins:
+        return found
+    looks = f"By its figures, {survey.names(margins)} is a margin"
+    if all(survey.words(at) & says.PAID_OUT for at in rest):
+        survey.notes.append(f"{looks}. If so, the rates are too low: add what the shipper paid.")
+        return found
+    survey.notes.append(f"{looks}, and not the price.")
+    return rest
 
 
 def _keep_one_basis(survey: Survey) -> None:

@@ -33,7 +33,7 @@ def find_outcome(survey: Survey) -> None:
         if has_both and is_telling and is_readable:
             ranks[at] = (not asks, not words & {"won", "win"})
     survey.choose("won", ranks)
-    if ranks:
+    if "won" in survey.roles:
         survey.notes.append(
             f"Took each row for a quote, won or lost as {survey.names([survey.roles['won']])} "
             "says; --column won= takes them all for loads."
@@ -92,7 +92,7 @@ def _outcome(text: str) -> float:
 
 def find_cancellations(survey: Survey) -> None:
     """Give out the role `cancelled`."""
-    found = survey.free(lambda words: words & (says.STATUS | says.CANCELLED))
+    found = survey.free(lambda words: words & (says.STATUS | says.CANCELLED) or words == {"state"})
     sheet, has_outcomes = survey.sheet, "won" in survey.roles
     found = [
         at

@@ -1,7 +1,7 @@
 """The table of loads in a file, which a workbook may spread over a sheet a month."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -17,7 +17,7 @@ from scenarios.tables.sheet import SURE_HEADERS, read_sheets
 def read_bid_sheets(source: Source, chosen: Mapping[str, str], options: ReadOptions) -> list[Sheet]:
     """The tables of a file that could be its lanes, the likeliest first, and at least one."""
     found = sorted(
-        read_sheets(source, _header_test(chosen), options),
+        _tables(source, chosen, options),
         key=lambda pair: (not len(pair[1]), not _has_ends(pair[1]), -min(pair[0], SURE_HEADERS)),
     )
     _with_rows(found[0][1])
@@ -27,8 +27,8 @@ def read_bid_sheets(source: Source, chosen: Mapping[str, str], options: ReadOpti
 def read_history_sheet(source: Source, chosen: Mapping[str, str], options: ReadOptions) -> Sheet:
     """The longest table of dated loads in a file, with all the sheets that have its headers."""
     alike: dict[tuple[int, bool, tuple[str, ...]], list[Sheet]] = defaultdict(list)
-    for known, sheet in read_sheets(source, _header_test(chosen), options):
-        is_dated = any(words_of(header) & WHEN for header in sheet.headers)
+    for known, sheet in _tables(source, chosen, options):
+        is_dated = any(words_of(header) & (WHEN | {"week"}) for header in sheet.headers)
         headers = tuple(map(header_key, sheet.headers))
         alike[min(known, SURE_HEADERS), is_dated, headers].append(sheet)
     best = max(alike, key=lambda key: (*key[:2], sum(map(len, alike[key]))))
@@ -40,9 +40,32 @@ def _has_ends(sheet: Sheet) -> bool:
     return SIDES.keys() <= set(map(side_of, words)) or any(each & LANE for each in words)
 
 
-def _header_test(chosen: Mapping[str, str]) -> Callable[[str], bool]:
-    named = {place_key(header) for header in chosen.values()}
-    return lambda text: is_freight_header(text) or place_key(text) in named
+def _tables(
+    source: Source, chosen: Mapping[str, str], options: ReadOptions
+) -> Iterator[tuple[int, Sheet]]:
+    named = {place_key(header) for header in chosen.values() if header}
+
+    def is_header(text: str) -> bool:
+        return is_freight_header(text) or place_key(text) in named
+
+    for known, sheet in read_sheets(source, is_header, options):
+        is_vouched_for = named & set(map(place_key, sheet.headers))
+        if sheet.lacks_header and not is_vouched_for:
+            yield known, _numbered(sheet)
+        else:
+            yield known, replace(sheet, lacks_header=False)
+
+
+def _numbered(sheet: Sheet) -> Sheet:
+    """A table without a header, with its first row put back under "Column 1" and so on."""
+    first = pd.DataFrame([sheet.headers], [sheet.header_row], dtype="str")
+    return replace(
+        sheet,
+        headers=tuple(f"Column {at + 1}" for at in range(len(sheet.headers))),
+        cells=pd.concat([first, sheet.cells]),
+        overflowing=np.append(False, sheet.overflowing),
+        header_row=sheet.header_row - 1,
+    )
 
 
 def _with_rows(sheet: Sheet) -> Sheet:

@@ -7,28 +7,43 @@ from functools import cached_property
 
 import numpy as np
 
-from fleetsim import InputError
-from scenarios.shipments.vocabulary import WHEN, with_implied_sides, without_side
+from fleetsim.arrays import Bools
+from scenarios.shipments.vocabulary import (
+    MEASURES,
+    WHEN,
+    is_translated,
+    with_implied_sides,
+    without_side,
+)
 from scenarios.tables import Sheet
 from scenarios.tables.dates import parse_dates
+from scenarios.tables.doubts import Doubt
 from scenarios.tables.names import ERRORS, listing, parse_texts
-from scenarios.tables.numbers import parse_numbers
+from scenarios.tables.numbers import NO_VALUE, parse_numbers
 
 SAMPLE_ROWS = 2_000
 MOST = 0.6
 FEWEST_SERIALS = 20
-_GOLDEN_RATIO = (1 + 5**0.5) / 2
+GOLDEN_RATIO = (1 + 5**0.5) / 2
+
+_MEANINGS = {
+    "revenue": "price of each load",
+    "rate": "price per mile",
+    "miles": "loaded distance",
+    "won": "outcome of each quote",
+}
 
 Words = frozenset[str]
 
 
 @dataclass
 class Survey:
-    """The roles given out so far, as positions in the sheet, and what was settled on the way."""
+    """The roles given out so far, as positions in the sheet, and what is settled or open."""
 
     sheet: Sheet
     roles: dict[str, int] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
 
     def words(self, at: int) -> Words:
         """The words in a column's header."""
@@ -38,9 +53,9 @@ class Survey:
     def _words(self) -> list[Words]:
         return with_implied_sides(self.sheet.headers)
 
-    def names(self, columns: list[int]) -> str:
+    def names(self, columns: list[int], most: int = 20) -> str:
         """Some headers, for a message."""
-        return listing(self.sheet.headers[at] for at in columns)
+        return listing((self.sheet.headers[at] for at in columns), most)
 
     def free(self, fits: Callable[[Words], object]) -> list[int]:
         """The columns without a role whose header fits. One left blank can have no role."""
@@ -60,7 +75,7 @@ class Survey:
         sheet = self.sheet
         if len(sheet) <= SAMPLE_ROWS:
             return sheet
-        rows = np.unique((np.arange(SAMPLE_ROWS) * _GOLDEN_RATIO % 1 * len(sheet)).astype(int))
+        rows = np.unique((np.arange(SAMPLE_ROWS) * GOLDEN_RATIO % 1 * len(sheet)).astype(int))
         return replace(sheet, cells=sheet.cells.iloc[rows], overflowing=sheet.overflowing[rows])
 
     def holds_numbers(self, at: int) -> bool:
@@ -86,7 +101,7 @@ class Survey:
         that says when, or else one such as "pickup" and a time of day.
         """
         cells, words = self.sample.cells[at], self.words(at)
-        are_bare = not words & WHEN and self.holds_numbers(at)
+        are_bare = not words & (WHEN | {"week"}) and self.holds_numbers(at)
         if (are_bare and without_side(words)) or not re.search(r"\d", "".join(parse_texts(cells))):
             return False
         read = parse_dates(cells)
@@ -95,13 +110,47 @@ class Survey:
         has_clock = (times != times.astype("M8[D]")).any()
         return bool(dated.sum() > MOST * (~read.blank).sum() and (has_clock or not are_bare))
 
+    def holds_yearless_dates(self, at: int) -> bool:
+        """Whether a column is mostly dates such as 3/14, and not hours such as 8-15."""
+        cells, words = self.sample.cells[at], self.words(at)
+        if not words & {"date", "day", "dt"}:
+            is_plain = re.search(r"[/A-Za-z]", "".join(parse_texts(cells, blanks=NO_VALUE)))
+            if not is_plain or not words or without_side(words) - WHEN - {"column"}:
+                return False
+        read = parse_dates(cells, yearless=True)
+        return self.is_mostly(at, ~(np.isnat(read.month_first) & np.isnat(read.day_first)))
+
+    def holds_names(self, at: int) -> bool:
+        """Whether a column could name places: with words, or with whole numbers such as zones."""
+        if not self.holds_numbers(at):
+            return True
+        read = parse_numbers(self.sample.cells[at])
+        is_dressed = read.units or re.search("[$€£]", "".join(parse_texts(self.sample.cells[at])))
+        is_broken = (read.values != read.values.round())[~np.isnan(read.values)].any()
+        return not (is_dressed or is_broken or self.words(at) & MEASURES)
+
+    def is_mostly(self, at: int, fits: Bools) -> bool:
+        """Whether most of a column's filled cells in the sample are among those that fit."""
+        filled = parse_texts(self.sample.cells[at], blanks=NO_VALUE) != ""
+        return bool(fits.sum() > MOST * filled.sum())
+
+    def varies(self, at: int) -> bool:
+        """Whether a column has more values than yes, no and blank."""
+        return self.sample.cells[at].nunique() > 3
+
     def choose(self, role: str, ranks: Mapping[int, tuple[int, ...]]) -> None:
-        """Give a role to the column of lowest rank and say so, or stop if two are level."""
+        """Give a role to the column of lowest rank and say so. Two that are level make a doubt."""
         if not ranks:
             return
-        best = [at for at, rank in ranks.items() if rank == min(ranks.values())]
+        ranks = {at: (*rank, is_translated(self.sheet.headers[at])) for at, rank in ranks.items()}
+        lowest = min(ranks.values())
+        best = [at for at, rank in ranks.items() if rank == lowest]
         if len(best) > 1:
-            raise self.ambiguous(role, best)
+            header = self.sheet.labels[best[0]]
+            flag = f"{role}={header}" if header.isidentifier() else f'"{role}={header}"'
+            problem = f"could each be the {role}; choose one, as in --column {flag}"
+            self.doubts.append(self.doubt(role, best, f"{self.names(best)} {problem}"))
+            return
         self.roles[role] = best[0]
         if others := [at for at in ranks if at != best[0]]:
             self.notes.append(
@@ -109,15 +158,24 @@ class Survey:
                 f"--column {role}=HEADER changes that."
             )
 
-    def ambiguous(self, role: str, columns: list[int]) -> InputError:
-        """The error for a role that several columns could have."""
-        header = self.sheet.headers[columns[0]]
-        header += "#1" if self.sheet.headers.count(header) > 1 else ""
-        flag = f"{role}={header}" if header.isidentifier() else f'"{role}={header}"'
-        return InputError(
-            f"{self.names(columns)} could each be the {role}; choose one, as in --column {flag}",
-            self.sheet.file,
-        )
+    def doubt(
+        self,
+        role: str,
+        columns: list[int],
+        problem: str,
+        row: int | None = None,
+        column: str | None = None,
+    ) -> Doubt:
+        """The question of which of some columns has a role."""
+        question = f"Which column has the {_MEANINGS.get(role, role.replace('_', ' '))}?"
+        candidates = tuple(self.sheet.labels[at] for at in columns)
+        return Doubt(role, question, candidates, column_options(role), problem, row, column)
+
+
+def column_options(role: str) -> tuple[str, ...]:
+    """The flags that name the column of a role."""
+    roles = ("revenue", "rate") if role == "price" else (role,)
+    return tuple(f"--column {each}=HEADER" for each in roles)
 
 
 def _is_void(sheet: Sheet, at: int) -> bool:

@@ -6,7 +6,11 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Literal
 
+from scenarios.shipments.translations import ABBREVIATIONS, FOREIGN, STEMS, in_english, respelt
 from scenarios.tables.columns import header_words
+from scenarios.tables.names import unaccented
+
+Words = frozenset[str]
 
 
 def _words(text: str) -> frozenset[str]:
@@ -56,11 +60,14 @@ PLAIN_PRICE = (PRICE | DISTANCE | WHOLE_LOAD | LOADED) | _words(
     "per line lane shipment order customer cust shipper sell base net contract spot agreed final "
     "current incumbent target proposed our your the of in cad gbp aud mxn dollars"
 )
+PAID_OUT = _words("carrier cost buy source driver paid")
+MEASURES = _words("weight wt lbs kg tons pallets pieces qty quantity volume cost margin profit")
 NOT_A_PRICE = TOTALLED | _words(
     "fuel fsc surcharge tip tips toll tolls tax accessorial accessorials detention lumper cost "
     "driver weight lbs kg win id number no type class loads volume count hours length margin "
     "profit pallets pieces stops benchmark exchange other misc extra discount commission "
-    "diesel wt qty quantity shipments value terms min minimum stop round acceptance"
+    "diesel wt qty quantity shipments value terms min minimum stop round acceptance "
+    "tons tare pnl gp markup spread"
 )
 WON = _words("won win award awarded accepted booked converted successful approved ordered")
 LOST = _words("lost loss declined denied rejected expired unsuccessful")
@@ -74,6 +81,12 @@ PLAIN_OUTCOME = OUTCOME | _words("quote bid load is was status flag per or y n w
 CANCELLED = _words("cancel cancelled canceled cancellation cxl cncl void voided tonu")
 REFERENCE = _words("id number no num nr ref reference")
 CONSIGNMENT = _words("load order shipment trip quote posting pro bol")
+TRIP = _words("trip manifest tour run consolidation")
+LEG = _words("leg segment stop")
+BOOKED = _words("book booked booking")
+ENTERED = _words("tender tendered order ordered created entered entry accepted confirmed")
+TRUCK = _words("truck tractor vehicle unit plate vin medallion cab")
+EQUIPMENT = _words("equipment trailer")
 
 _FUEL = r"\W+(?:fuel(?: surcharge)?|fsc)\b"
 _FUEL_PHRASES = {
@@ -89,30 +102,49 @@ _KNOWN = frozenset().union(
     *(PLACE, FILLER, LATITUDE, LONGITUDE, WHEN, DISTANCE, NOT_HAULED, PRICE, WHOLE_LOAD),
     *(NOT_A_PRICE, OUTCOME, REFERENCE, CONSIGNMENT, _words("per loaded all line status")),
 )
-_LONGEST_FIRST = sorted((word for word in _KNOWN if len(word) > 1), key=lambda w: (-len(w), w))
+# Shorter foreign words would be found inside English ones.
+_ANY_LANGUAGE = _KNOWN | {word for word in FOREIGN if len(word) > 2} | _words("data tour")
 
 
 @lru_cache(maxsize=4096)
-def words_of(header: str) -> frozenset[str]:
-    """A header's words, also where they are run together as in HUBORIGIN.
+def words_of(header: str) -> Words:
+    """A header's words in English, also where they are run together as in HUBORIGIN.
 
     What it says of fuel, as in "Rate incl. FSC", becomes the word "allin" or "linehaul".
     """
-    spelt = header[:200].replace("_", " ")
+    words = respelt(" ".join(_as_written(header))).split()
+    return frozenset(in_english([part for word in words for part in _parts(word)], _KNOWN))
+
+
+def is_translated(header: str) -> bool:
+    """Whether a header is foreign or abbreviated, and so a little less sure than it might be."""
+    written = {part for word in _as_written(header) for part in _split(word, _KNOWN) or (word,)}
+    return written != words_of(header)
+
+
+def _as_written(header: str) -> list[str]:
+    spelt = unaccented(header[:200]).replace("_", " ")
     for word, phrase in _FUEL_PHRASES.items():
         spelt = phrase.sub(word, spelt)
-    spelt = spelt.replace("#", " number ").replace("/", " per ").replace("$", " usd ")
-    words = header_words(re.sub(r"\d+", " ", spelt))
-    return frozenset(part for word in words for part in _split(word[:40]) or (word,))
+    spelt = re.sub(r"#|\b[Nn]\.?°", " number ", spelt).replace("/", " per ").replace("$", " usd ")
+    return [word[:40] for word in header_words(re.sub(r"\d+", " ", spelt.replace("R usd", "usd")))]
+
+
+def _parts(word: str) -> tuple[str, ...]:
+    if word in FOREIGN or word in ABBREVIATIONS:
+        return (word,)
+    parts = _split(word, _KNOWN) or _split(word, _ANY_LANGUAGE)
+    return parts or tuple(filter(None, STEMS.split(word)))
 
 
 @lru_cache(maxsize=4096)
-def _split(text: str) -> tuple[str, ...]:
-    if text in _KNOWN and len(text) > 1:
+def _split(text: str, known: Words) -> tuple[str, ...]:
+    """Into known words of two letters or more, the longest first; nothing if that cannot be."""
+    if text in known and len(text) > 1:
         return (text,)
-    for word in _LONGEST_FIRST:
-        if text.startswith(word) and (rest := _split(text[len(word) :])):
-            return (word, *rest)
+    for length in range(len(text) - 2, 1, -1):
+        if text[:length] in known and (rest := _split(text[length:], known)):
+            return (text[:length], *rest)
     return ()
 
 
@@ -132,6 +164,11 @@ def side_of(words: frozenset[str]) -> str | None:
         if words & SIDES[side] or (words & PARTIES[side] and words & (PLACE | LATITUDE | LONGITUDE))
     ]
     return found[0] if len(found) == 1 else None
+
+
+def is_of_pickup(words: Words) -> bool:
+    """Whether the header of a date says that it is the day of pickup."""
+    return side_of(words) == "origin" or bool(words & {"ship", "shipped"})
 
 
 def without_side(words: frozenset[str]) -> frozenset[str]:

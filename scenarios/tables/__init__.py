@@ -9,6 +9,7 @@ Declare the columns, then read a path or a DataFrame:
 """
 
 from scenarios.tables.columns import DESTINATION, ORIGIN, Column, header_key
+from scenarios.tables.doubts import Doubt, DoubtError
 from scenarios.tables.folders import write_folder
 from scenarios.tables.grid import Source, find_optional_table, find_table, read_text
 from scenarios.tables.names import index_places, place_key, suggestion
@@ -28,6 +29,8 @@ __all__ = [
     "DESTINATION",
     "ORIGIN",
     "Column",
+    "Doubt",
+    "DoubtError",
     "Notify",
     "ReadOptions",
     "Sheet",

@@ -11,6 +11,7 @@ from fleetsim.arrays import Bools
 from fleetsim.errors import InputError
 from scenarios.tables.columns import Column, named_unit
 from scenarios.tables.dates import Dates, parse_dates
+from scenarios.tables.doubts import Doubt, DoubtError
 from scenarios.tables.names import (
     ERRORS,
     FAILED_LOOKUPS,
@@ -63,7 +64,7 @@ def parse_cells(sheet: Sheet, at: int, column: Column, *, lenient: bool = False)
 
 def _by_kind(sheet: Sheet, at: int, column: Column, lenient: bool) -> Cells:
     if column.kind == "date":
-        return _dates(sheet, at)
+        return date_cells(sheet, at)
     if column.kind == "boolean":
         return _booleans(sheet, at)
     if column.kind != "text":
@@ -128,8 +129,11 @@ def _decimal_mark(sheet: Sheet, at: int, column: Column, read: Numbers) -> tuple
     return mark, f"Read {cell} in {quoted(sheet.headers[at])} as {value:g}, and the rest likewise."
 
 
-def _dates(sheet: Sheet, at: int) -> Cells:
-    read = parse_dates(sheet.cells[at], year_last=sheet.options.day_first is not None)
+def date_cells(sheet: Sheet, at: int, *, yearless: bool = False) -> Cells:
+    """A column of dates. With `yearless`, those without a year are read too, in `NO_YEAR`."""
+    read = parse_dates(
+        sheet.cells[at], year_last=sheet.options.day_first is not None, yearless=yearless
+    )
     header = quoted(sheet.headers[at])
     times, note = read.month_first, f"Read {header} as {read.note}." if read.note else ""
     differ = read.month_first.view(np.int64) != read.day_first.view(np.int64)
@@ -147,10 +151,15 @@ def _is_day_first(sheet: Sheet, at: int, read: Dates, example: int) -> bool:
     lead = int(np.isnat(read.month_first).sum() - np.isnat(read.day_first).sum())
     if lead or read.dotted:
         return lead >= 0
-    raise InputError(
-        f"{quoted(sheet.cells[at].iloc[example])} could have the day or the month first, and no "
-        "other date settles it; give --day-first or --month-first",
-        sheet.file,
+    cell = quoted(sheet.cells[at].iloc[example])
+    doubt = Doubt(
+        "date",
+        f"Does {cell} have the day or the month first?",
+        (),
+        ("--day-first", "--month-first"),
+        f"{cell} could have the day or the month first, and no other date settles it; give "
+        "--day-first or --month-first",
         int(sheet.rows[example]),
         sheet.headers[at],
     )
+    raise DoubtError.about(sheet, [doubt])

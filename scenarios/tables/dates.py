@@ -12,6 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fleetsim.arrays import Bools, Floats
+from scenarios.tables.calendar_words import month_number, split_date
 from scenarios.tables.names import tidy
 from scenarios.tables.numbers import NO_VALUE
 
@@ -22,9 +23,9 @@ UNIX_EPOCH_SERIAL = 25_569
 # Serial numbers outside 1954 to 2119 are more likely to be something else.
 SERIALS = (20_000, 80_000)
 MANY_YEARS = 7
+NO_YEAR = 1600
+"""A leap year that stands in for one that was not written."""
 
-_MONTHS = "january february march april may june july august september october november december"
-_FILLER = re.compile(r"(mon|tue|wed|thu|fri|sat|sun)[a-z]*|st|nd|rd|th|of|at")
 # What follows is dropped: the end of a window, or a zone, since the local clock is what matters.
 _CLOCK = r"(?i)[T ,]+([0-9]{1,2}:[0-9]{2}(?::[0-9]{2})?)(?:[.,][0-9]+)? ?([ap]\.?m\b)?(?:\D.*)?$"
 _SHORT_DATE = r"^([0-9]{2})[-/.]([0-9]{2}|[A-Za-z]{3})[-/.]([0-9]{2})($|[T ])"
@@ -35,6 +36,8 @@ _RESPELLINGS = {
     r"^([A-Za-z ]{3,8} [0-9]{1,2}) ([0-9:]{8})(?: [A-Z]{3,4})? ([0-9]{4})$": r"\1 \3 \2",
     r"^(\S{6,} [0-9]{2})([0-9]{2})\b": r"\1:\2",
     r"(?i)( [0-9]{1,2}) ?([ap]m)$": r"\1:00\2",
+    r"(?i)( [0-9]{1,2}) ?h ?([0-9]{2})$": r"\1:\2",
+    r"(?i)[ ,]+(fcfs|asap|tb[ad]|open|appt|any ?time)$": "",
     r"^([0-9]{4})[-/]([0-9]{2})$": r"\1-\2-01",
     r"(?i)^([a-z]{3,9})[ -]([0-9]{4})$": r"1 \1 \2",
 }
@@ -54,8 +57,13 @@ class Dates:
     note: str = ""
 
 
-def parse_dates(cells: "pd.Series[Any]", *, year_last: bool = False) -> Dates:
-    """Read a column, to the second. `year_last` rules out 2025 as the year of 25-03-14."""
+def parse_dates(
+    cells: "pd.Series[Any]", *, year_last: bool = False, yearless: bool = False
+) -> Dates:
+    """Read a column, to the second. `year_last` rules out 2025 as the year of 25-03-14.
+
+    With `yearless`, 3/14 is a date too, in `NO_YEAR`.
+    """
     if pd.api.types.is_datetime64_any_dtype(cells.dtype):
         times = pd.DatetimeIndex(cells).tz_localize(None).to_numpy("datetime64[s]")
         return Dates(times, times, np.isnat(times))
@@ -67,14 +75,18 @@ def parse_dates(cells: "pd.Series[Any]", *, year_last: bool = False) -> Dates:
         texts = texts.map(lambda text: unicodedata.normalize("NFKC", tidy(text)))
     if is_year_first := not year_last and _starts_with_short_years(texts):
         texts = texts.str.replace(_SHORT_DATE, r"20\1-\2-\3\4", regex=True)
+    if yearless:
+        texts = texts.str.replace(
+            r"^([0-9]{1,2}/[0-9]{1,2} [0-9]{2})([0-5][0-9])$", r"\1:\2", regex=True
+        )
     counted = texts.str.fullmatch(r"[0-9]{5,19}([.,][0-9]+)?").to_numpy(bool)
     seconds = np.empty((2, len(texts)))
-    seconds[:, ~counted] = _written(texts[~counted])
+    seconds[:, ~counted] = _written(texts[~counted], yearless)
     seconds[:, counted], note = _counted(texts[counted].str.replace(",", ".").to_numpy(float))
     note = "year, month and day" if is_year_first else note
     unread = np.flatnonzero(np.isnan(seconds).all(axis=0))
     if len(unread):
-        seconds[:, unread] = _written(_respelt(texts.iloc[unread]))
+        seconds[:, unread] = _written(_respelt(texts.iloc[unread]), yearless)
     blank = texts.str.lower().isin(NO_VALUE).to_numpy(bool)
     dotted = bool(texts.str.match(r"[0-9]{1,2}\.[0-9]{1,2}\.").any())
     month_first, day_first = np.round(seconds).astype("datetime64[s]")
@@ -115,12 +127,12 @@ def _respelt(texts: "pd.Series[str]") -> "pd.Series[str]":
     return texts
 
 
-def _written(texts: "pd.Series[str]") -> Floats:
+def _written(texts: "pd.Series[str]", yearless: bool) -> Floats:
     """Seconds since 1970, month first and day first. Each day and clock time is read once."""
     marked = texts.str.replace(_CLOCK, r"|\1\2", regex=True)
     day_codes, days = pd.factorize(marked.str.replace(r"\|.*", "", regex=True))
     clock_codes, clocks = pd.factorize(marked.str.replace(r"^[^|]*\|?", "", regex=True))
-    midnights = np.array([_day(text) for text in days.tolist()]).reshape(-1, 2)
+    midnights = np.array([_day(text, yearless) for text in days.tolist()]).reshape(-1, 2)
     offsets = np.array([_clock(text) for text in clocks.tolist()])
     return np.asarray(midnights[day_codes].T + offsets[clock_codes])
 
@@ -133,9 +145,10 @@ def _clock(text: str) -> float:
     return hour * 3600 + int(match[2]) * 60 + int(match[3] or 0) if hour <= 24 else np.nan
 
 
-def _day(text: str) -> tuple[float, float]:
-    tokens = re.findall(r"[a-z]+|[0-9]+", text.lower()[:60])
-    parts = [token for token in tokens if not _FILLER.fullmatch(token)]
+def _day(text: str, yearless: bool) -> tuple[float, float]:
+    parts, _ = split_date(text)
+    if yearless and len(parts) == 2 and not re.search("[0-9]{3}|:", text):
+        parts.append(str(NO_YEAR))
     figures = [part for part in parts if part.isdigit()]
     words = [part for part in parts if not part.isdigit()]
     if len(parts) != 3 or len(words) > 1:
@@ -143,8 +156,7 @@ def _day(text: str) -> tuple[float, float]:
     year_first = len(figures[0]) == 4
     year = _year(figures.pop(0 if year_first else -1))
     if words:
-        named = [len(words[0]) > 2 and name.startswith(words[0]) for name in _MONTHS.split()]
-        midnight = _midnight(year, named.index(True) + 1 if any(named) else 0, int(figures[0]))
+        midnight = _midnight(year, month_number(words[0]), int(figures[0]))
         return midnight, midnight
     first, second = map(int, figures)
     month_first = _midnight(year, first, second)

@@ -40,6 +40,13 @@ def tidy(cell: Any) -> str:
     return unicodedata.normalize("NFC", _ODD_SPACE.sub(" ", _INVISIBLE.sub("", cell))).strip()
 
 
+def unaccented(text: str) -> str:
+    """The text with é as e, and so on."""
+    if text.isascii():
+        return text
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+
+
 def place_key(name: str) -> str:
     """What two spellings of one place share: case, spacing, commas and stops do not matter.
 

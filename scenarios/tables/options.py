@@ -16,16 +16,22 @@ MAX_WORKBOOK_CELLS = 60_000_000
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """How a file is written. Whatever is None is settled from the file itself."""
+    """How a file is written. Whatever is None is settled from the file itself.
+
+    `year` is that of a history's first load, where its dates have none.
+    """
 
     sheet: str | None = None
     encoding: str | None = None
     decimal: str | None = None
     day_first: bool | None = None
+    year: int | None = None
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
             raise InputError(f"the decimal mark is '{self.decimal}'; give '.' or ','")
+        if self.year is not None and self.year not in range(1970, 2200):
+            raise InputError(f"the year is {self.year!r}; give all four figures, as in 2025")
         try:
             "a".encode(self.encoding or "utf-8")
         except (LookupError, ValueError):

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -87,11 +88,14 @@ class Sheet:
             )
         return found[0]
 
-    def label(self, at: int) -> str:
-        """The name by which `position` finds a column."""
-        header = self.headers[at]
-        is_shared = self.headers.count(header) > 1
-        return f"{header}#{self.headers[: at + 1].count(header)}" if is_shared else header
+    @cached_property
+    def labels(self) -> tuple[str, ...]:
+        """The name by which `position` finds each column."""
+        counts, seen, labels = Counter(self.headers), Counter[str](), []
+        for header in self.headers:
+            seen[header] += 1
+            labels.append(f"{header}#{seen[header]}" if counts[header] > 1 else header)
+        return tuple(labels)
 
     def _headed(self, header: str) -> list[int]:
         return [at for at, text in enumerate(self.headers) if text == header] or [

@@ -37,6 +37,8 @@ TEXTS = {
     "prices.csv": "from,to,period,rate\nPort,Inland,,2\nPort,Inland,2,3\nInland,Port,,1\n",
     "run.json": json.dumps({"format": 1, "command": "optimize", "summary": {"seed": 0}}),
     "places.csv": "place,lat,lon\nInland,35,-100\nPort,30,-95\nQuay,30.1,-95\n",
+    "towns.csv": "Date,From,From Zip,To,Miles,Revenue\n2025-03-03,Portland,4101,Boston MA,110,600\n"
+    "2025-03-04,Ft Worth TX,76102-1234,Denver,780,1900\n2025-03-05,Quay,,80202,95,500\n",
     "markets.csv": "place,market,lat,lon\nQuay,Port,30.1,-95\n",
     "bids.csv": "From,To,From Lat,From Lon,Miles,Rate\n"
     "Quay,Inland,,,510,$1100\nFarm,Port,35,-99,,900\n",
@@ -81,6 +83,7 @@ READERS = {
     "places.csv": lambda file: fit(
         "history.csv", locations=file, settings=scenarios.FitSettings(markets=1)
     ),
+    "towns.csv": lambda file: fit(file, settings=scenarios.FitSettings(markets=2)),
     "bids.csv markets.csv": lambda _: scenarios.load_bids(
         "bids.csv", load_scenario(), markets="markets.csv"
     ),

@@ -8,11 +8,13 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from fleetsim import InputError, Policy, Prices, Progress, Scenario
+from fleetsim.fingerprint import fingerprint
 from fleetsim.progress import silent
 from fleetsim_app.output import RUN_FILE
-from fleetsim_app.runs import CHECKPOINT_FILE, load_policy, read_record
+from fleetsim_app.runs import CHECKPOINT_FILE, read_record
+from fleetsim_app.stored_policy import MissingPolicy, named_policy, read_policy
 from fleetsim_app.user_policy import UserPolicy
-from policies import MyopicPolicy, RollingPolicy, train
+from policies import MyopicPolicy, ValuePolicy, train
 from policies.adp import Solver
 from pricing.fleet import find_method
 from scenarios import load_prices
@@ -45,27 +47,39 @@ def choose_policy(
         return lambda prices: replace(
             train(scenario, prices, seed=seed, workers=workers, progress=progress), solver=solver
         )
-    policy = _ready_policy(word, scenario, solver)
+    policy = _ready_policy(word, scenario)
+    if isinstance(policy, ValuePolicy | MyopicPolicy):
+        policy = replace(policy, solver=solver)
     return lambda _: policy
 
 
-def _ready_policy(word: str, scenario: Scenario, solver: Solver) -> Policy:
+def given_policy(word: str, scenario: Scenario) -> Policy | None:
+    """The policy to find prices for. `adp` is none, since it is trained along with them."""
+    return None if word == "adp" else _ready_policy(word, scenario)
+
+
+def _ready_policy(word: str, scenario: Scenario) -> Policy:
     file, _, name = word.rpartition(":")
-    if word == "myopic":
-        return MyopicPolicy(solver)
-    if word == "rolling":
-        return RollingPolicy()
-    if file == "rolling":
-        if not (name.isdecimal() and len(name) < 10):
-            raise InputError(f"the window in '{word}' is not valid; give periods, as in rolling:7")
-        return RollingPolicy(int(name))
+    if (built_in := named_policy(word)) is not None:
+        return built_in
     if file.endswith(".py"):
         return UserPolicy.read(Path(file), name)
-    if Path(word).is_dir():
-        return replace(load_policy(Path(word), scenario), solver=solver)
+    if (folder := Path(word)).is_dir():
+        stored = read_policy(folder, read_record(folder), scenario)
+        if isinstance(stored, MissingPolicy):
+            word = stored.name if ".py:" in stored.name else "file.py:name"
+            raise stored.refusal(f"name the policy itself, as in --policy {word}")
+        return stored
     raise InputError(
         f"there is no policy '{word}'; give adp, myopic, rolling, a run folder or file.py:name"
     )
+
+
+def policy_digest(policy: Policy | str) -> str:
+    """A digest that stays the same when a policy's file moves, and changes when it is edited."""
+    if isinstance(policy, UserPolicy):
+        return fingerprint(policy.name, list(policy.sources.values()))
+    return fingerprint(policy)
 
 
 def files_named(words: Iterable[str]) -> list[Path]:

@@ -56,6 +56,8 @@ def say_result(explanation: Explanation, name: str, folder: Path) -> None:
     say(f"{name}: {describe(scenario)}")
     if scenario.description:
         say(scenario.description)
+    if result.given_policy:
+        say(f"Both sets of rates are dispatched by the policy {result.given_policy}.")
     say()
     means = (
         {figure: value.mean for figure, value in operations.items()}

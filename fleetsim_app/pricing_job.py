@@ -1,18 +1,23 @@
 """One run of `optimize` from the command line: its folder, its checkpoint and its summary."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import typer
 
-from fleetsim import InputError, Scenario
+from fleetsim import InputError, Policy, Prices, Scenario
 from fleetsim.fingerprint import fingerprint
 from fleetsim.prices import settled_vary
 from fleetsim_app import console, output
+from fleetsim_app.choices import policy_digest
 from fleetsim_app.fleet_summary import say_result
 from fleetsim_app.runs import CHECKPOINT_FILE, read_record, write_run
+from fleetsim_app.user_code import prints_aside
+from policies.adp import Solver
 from pricing import FleetResult, Status, explain, optimize
+from pricing.fleet import check_choices
+from pricing.fleet_request import choices_used
 from pricing.interrupt import deferred_interrupt
 
 _INTERRUPTED_EXIT = 130
@@ -22,7 +27,8 @@ _INTERRUPTED_EXIT = 130
 class Job:
     """What decides a run's answer, and the `name` under which it is reported.
 
-    `source` is the scenario's folder, if it has one.
+    `source` is the scenario's folder, if it has one. `policy_word` is what the user called the
+    `policy`, if one was given.
     """
 
     scenario: Scenario
@@ -32,6 +38,14 @@ class Job:
     settings: object = None
     seed: int = 0
     source: Path | None = None
+    policy: Policy | None = None
+    policy_word: str | None = None
+    solver: Solver = "compiled"
+    start: Prices | None = None
+
+    def __post_init__(self) -> None:
+        has_policy, has_start = self.policy is not None, self.start is not None
+        check_choices(self.method, has_policy=has_policy, has_start=has_start)
 
     def folder(
         self,
@@ -62,12 +76,15 @@ class Job:
         as_json: bool = False,
     ) -> None:
         checkpoint = folder / CHECKPOINT_FILE
-        with console.progress_display() as progress:
+        with prints_aside(), console.progress_display() as progress:
             result = optimize(
                 self.scenario,
                 method=self.method,
                 vary=settled_vary(self.scenario, self.vary),
                 settings=self.settings,
+                policy=self.policy,
+                solver=self.solver,
+                start=self.start,
                 seed=self.seed,
                 replications=replications,
                 time_limit=time_limit,
@@ -75,6 +92,8 @@ class Job:
                 workers=workers,
                 progress=progress,
             )
+            if result.given_policy and self.policy_word:
+                result = replace(result, given_policy=self.policy_word)
             with deferred_interrupt(), output.staged(folder) as staging:
                 explanation = explain(result, workers=workers, progress=progress)
                 details = {"settings": self.settings, "inputs": self._fingerprint()}
@@ -97,7 +116,7 @@ class Job:
         if (out / output.RUN_FILE).exists():
             if read_record(out).get("inputs") != self._fingerprint():
                 raise InputError(
-                    "this run had another scenario, method, setting or seed; "
+                    "this run had another scenario, method, setting, policy, start or seed; "
                     "resume with the same ones, or give another --out",
                     out,
                 )
@@ -106,7 +125,9 @@ class Job:
 
     def _fingerprint(self) -> str:
         vary = settled_vary(self.scenario, self.vary)
-        return fingerprint(self.scenario, self.method, vary, self.settings, self.seed)
+        policy = None if self.policy is None else policy_digest(self.policy)
+        further = choices_used(policy, self.solver, self.start)
+        return fingerprint(self.scenario, self.method, vary, self.settings, self.seed, *further)
 
 
 def _note_rounding(result: FleetResult) -> None:

@@ -75,7 +75,11 @@ def quote_file(
         file, scenario, columns=columns, markets=markets, locations=locations, options=options
     )
     seed = finished.summary["seed"] if seed is None else seed
-    quoter = Quoter(scenario, finished.prices, finished.policy, seed=seed, workers=workers)
+    # Another seed asks for the trucks to be valued afresh, which takes the policy itself.
+    stored = finished.truck_values if seed == finished.summary["seed"] else None
+    quoter = Quoter(
+        scenario, finished.prices, finished.policy, seed=seed, workers=workers, truck_values=stored
+    )
     tabs = []
     for tab in read:
         own = replace(terms, offer_basis=terms.offer_basis or tab.offer_basis)

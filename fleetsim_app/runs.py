@@ -7,19 +7,17 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from fleetsim import InputError, Prices, Scenario
+from fleetsim import InputError, Policy, Prices, Scenario
 from fleetsim_app.output import RUN_FILE, RUN_FORMAT, write_result
 from fleetsim_app.reports.fleet import fleet_report
 from fleetsim_app.reports.rate_sheet import write_rate_sheet
-from policies import ValuePolicy
+from fleetsim_app.stored_policy import read_policy, read_truck_values, write_policy
+from policies.learning.truck_values import TruckValues
 from pricing import Explanation
 from scenarios import load, load_prices, save
 from scenarios.tables import find_optional_table
 
 CHECKPOINT_FILE = "checkpoint.npz"
-_POLICY_FILE = "policy.npz"
 _SCENARIO_FOLDER = "scenario"
 _MARKETS_TABLE = "markets"
 _ACCOUNT_OF_FIT = ("fit.json", "set-aside.csv", "adjusted.csv")
@@ -27,21 +25,31 @@ _ACCOUNT_OF_FIT = ("fit.json", "set-aside.csv", "adjusted.csv")
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """A finished run. `summary` is what `optimize --json` printed."""
+    """A finished run. `summary` is what `optimize --json` printed.
+
+    `truck_values` are behind the run's break-even rates, if its policy has no value functions.
+    """
 
     scenario: Scenario
     prices: Prices
-    policy: ValuePolicy
+    policy: Policy
     summary: dict[str, Any]
+    truck_values: TruckValues | None = None
 
 
-def load_run(folder: str | PathLike[str]) -> Run:
-    """Open a run folder that `fleetsim optimize` wrote."""
+def load_run(folder: str | PathLike[str], *, policy: Policy | None = None) -> Run:
+    """Open a run folder that `fleetsim optimize` wrote.
+
+    A folder stores no code. If the rates were found for your own policy, give it again as `policy`;
+    without it the run opens all the same, but its `policy` refuses to be played.
+    """
     folder = Path(folder)
     record = read_record(folder)
     scenario = load(folder / _SCENARIO_FOLDER)
     prices = load_prices(folder, scenario)
-    return Run(scenario, prices, load_policy(folder, scenario), record["summary"])
+    policy = read_policy(folder, record, scenario) if policy is None else policy
+    values = read_truck_values(folder, record, scenario)
+    return Run(scenario, prices, policy, record["summary"], values)
 
 
 def markets_file(run: Path) -> Path | None:
@@ -63,8 +71,7 @@ def write_run(
         for file in beside:
             if file and file.is_file():
                 shutil.copyfile(file, folder / _SCENARIO_FOLDER / file.name)
-    names = np.array(result.scenario.locations.labels, dtype=str)
-    np.savez_compressed(folder / _POLICY_FILE, slopes=result.policy.slopes, locations=names)
+    details |= write_policy(folder, explanation)
     write_rate_sheet(explanation, name, folder / "rate-sheet.xlsx")
     write_result(folder, "optimize", explanation, fleet_report(explanation, name), **details)
 
@@ -93,29 +100,3 @@ def read_record(folder: Path) -> dict[str, Any]:
     if command != "optimize":
         raise InputError(f"`fleetsim {command}` wrote this; give a run of `optimize`", folder)
     return record
-
-
-def load_policy(folder: Path, scenario: Scenario) -> ValuePolicy:
-    """A run's policy, for a scenario with the same locations, periods and longest trip."""
-    read_record(folder)
-    path = folder / _POLICY_FILE
-    try:
-        with np.load(path, allow_pickle=False) as file:
-            policy, names = ValuePolicy(file["slopes"]), file["locations"].tolist()
-        place = {name: index for index, name in enumerate(names)}
-    # A damaged archive or array header can raise almost anything.
-    except Exception:
-        raise InputError(
-            "this is missing or damaged; run `fleetsim optimize` again", path
-        ) from None
-    for name in sorted(set(place).symmetric_difference(scenario.locations.labels))[:1]:
-        raise InputError(
-            f"this policy and the scenario do not share the location '{name}'; "
-            "use --policy adp to train one for the scenario",
-            folder,
-        )
-    try:
-        policy.check(scenario)
-    except InputError as error:
-        raise InputError(error.problem, folder) from None
-    return ValuePolicy(policy.slopes[:, :, [place[name] for name in scenario.locations.labels]])

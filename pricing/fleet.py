@@ -7,15 +7,18 @@ from typing import NamedTuple
 
 from fleetsim.errors import InputError, require_choice
 from fleetsim.evaluation import report_keys
-from fleetsim.prices import Vary, settled_vary
+from fleetsim.policy import Policy
+from fleetsim.prices import Prices, Vary, settled_vary
 from fleetsim.progress import Progress, silent
 from fleetsim.scenario import Scenario
 from fleetsim.workers import worker_count
+from policies.adp import Solver, period_solver
 from pricing.deterministic.optimizer import price_known_loads
 from pricing.deterministic.primal_dual import KingTopalogluSettings
-from pricing.fleet_request import Request
+from pricing.fleet_request import Request, held_in_blocks
 from pricing.fleet_result import FleetResult
 from pricing.stochastic.default_search.search import SearchSettings
+from pricing.stochastic.given_policy.naming import on_solver
 from pricing.stochastic.optimizer import price_random_loads
 from pricing.stochastic.topaloglu_powell.settings import TopalogluPowellSettings
 
@@ -25,6 +28,15 @@ class Method(NamedTuple):
 
     run: Callable[[Request], FleetResult]
     settings: type | None = None
+
+    @property
+    def searches(self) -> bool:
+        """A method without settings works its prices out directly."""
+        return self.settings is not None
+
+    @property
+    def takes_policy(self) -> bool:
+        return self.run is price_random_loads
 
 
 METHODS = {
@@ -41,12 +53,32 @@ def find_method(name: str) -> Method:
     return METHODS[name]
 
 
+def check_choices(method: str, *, has_policy: bool, has_start: bool) -> None:
+    """Refuse a policy or starting prices that the method would have to ignore."""
+    chosen = find_method(method)
+    if has_policy and not chosen.takes_policy:
+        able = ", ".join(name for name, each in METHODS.items() if each.takes_policy)
+        raise InputError(
+            f"the method {method} plans its own dispatch, so it takes no policy; "
+            f"leave the policy out, or choose from {able}"
+        )
+    if has_start and not chosen.searches:
+        able = ", ".join(name for name, each in METHODS.items() if each.searches)
+        raise InputError(
+            f"the method {method} does not search, so it takes no prices to start from; "
+            f"leave the start out, or choose from {able}"
+        )
+
+
 def optimize(
     scenario: Scenario,
     *,
     method: str = "auto",
     vary: Vary | None = None,
     settings: object = None,
+    policy: Policy | None = None,
+    solver: Solver = "compiled",
+    start: Prices | None = None,
     seed: int = 0,
     replications: int | None = None,
     time_limit: float | None = None,
@@ -60,6 +92,10 @@ def optimize(
     "period", or "lane" if the scenario repeats. `settings` are the method's own. `replications`
     is the number of paths reported on, by default from 100 to 2,000 according to their cost.
 
+    Given a `policy`, the rates are found for it and it stays as it is; the baseline is then today's
+    rates under that same policy. `solver` solves each period's flow problem, in training,
+    derivatives and search alike. A method that searches begins at `start`, if that is given.
+
     At `time_limit` seconds, or on Ctrl-C, the search stops and its best prices are evaluated. The
     bound, the baseline and that evaluation are never cut short. The search saves itself to the
     file `checkpoint` as it goes, and carries on from it to the same answer if it exists.
@@ -70,13 +106,19 @@ def optimize(
     if not isinstance(settings, chosen.settings or type(None)):
         wanted = f"a {chosen.settings.__name__}" if chosen.settings else "no settings"
         raise InputError(f"the method {method} cannot take {settings!r}; give {wanted}")
+    check_choices(method, has_policy=policy is not None, has_start=start is not None)
     report_keys(seed, 2 if replications is None else replications)
+    period_solver(solver)
+    vary = settled_vary(scenario, vary)
     return chosen.run(
         Request(
             scenario=scenario,
             method=method,
-            vary=settled_vary(scenario, vary),
+            vary=vary,
             settings=settings,
+            policy=None if policy is None else on_solver(policy, solver),
+            solver=solver,
+            start=None if start is None else held_in_blocks(start, scenario, vary),
             seed=seed,
             replications=replications,
             time_limit=time_limit,

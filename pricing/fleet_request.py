@@ -4,11 +4,19 @@ from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 
+import numpy as np
+
+from fleetsim.engine import simulate
+from fleetsim.errors import InputError
 from fleetsim.fingerprint import fingerprint
-from fleetsim.prices import Vary
+from fleetsim.policy import Policy
+from fleetsim.prices import Prices, Vary, block_starts, price_blocks
 from fleetsim.progress import Progress
 from fleetsim.scenario import Scenario
+from policies.adp import Solver
+from policies.bounds.fluid import block_sums
 from pricing.running.checkpoint import Checkpoint
+from pricing.stochastic.given_policy.naming import policy_name
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -19,6 +27,9 @@ class Request:
     method: str
     vary: Vary
     settings: object
+    policy: Policy | None
+    solver: Solver
+    start: Prices | None
     seed: int
     replications: int | None
     time_limit: float | None
@@ -31,4 +42,31 @@ class Request:
         if self.checkpoint is None:
             return None
         choices = (self.method, self.vary, self.seed, self.settings, version("fleetsim"))
-        return Checkpoint(self.checkpoint, fingerprint(self.scenario, *choices))
+        further = choices_used(self._policy_mark(), self.solver, self.start)
+        return Checkpoint(self.checkpoint, fingerprint(self.scenario, *choices, *further))
+
+    def _policy_mark(self) -> tuple[str, float] | None:
+        """Code has no digest, so a policy is known by its name and by what it earns on one path."""
+        if self.policy is None:
+            return None
+        path = simulate(self.scenario, Prices.today(self.scenario), self.policy, seed=self.seed)
+        return policy_name(self.policy), path.profit
+
+
+def choices_used(policy: object, solver: Solver, start: Prices | None) -> list[tuple[str, object]]:
+    """For a fingerprint, which must stay as it was released where none of these is used."""
+    chosen = {"policy": policy, "solver": None if solver == "compiled" else solver, "start": start}
+    return [(name, value) for name, value in chosen.items() if value is not None]
+
+
+def held_in_blocks(prices: Prices, scenario: Scenario, vary: Vary) -> Prices:
+    """These prices within the limits, and averaged over the loads of periods that share a rate."""
+    if not isinstance(prices, Prices):
+        raise InputError("give the start as Prices, such as Prices.today(scenario)")
+    prices.check(scenario)
+    blocks, weights = price_blocks(scenario, vary), scenario.loads + 1e-12
+    first = prices.rates[block_starts(blocks)]
+    # Averaging only the departures from the first rate leaves a steady one exactly as it is.
+    above = block_sums(weights * (prices.rates - first[blocks]), blocks)
+    held = np.maximum(0.0, first + above / block_sums(weights, blocks))
+    return Prices(held[blocks]).within_limits(scenario)

@@ -6,10 +6,11 @@ from typing import Any
 
 import pandas as pd
 
+from fleetsim.policy import Policy
 from fleetsim.prices import Prices, Vary
 from fleetsim.scenario import Scenario
 from fleetsim.statistics import Estimate
-from policies.adp import ValuePolicy
+from policies.adp import Solver
 from pricing.status import Status
 
 
@@ -24,6 +25,9 @@ class FleetResult:
     figures. `kept_today` says that the search's prices tested worse than today's, so that `prices`
     are today's, moved within the limits.
 
+    If the rates were found for a policy that was given, `given_policy` names it, and it is both
+    `policy` and `baseline_policy`.
+
     The methods for known loads give exact figures, no replications, and the dispatch `plan`.
     """
 
@@ -34,8 +38,8 @@ class FleetResult:
     status: Status
     seconds: float
     prices: Prices
-    policy: ValuePolicy
-    baseline_policy: ValuePolicy
+    policy: Policy
+    baseline_policy: Policy
     profit: Estimate
     baseline: Estimate
     gain: Estimate
@@ -46,6 +50,8 @@ class FleetResult:
     trace: pd.DataFrame
     kept_today: bool = False
     plan: pd.DataFrame | None = None
+    given_policy: str | None = None
+    solver: Solver = "compiled"
 
     @property
     def gap(self) -> float:
@@ -61,6 +67,8 @@ class FleetResult:
         """The figures, as the command's JSON gives them."""
         return {
             "method": self.method,
+            "policy": self.given_policy or "adp",
+            "solver": self.solver,
             "vary": self.vary,
             "seed": self.seed,
             "status": str(self.status),
@@ -82,7 +90,8 @@ class FleetResult:
 
     def __str__(self) -> str:
         assumed = " (at an assumed elasticity)" * (self.scenario.elasticity_source == "assumed")
+        policy = f" for {self.given_policy}" if self.given_policy else ""
         return (
             f"profit {self.profit}, baseline {self.baseline}, gain {self.gain}{assumed}, "
-            f"bound {Estimate.exact(self.bound)} ({self.method}, {self.status})"
+            f"bound {Estimate.exact(self.bound)} ({self.method}{policy}, {self.status})"
         )

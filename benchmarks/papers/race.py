@@ -13,6 +13,7 @@ from benchmarks.papers.bench import Bench, Blocks, kept
 from benchmarks.papers.topaloglu_powell import PROBLEMS, compile_loops
 from benchmarks.pictures import save_picture
 from fleetsim import Policy, Prices, Scenario, evaluate
+from fleetsim.path_pool import PathPool
 from fleetsim_app.reports.frame import PALETTE, Chart, Table
 from policies import solve_fluid, train
 from policies.learning.training import TRAINING_PATHS
@@ -55,7 +56,9 @@ def default(_: Bench, scenario: Scenario) -> Stages:
 
 def published(bench: Bench, scenario: Scenario) -> Stages:
     settings = bench.effort.long_search
-    search = TopalogluPowellSearch(scenario, Prices.today(scenario), "period", settings, 0, 1)
+    search = TopalogluPowellSearch(
+        scenario, Prices.today(scenario), "period", settings, 0, PathPool(1)
+    )
     yield from _stages(search, lambda: search.update().done, 2)
 
 

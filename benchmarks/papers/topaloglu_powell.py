@@ -11,6 +11,7 @@ import pandas as pd
 
 from benchmarks.papers.bench import Bench, Blocks, correlation, kept, plot, spread
 from fleetsim import Estimate, Evaluation, Lanes, Policy, Prices, Scenario, evaluate
+from fleetsim.path_pool import PathPool
 from fleetsim_app.reports.frame import Table
 from policies import solve_fluid, train
 from pricing import SearchSettings, TopalogluPowellSettings
@@ -94,7 +95,10 @@ def published(
     compile_loops()
     started = time.process_time()
     return _finish(
-        bench, scenario, TopalogluPowellSearch(scenario, start, vary, settings, 0, 1), started
+        bench,
+        scenario,
+        TopalogluPowellSearch(scenario, start, vary, settings, 0, PathPool(1)),
+        started,
     )
 
 

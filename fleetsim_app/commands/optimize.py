@@ -28,9 +28,26 @@ def optimize(
         list[str] | None,
         typer.Option("--set", metavar="NAME=VALUE", help="Change one of the method's settings."),
     ] = None,
+    policy: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME",
+            help="The dispatch policy to price for: adp (trained along with the rates), myopic, "
+            "rolling[:N], a run folder or file.py:name.",
+        ),
+    ] = "adp",
+    solver: options.Solver = "compiled",
+    start: Annotated[
+        str | None,
+        typer.Option(
+            metavar="PRICES",
+            help=f"Where the search begins: {options.PRICES_HELP}",
+            show_default="the method's own",
+        ),
+    ] = None,
     replications: Annotated[
         int | None,
-        typer.Option(min=2, metavar="N", help="Paths to report on.", show_default="100 to 2,000"),
+        typer.Option(min=2, metavar="N", help="Paths to report on.", show_default="50 to 2,000"),
     ] = None,
     time_limit: options.TimeLimit = None,
     resume: Annotated[
@@ -44,12 +61,29 @@ def optimize(
 ) -> None:
     """Find lane rates and a dispatch policy, and what they earn."""
     from fleetsim_app import choices, console, pricing_job
+    from fleetsim_app.user_code import prints_aside
     from scenarios import load
 
     settings = choices.choose_settings(method, choices.parse_assignments(setting or ()))
     problem = load(scenario, notify=console.note)
-    job = pricing_job.Job(problem, scenario.resolve().name, method, vary, settings, seed, scenario)
-    folder = job.folder(out, overwrite=overwrite, resume=resume, inputs=[scenario])
+    with prints_aside():
+        given = choices.given_policy(policy, problem)
+    job = pricing_job.Job(
+        problem,
+        scenario.resolve().name,
+        method,
+        vary,
+        settings,
+        seed,
+        source=scenario,
+        policy=given,
+        policy_word=policy,
+        solver=solver,
+        start=None if start is None else choices.choose_prices(start, problem, console.note),
+    )
+    named = [word for word in (policy, start) if word not in (None, "adp", "today")]
+    inputs = [scenario, *choices.files_named(filter(None, named))]
+    folder = job.folder(out, overwrite=overwrite, resume=resume, inputs=inputs)
     job.run(folder, replications, time_limit, workers, as_json)
 
 

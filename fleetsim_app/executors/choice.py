@@ -9,17 +9,13 @@ from itertools import accumulate
 
 from fleetsim import FleetsimError, Policy, Prices, Scenario, simulate
 from fleetsim.policy import compiled_loop
+from fleetsim.processes import WORKER_LOST, Processes
 from fleetsim.workers import worker_count
-from fleetsim_app.executors.processes import Processes
 
 Candidates = Mapping[str, tuple[Prices, Policy]]
 
 # A process takes a few seconds to load the library, so less work than this is not worth one.
 WORTH_PROCESSES_SECONDS = 8.0
-WORKER_LOST = (
-    "every worker process that took this on died; "
-    "look for a lack of memory, or for a crash in your policy"
-)
 
 
 def is_worker_lost(error: BaseException) -> bool:

@@ -81,6 +81,11 @@ def _notices(explanation: Explanation) -> list[str]:
 
 def _run_notices(result: FleetResult) -> list[str]:
     notices = limit_notices(result.scenario)
+    if result.given_policy:
+        notices.append(
+            f"These rates were found for the dispatch policy {result.given_policy}. Every figure "
+            "but the bound assumes it, today's profit and the break-even rates included."
+        )
     if result.profit.low > result.bound and result.profit.margin:
         notices.append(
             "The simulated profit is above the bound, so it could not last. Look for a place that "

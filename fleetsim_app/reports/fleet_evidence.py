@@ -79,8 +79,9 @@ def operations_section(result: FleetResult) -> Section:
         points = f"{percent(new - old, '+').removesuffix('%')} points"
         rows.append((name, percent(old), percent(new), points))
     headers = [span(result.scenario).capitalize(), "Today's rates", "Proposed rates", "Change"]
+    how = f"by the policy {result.given_policy}" if result.given_policy else "with the same care"
     text = (
-        "Trucks are dispatched with the same care at both sets of rates, so the difference is what "
+        f"Trucks are dispatched {how} at both sets of rates, so the difference is what "
         "pricing alone does. Profit is revenue less the running cost of loaded and empty moves; "
         "fixed costs are not counted."
     )

@@ -10,7 +10,8 @@ from queue import Empty, SimpleQueue
 from typing import Any
 
 from fleetsim import Prices, Progress, Update
-from fleetsim_app.executors.choice import WORKER_LOST, is_worker_lost
+from fleetsim.processes import WORKER_LOST
+from fleetsim_app.executors.choice import is_worker_lost
 from fleetsim_app.studies.plan import Cell
 from fleetsim_app.studies.store import CELLS, Store, prices_file
 from fleetsim_app.studies.tasks import PriceSearch, Record, attempt, failure

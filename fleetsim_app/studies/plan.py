@@ -10,12 +10,19 @@ from typing import Any
 from fleetsim import InputError, Policy, Prices, Scenario
 from fleetsim.fingerprint import fingerprint
 from fleetsim.prices import settled_vary
-from fleetsim_app.choices import choose_policy, choose_prices, choose_settings, files_named
+from fleetsim_app.choices import (
+    choose_policy,
+    choose_prices,
+    choose_settings,
+    files_named,
+    given_policy,
+    policy_digest,
+)
 from fleetsim_app.studies.spec import MethodChoice, Spec, StudyFile
 from fleetsim_app.studies.tasks import PriceSearch, Trial
 from fleetsim_app.studies.variants import variant
-from fleetsim_app.user_policy import UserPolicy
-from pricing.fleet import METHODS
+from pricing.fleet import METHODS, check_choices
+from pricing.fleet_request import choices_used
 from scenarios import example, load
 from scenarios.tables import Notify
 
@@ -45,6 +52,7 @@ def plan_cells(study: StudyFile, notify: Notify | None) -> list[Cell]:
 def study_inputs(study: StudyFile) -> list[Path]:
     """The files and folders that a study reads, and so must not write over."""
     words = [*study.spec.scenarios, *study.spec.prices, *study.spec.policies]
+    words += study.spec.start_words
     return [study.path, *files_named(str(study.path.parent / word) for word in words)]
 
 
@@ -53,14 +61,18 @@ def _cells(study: StudyFile, name: str, notify: Notify | None) -> Iterator[Cell]
     is_bundled = name == "example" and not (folder / name).is_dir()
     base = example() if is_bundled else load(folder / name, notify=notify)
     given = {word: _prices(word, folder, base, notify) for word in spec.price_words}
+    starts = {word: _prices(word, folder, base, notify) for word in spec.start_words}
     policies = {word: _policy(word, folder, base) for word in spec.policies}
     for values in product(*spec.settings.values()):
         settings = dict(zip(spec.settings, values, strict=True))
         grid = _Grid(spec, variant(base, settings), {"scenario": name, **settings}, policies)
         for word, prices in given.items():
-            yield from grid.cells(word, dict.fromkeys(spec.seeds, prices))
+            for policy in policies:
+                yield from grid.cells(word, policy, dict.fromkeys(spec.seeds, prices))
         for choice in spec.methods:
-            yield from grid.cells(choice.label, grid.searches(choice))
+            start = starts[choice.start] if choice.start else None
+            for policy in policies:
+                yield from grid.cells(choice.label, policy, grid.searches(choice, policy, start))
 
 
 class _Grid:
@@ -76,30 +88,35 @@ class _Grid:
         self.spec, self.scenario, self.labels, self.policies = spec, scenario, labels, policies
         self.key = fingerprint(replace(scenario, description=""), version("fleetsim"))
 
-    def searches(self, choice: MethodChoice) -> dict[int, PriceSearch]:
-        settings = choose_settings(choice.method, choice.settings)
-        how = (choice.method, settled_vary(self.scenario, choice.vary), settings)
+    def searches(
+        self, choice: MethodChoice, policy_word: str, start: Prices | None
+    ) -> dict[int, PriceSearch]:
+        """By seed. Unless it is for each policy in turn, the cells of all share one key."""
+        scenario, settings = self.scenario, choose_settings(choice.method, choice.settings)
+        check_choices(choice.method, has_policy=choice.for_policy, has_start=start is not None)
+        how = (choice.method, settled_vary(scenario, choice.vary), settings)
+        named = self.policies[policy_word] if choice.for_policy else "adp"
+        policy = given_policy(named, scenario) if isinstance(named, str) else named
+        digest = None if policy is None else policy_digest(named)
+        further = choices_used(digest, "compiled", start)
         return {
-            seed: PriceSearch(fingerprint(self.key, how, seed), self.scenario, *how, seed)
+            seed: PriceSearch(
+                fingerprint(self.key, how, seed, *further), scenario, *how, seed, policy, start
+            )
             for seed in self.spec.seeds
         }
 
-    def cells(self, name: str, by_seed: Mapping[int, Prices | PriceSearch]) -> Iterator[Cell]:
-        scenario, paths = self.scenario, self.spec.replications
+    def cells(
+        self, name: str, policy_word: str, by_seed: Mapping[int, Prices | PriceSearch]
+    ) -> Iterator[Cell]:
+        scenario, paths, policy = self.scenario, self.spec.replications, self.policies[policy_word]
         fleet_cost = self.spec.vehicle_cost * scenario.fleet * scenario.periods
-        for word, policy in self.policies.items():
-            policy_key = _contents(policy)
-            for seed, prices in by_seed.items():
-                key = fingerprint(self.key, _contents(prices), policy_key, seed, paths)
-                labels = self.labels | {"prices": name, "policy": word, "seed": seed}
-                yield Cell(labels, prices, Trial(key, scenario, policy, seed, paths), fleet_cost)
-
-
-def _contents(source: object) -> str:
-    """A digest that stays the same when a file moves, and changes when it is edited."""
-    if isinstance(source, UserPolicy):
-        return fingerprint(source.name, list(source.sources.values()))
-    return source.key if isinstance(source, PriceSearch) else fingerprint(source)
+        policy_key = policy_digest(policy)
+        for seed, prices in by_seed.items():
+            prices_key = prices.key if isinstance(prices, PriceSearch) else fingerprint(prices)
+            key = fingerprint(self.key, prices_key, policy_key, seed, paths)
+            labels = self.labels | {"prices": name, "policy": policy_word, "seed": seed}
+            yield Cell(labels, prices, Trial(key, scenario, policy, seed, paths), fleet_cost)
 
 
 def _prices(word: str, folder: Path, scenario: Scenario, notify: Notify | None) -> Prices:

@@ -10,11 +10,11 @@ from typing import Any
 
 from fleetsim import InputError, Progress
 from fleetsim.fingerprint import fingerprint
+from fleetsim.processes import Processes
 from fleetsim.progress import silent
 from fleetsim.workers import worker_count
 from fleetsim_app import output
 from fleetsim_app.executors.cluster import cluster
-from fleetsim_app.executors.processes import Processes
 from fleetsim_app.studies.dispatch import Dispatcher, missing_cells
 from fleetsim_app.studies.plan import Cell, plan_cells, study_inputs
 from fleetsim_app.studies.result import Outcome, StudyResult

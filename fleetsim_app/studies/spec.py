@@ -45,7 +45,10 @@ _BACKSLASH_REMEDY = (
 
 
 class MethodChoice(BaseModel):
-    """A pricing method as `optimize` takes it, and the `name` under which it is reported."""
+    """A pricing method as `optimize` takes it, and the `name` under which it is reported.
+
+    With `for_policy`, each cell's prices are found for that cell's own policy.
+    """
 
     model_config = _STRICT
 
@@ -53,12 +56,15 @@ class MethodChoice(BaseModel):
     name: Word | None = None
     vary: str | int | None = None
     settings: dict[str, Any] = Field(default_factory=dict)
+    for_policy: bool = False
+    start: Word | None = None
 
     @property
     def label(self) -> str:
-        changed = ({} if self.vary is None else {"vary": self.vary}) | self.settings
-        words = (f"{name}={value}" for name, value in changed.items())
-        return self.name or " ".join([self.method, *words])
+        chosen = {"vary": self.vary, "from": self.start}
+        changed = {name: value for name, value in chosen.items() if value is not None}
+        words = (f"{name}={value}" for name, value in (changed | self.settings).items())
+        return self.name or " ".join([self.method, *words, *["for the policy"] * self.for_policy])
 
 
 def _as_table(given: object) -> object:
@@ -99,6 +105,10 @@ class Spec(BaseModel):
     @property
     def price_words(self) -> list[str]:
         return self.prices or ([] if self.methods else ["today"])
+
+    @property
+    def start_words(self) -> list[str]:
+        return [choice.start for choice in self.methods if choice.start]
 
     @property
     def settings(self) -> dict[str, list[float]]:
@@ -178,7 +188,7 @@ def _remedy(text: str) -> str:
 
 def _check_paths(spec: Spec, path: Path) -> None:
     r"""TOML takes "runs\north" without complaint, as "runs", a line break and "orth"."""
-    for word in (*spec.scenarios, *spec.prices, *spec.policies):
+    for word in (*spec.scenarios, *spec.prices, *spec.policies, *spec.start_words):
         if re.search(r"[\b\t\n\f\r]", word):
             raise InputError(f"{word!r} is not a path; {_BACKSLASH_REMEDY}", path)
 

@@ -24,7 +24,7 @@ _LIBRARIES = ("fleetsim", "numpy", "scipy", "numba", "ortools", "highspy", "clar
 
 @dataclass(frozen=True, eq=False)
 class PriceSearch:
-    """One run of a pricing method, which the cells of every policy share."""
+    """One run of a pricing method, which the cells of every policy share unless it is for one."""
 
     key: str
     scenario: Scenario
@@ -32,6 +32,8 @@ class PriceSearch:
     vary: Vary
     settings: object
     seed: int
+    policy: Policy | None = None
+    start: Prices | None = None
 
     def run(self, threads: int) -> Record:
         result = optimize(
@@ -39,6 +41,8 @@ class PriceSearch:
             method=self.method,
             vary=self.vary,
             settings=self.settings,
+            policy=copy.copy(self.policy),
+            start=self.start,
             seed=self.seed,
             # The cells judge the prices, so the search's own report is kept to the least.
             replications=2,

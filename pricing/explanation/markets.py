@@ -4,19 +4,24 @@ import numpy as np
 import pandas as pd
 
 from fleetsim.arrays import Floats
+from fleetsim.path_pool import PathPool
+from fleetsim.policy import Policy, plays_as
 from fleetsim.prices import Prices
 from fleetsim.scenario import Scenario
 from policies.adp import ValuePolicy
 from policies.learning.truck_values import TruckValues, truck_values
 from pricing.stochastic.effort import default_replications
+from pricing.stochastic.given_policy.value_learning import measured_truck_values
 
 
 def settled_values(
-    scenario: Scenario, prices: Prices, policy: ValuePolicy, seed: int, workers: int | None
+    scenario: Scenario, prices: Prices, policy: Policy, seed: int, pool: PathPool
 ) -> TruckValues:
     """Truck values from a number of paths that the scenario fixes, so sheet and quotes agree."""
+    if not plays_as(policy, ValuePolicy):
+        return measured_truck_values(scenario, prices, policy, seed, pool)
     cycles = max(32, default_replications(scenario) // 8) * (4 if scenario.repeats else 1)
-    return truck_values(scenario, prices, policy, paths=cycles, seed=seed, workers=workers)
+    return truck_values(scenario, prices, policy, paths=cycles, seed=seed, workers=pool.workers)
 
 
 def market_worth(values: TruckValues) -> Floats:

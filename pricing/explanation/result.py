@@ -5,7 +5,9 @@ from typing import Any
 
 import pandas as pd
 
+from fleetsim.path_pool import PathPool
 from fleetsim.progress import Progress, Update, silent
+from policies.learning.truck_values import TruckValues
 from pricing.explanation.lanes import lane_table
 from pricing.explanation.markets import market_table, settled_values
 from pricing.explanation.what_if import WhatIf, what_if
@@ -19,12 +21,14 @@ class Explanation:
     `lanes` has a row per lane, in the scenario's order: `today`, `proposed` and `break_even` rates
     per mile, loads, `margin` and a `reason` in plain words. `markets` has a row per location, with
     the `truck_value` there above the average. `what_if` splits the gain and tests it.
+    The break-even rates come from `truck_values`.
     """
 
     result: FleetResult
     lanes: pd.DataFrame
     markets: pd.DataFrame
     what_if: WhatIf
+    truck_values: TruckValues | None = None
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The result's tables, by file name."""
@@ -44,7 +48,9 @@ def explain(
     """
     scenario = result.scenario
     progress(Update("Valuing a truck in each market"))
-    values = settled_values(scenario, result.prices, result.policy, result.seed, workers)
+    with PathPool(workers) as pool:
+        values = settled_values(scenario, result.prices, result.policy, result.seed, pool)
+        gains = what_if(result, pool, progress)
     lanes = lane_table(result, values)
     markets = market_table(values, lanes["loads_hauled"].to_numpy())
-    return Explanation(result, lanes, markets, what_if(result, workers, progress))
+    return Explanation(result, lanes, markets, gains, values)

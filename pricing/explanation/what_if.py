@@ -1,10 +1,12 @@
 """What the gain is made of, and what is left of it if customers answer otherwise to price."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from fleetsim.evaluation import path_profits, report_keys
+from fleetsim.evaluation import report_keys
+from fleetsim.path_pool import PathPool
 from fleetsim.prices import Prices
 from fleetsim.progress import Progress, Update
 from fleetsim.scenario import Scenario
@@ -44,7 +46,7 @@ class WhatIf:
     replications: int
 
 
-def what_if(result: FleetResult, workers: int | None, progress: Progress) -> WhatIf:
+def what_if(result: FleetResult, pool: PathPool, progress: Progress) -> WhatIf:
     """Split the result's gain, and test it. For known loads the answers are exact."""
     scenario, today = result.scenario, Prices.today(result.scenario)
     if np.array_equal(result.prices.rates, today.rates):
@@ -58,7 +60,7 @@ def what_if(result: FleetResult, workers: int | None, progress: Progress) -> Wha
     ]
     if not result.replications:
         return WhatIf(change, *_planned(result, cases, progress), 0)
-    return WhatIf(change, *_simulated(result, cases, workers, progress), _effort(result)[1])
+    return WhatIf(change, *_simulated(result, cases, pool, progress), _effort(result)[1])
 
 
 def level_change(scenario: Scenario, prices: Prices) -> float:
@@ -68,8 +70,8 @@ def level_change(scenario: Scenario, prices: Prices) -> float:
     return float((miles * prices.rates).sum() / bill - 1) if bill else 0.0
 
 
-def _simulated(result: FleetResult, cases: Cases, workers: int | None, progress: Progress) -> Gains:
-    """Each case on the first of the result's own paths, under a policy trained for it.
+def _simulated(result: FleetResult, cases: Cases, pool: PathPool, progress: Progress) -> Gains:
+    """Each case on the first of the result's own paths, under its given policy or a trained one.
 
     Brief training costs a policy as much as a typical gain, so today's rates get the same. Every
     curve passes through today's rate and volume, so that one baseline serves all cases.
@@ -79,8 +81,9 @@ def _simulated(result: FleetResult, cases: Cases, workers: int | None, progress:
     cases = [(result.scenario, Prices.today(result.scenario)), *cases]
     for done, (scenario, prices) in enumerate(cases):
         progress(Update(_STAGE, done, len(cases)))
-        policy = train(scenario, prices, paths=training, seed=result.seed, workers=workers)
-        profits.append(path_profits(scenario, prices, policy, keys, workers))
+        how: dict[str, Any] = {"paths": training, "seed": result.seed, "workers": pool.workers}
+        policy = result.policy if result.given_policy else train(scenario, prices, **how)
+        profits.append(pool.profits(scenario, prices, policy, keys))
     level, half, twice = (Estimate.of(case - profits[0]) for case in profits[1:])
     return level, _remainder(result.gain, level), half, twice
 

@@ -8,9 +8,10 @@ import pandas as pd
 
 from fleetsim.arrays import Floats, Ints
 from fleetsim.errors import InputError
+from fleetsim.path_pool import PathPool
+from fleetsim.policy import Policy
 from fleetsim.prices import Prices
 from fleetsim.scenario import Scenario
-from policies.adp import ValuePolicy
 from policies.bounds.fluid_dual import LaneCurves, best_prices
 from policies.learning.truck_values import TruckValues
 from pricing.explanation.lanes import lane_rates, period_weights
@@ -25,20 +26,24 @@ _CHUNK_CELLS = 2_000_000
 def quote(
     scenario: Scenario,
     prices: Prices,
-    policy: ValuePolicy,
+    policy: Policy,
     bids: Bids,
     *,
     terms: QuoteTerms | None = None,
     seed: int = 0,
     workers: int | None = None,
+    truck_values: TruckValues | None = None,
 ) -> pd.DataFrame:
     """A row for each bid, with NaN where it cannot be priced.
 
     `break_even`, `recommended` and `offer` are linehaul per mile, and `all_in` is `recommended`
     with the fuel surcharge. `decision` is "accept" or "decline" where there is an offer.
     `raised_to` names what the recommended rate had to be raised to, if anything.
+
+    What a truck is worth is simulated under the policy, unless a run's `truck_values` are given.
     """
-    return Quoter(scenario, prices, policy, seed=seed, workers=workers).quote(bids, terms)
+    quoter = Quoter(scenario, prices, policy, seed=seed, workers=workers, truck_values=truck_values)
+    return quoter.quote(bids, terms)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,10 +52,11 @@ class Quoter:
 
     scenario: Scenario
     prices: Prices
-    policy: ValuePolicy
+    policy: Policy
     _: KW_ONLY
     seed: int = 0
     workers: int | None = None
+    truck_values: TruckValues | None = None
 
     def quote(self, bids: Bids, terms: QuoteTerms | None = None) -> pd.DataFrame:
         scenario, terms = self.scenario, terms or QuoteTerms()
@@ -71,7 +77,10 @@ class Quoter:
 
     @cached_property
     def _values(self) -> TruckValues:
-        return settled_values(self.scenario, self.prices, self.policy, self.seed, self.workers)
+        if self.truck_values is not None:
+            return self.truck_values
+        with PathPool(self.workers) as pool:
+            return settled_values(self.scenario, self.prices, self.policy, self.seed, pool)
 
 
 def _check_indices(scenario: Scenario, bids: Bids) -> None:

@@ -6,17 +6,28 @@ Work is counted from the scenario, not timed, so that results do not depend on t
 import numpy as np
 
 from fleetsim.horizon import Horizon
+from fleetsim.policy import Policy, compiled_loop
+from fleetsim.prices import Prices
 from fleetsim.scenario import Scenario
+from policies.adp import Solver
 from policies.learning.training import long_trip_factor
 
 # Roughly the dispatch decisions that one evaluation may make: a second or two.
 _EFFORT = 2_000_000
 _SEARCH_PATHS = 512
+# The periods that one evaluation may play in the engine, where each takes a millisecond or more.
+_ENGINE_PERIODS = 3000
 
 
-def default_replications(scenario: Scenario) -> int:
-    """The paths to report on."""
-    work = _decisions(scenario) * Horizon.of(scenario).cycles
+def default_replications(
+    scenario: Scenario, policy: Policy | None = None, solver: Solver = "compiled"
+) -> int:
+    """The paths to report on, under the given policy or else a trained one."""
+    cycles = Horizon.of(scenario).cycles
+    is_python = policy is not None and not compiled_loop(policy, scenario, Prices.today(scenario))
+    if is_python or solver != "compiled":
+        return int(np.clip(round(_ENGINE_PERIODS / (cycles * scenario.periods), -1), 50, 400))
+    work = _decisions(scenario) * cycles
     return int(np.clip(round(_EFFORT / work, -2), 100, 2000))
 
 

@@ -1,19 +1,21 @@
 """The evidence for a price set: fresh paths, and the comparison with simpler rates."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fleetsim.evaluation import Evaluation, operating_figures, path_profits, report_keys
+from fleetsim.evaluation import Evaluation, operating_figures, report_keys
+from fleetsim.path_pool import PathPool
+from fleetsim.policy import Policy
 from fleetsim.prices import Prices
 from fleetsim.progress import Progress, Update
 from fleetsim.scenario import Scenario
 from fleetsim.statistics import Estimate
 from fleetsim.streams import Purpose, Stream
-from policies.adp import ValuePolicy
+from policies.adp import Solver
 from policies.learning.training import train
 
-Candidate = tuple[Prices, ValuePolicy]
+Candidate = tuple[Prices, Policy]
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +23,7 @@ class Evidence:
     """What a price set earns under a policy, and how the fleet then runs."""
 
     prices: Prices
-    policy: ValuePolicy
+    policy: Policy
     evaluation: Evaluation
     operations: dict[str, Estimate]
 
@@ -33,17 +35,23 @@ class Evaluator:
     scenario: Scenario
     replications: int
     seed: int
-    workers: int
+    pool: PathPool
     progress: Progress
+    given_policy: Policy | None
+    solver: Solver
 
-    def train(self, prices: Prices) -> ValuePolicy:
-        options = {"seed": self.seed, "workers": self.workers}
-        return train(self.scenario, prices, progress=self.progress, **options)
+    def policy_for(self, prices: Prices) -> Policy:
+        """The given policy, or else one that is trained for these prices."""
+        if self.given_policy is not None:
+            return self.given_policy
+        options = {"seed": self.seed, "workers": self.pool.workers}
+        trained = train(self.scenario, prices, progress=self.progress, **options)
+        return replace(trained, solver=self.solver)
 
-    def evidence(self, prices: Prices, policy: ValuePolicy, name: str) -> Evidence:
+    def evidence(self, prices: Prices, policy: Policy, name: str) -> Evidence:
         scenario, keys = self.scenario, report_keys(self.seed, self.replications)
         stage = f"Simulating {name}"
-        profits = path_profits(scenario, prices, policy, keys, self.workers, self.progress, stage)
+        profits = self.pool.profits(scenario, prices, policy, keys, self.progress, stage)
         runs = int(np.clip(self.replications // 30, 4, 20))
         self.progress(Update(stage, len(keys), len(keys), "operating figures"))
         operations = operating_figures(scenario, prices, policy, runs, seed=self.seed)
@@ -55,7 +63,7 @@ class Evaluator:
         """Today's rates moved within the limits, and a policy for them."""
         today = baseline.prices.within_limits(self.scenario)
         is_same = np.array_equal(today.rates, baseline.prices.rates)
-        return today, baseline.policy if is_same else self.train(today)
+        return today, baseline.policy if is_same else self.policy_for(today)
 
     def better(self, challenger: Candidate, fallback: Candidate) -> Candidate:
         """The challenger, if it tests better.
@@ -66,8 +74,8 @@ class Evaluator:
         gains = np.empty(0)
         # A clear gain shows in a few paths. Only a close call needs them all.
         for paths in (keys[:16], keys[16:]):
-            new = path_profits(self.scenario, *challenger, paths, self.workers)
-            old = path_profits(self.scenario, *fallback, paths, self.workers)
+            new = self.pool.profits(self.scenario, *challenger, paths)
+            old = self.pool.profits(self.scenario, *fallback, paths)
             gains = np.append(gains, new - old)
             gain = Estimate.of(gains)
             if gain.mean > 3 * gain.margin:

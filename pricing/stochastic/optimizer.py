@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from fleetsim.errors import InputError
+from fleetsim.path_pool import PathPool
 from fleetsim.prices import Prices
 from fleetsim.scenario import Scenario
 from policies.bounds.fluid import Fluid, solve_fluid
@@ -12,8 +14,11 @@ from pricing.running.loop import run_search
 from pricing.status import Clock, Status
 from pricing.stochastic.default_search.search import DefaultSearch, SearchSettings
 from pricing.stochastic.effort import default_replications
-from pricing.stochastic.evidence import Evaluator
+from pricing.stochastic.evidence import Candidate, Evaluator, Evidence
+from pricing.stochastic.given_policy.naming import policy_name
+from pricing.stochastic.given_policy.search import GivenPolicySearch
 from pricing.stochastic.search import PriceSearch, Proposal, trace_table
+from pricing.stochastic.topaloglu_powell.given_policy import GivenPolicyAscent
 from pricing.stochastic.topaloglu_powell.search import TopalogluPowellSearch
 from pricing.stochastic.topaloglu_powell.settings import TopalogluPowellSettings
 
@@ -25,19 +30,21 @@ _FEW_LOCATIONS = 10
 def price_random_loads(request: Request) -> FleetResult:
     """Run one of the methods for random loads."""
     scenario, progress, clock = request.scenario, request.progress, Clock(request.time_limit)
-    replications = request.replications or default_replications(scenario)
-    evaluator = Evaluator(scenario, replications, request.seed, request.workers, progress)
+    policy, solver = request.policy, request.solver
+    _check_start(request)
+    replications = request.replications or default_replications(scenario, policy, solver)
     checkpoint = request.open_checkpoint()
-    with deferred_interrupt() as interrupt:
+    with deferred_interrupt() as interrupt, PathPool(request.workers) as pool:
+        evaluator = Evaluator(scenario, replications, request.seed, pool, progress, policy, solver)
         fluid = solve_fluid(scenario, progress=progress)
         today = Prices.today(scenario)
-        today_policy, evaluating = evaluator.train(today), Clock()
+        today_policy, evaluating = evaluator.policy_for(today), Clock()
         baseline = evaluator.evidence(today, today_policy, "today's rates")
-        search = _search(request, fluid)
+        search = _search(request, fluid, evaluator, baseline)
         if search is None:
             prices = fluid.prices(request.vary)
             proposal, status = (
-                Proposal(prices, evaluator.train(prices), trace_table()),
+                Proposal(prices, evaluator.policy_for(prices), trace_table()),
                 Status.CONVERGED,
             )
         else:
@@ -47,9 +54,8 @@ def price_random_loads(request: Request) -> FleetResult:
             proposal = search.best()
         chosen, kept_today = (_rounded(proposal.prices, scenario), proposal.policy), False
         if request.method == "auto":
-            if len(scenario.locations) <= _FEW_LOCATIONS:
-                start = _rounded(fluid.prices(request.vary), scenario)
-                chosen = evaluator.better(chosen, (start, evaluator.train(start)))
+            for rival in _rivals(request, fluid):
+                chosen = evaluator.better(chosen, (rival, evaluator.policy_for(rival)))
             unchanged = evaluator.allowed_today(baseline)
             chosen = evaluator.better(chosen, unchanged)
             kept_today = chosen is unchanged
@@ -72,6 +78,8 @@ def price_random_loads(request: Request) -> FleetResult:
         baseline_operations=baseline.operations,
         trace=proposal.trace,
         kept_today=kept_today,
+        given_policy=None if policy is None else policy_name(policy),
+        solver=solver,
         seconds=clock.seconds,
     )
 
@@ -80,12 +88,42 @@ def _rounded(prices: Prices, scenario: Scenario) -> Prices:
     return Prices(np.round(prices.rates, _DECIMALS)).within_limits(scenario)
 
 
-def _search(request: Request, fluid: Fluid) -> PriceSearch | None:
+def _check_start(request: Request) -> None:
     settings = request.settings
+    if (
+        request.start
+        and isinstance(settings, TopalogluPowellSettings)
+        and settings.start != "today"
+    ):
+        raise InputError(
+            f"the setting start={settings.start} and the prices to start from disagree; give one"
+        )
+
+
+def _rivals(request: Request, fluid: Fluid) -> list[Prices]:
+    """The prices, other than today's, that the default search's must beat to be handed back."""
+    scenario = request.scenario
+    is_in_doubt = request.policy is not None or len(scenario.locations) <= _FEW_LOCATIONS
+    rivals = [fluid.prices(request.vary) if is_in_doubt else None, request.start]
+    return [_rounded(rival, scenario) for rival in rivals if rival is not None]
+
+
+def _search(
+    request: Request, fluid: Fluid, evaluator: Evaluator, baseline: Evidence
+) -> PriceSearch | None:
+    scenario, settings, policy = request.scenario, request.settings, request.policy
+    vary, seed, start, pool = request.vary, request.seed, request.start, evaluator.pool
     if isinstance(settings, SearchSettings):
-        return DefaultSearch(fluid, request.vary, settings, request.seed, request.workers)
+        if policy is None:
+            return DefaultSearch(fluid, vary, settings, seed, pool.workers, start)
+        if start is None:
+            # Fluid prices suit a policy that dispatches well, which this one may not.
+            ideal: Candidate = fluid.prices(vary), policy
+            start = evaluator.better(ideal, evaluator.allowed_today(baseline))[0]
+        return GivenPolicySearch(scenario, start, policy, vary, settings, seed, pool)
     if isinstance(settings, TopalogluPowellSettings):
-        scenario, vary = request.scenario, request.vary
-        start = fluid.prices(vary) if settings.start == "fluid" else Prices.today(scenario)
-        return TopalogluPowellSearch(scenario, start, vary, settings, request.seed, request.workers)
+        start = start or (fluid.prices(vary) if settings.start == "fluid" else baseline.prices)
+        if policy is None:
+            return TopalogluPowellSearch(scenario, start, vary, settings, seed, pool)
+        return GivenPolicyAscent(scenario, start, policy, vary, settings, seed, pool)
     return None

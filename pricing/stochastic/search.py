@@ -6,8 +6,8 @@ from typing import Protocol
 
 import pandas as pd
 
+from fleetsim.policy import Policy
 from fleetsim.prices import Prices
-from policies.adp import ValuePolicy
 from pricing.running.loop import Resumable
 
 
@@ -21,7 +21,7 @@ class Proposal:
     """
 
     prices: Prices
-    policy: ValuePolicy
+    policy: Policy
     trace: pd.DataFrame
 
 

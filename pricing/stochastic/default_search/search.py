@@ -55,13 +55,19 @@ class DefaultSearch:
     """A `PriceSearch` whose every batch of paths moves both the prices and the slopes."""
 
     def __init__(
-        self, fluid: Fluid, vary: Vary | None, settings: SearchSettings, seed: int, workers: int
+        self,
+        fluid: Fluid,
+        vary: Vary | None,
+        settings: SearchSettings,
+        seed: int,
+        workers: int,
+        start: Prices | None = None,
     ) -> None:
         self.scenario = scenario = fluid.scenario
         self.settings, self.workers = settings, workers
         self.min_paths = settings.min_paths or default_min_paths(scenario)
         self.blocks, self.curves = price_blocks(scenario, vary), LaneCurves.of(scenario)
-        start, stream = fluid.prices(vary), Stream(seed, Purpose.SEARCH)
+        start, stream = start or fluid.prices(vary), Stream(seed, Purpose.SEARCH)
         self.learner = Learner(scenario, start, fluid.arrival_values, stream, workers)
         self.test_keys = Stream(seed, Purpose.STOP).keys(settings.test_paths)
         self.offer = self._offer(start.rates[block_starts(self.blocks)])

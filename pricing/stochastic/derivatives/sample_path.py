@@ -1,12 +1,15 @@
 """Sample-path derivatives of profit by price: Topaloglu and Powell's Propositions 5 and 6."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any, Literal, get_args
 
 import numpy as np
 
 from fleetsim.arrays import Floats
-from fleetsim.errors import InputError
+from fleetsim.errors import InputError, require_choice
 from fleetsim.horizon import Horizon
+from fleetsim.path_pool import PathPool
 from fleetsim.policy import Policy, compiled_loop
 from fleetsim.prices import Prices, Vary, price_blocks
 from fleetsim.sampling import draw_path
@@ -15,9 +18,17 @@ from fleetsim.streams import Keys, Purpose, Stream
 from fleetsim.workers import in_parallel, slices
 from policies.bounds.fluid import block_sums
 from pricing.stochastic.derivatives.load_values import LoadValue, load_valuer, valued_cycles
+from pricing.stochastic.given_policy.likelihood_ratio import NUDGE, lane_effects
+from pricing.stochastic.given_policy.market_values import MarketValues
+from pricing.stochastic.given_policy.played_paths import play_paths
+from pricing.stochastic.given_policy.value_learning import learn_values, paths_for
+
+DerivativeMethod = LoadValue | Literal["likelihood-ratio"]
 
 # Paths are summed in this many groups whatever the cores, so that rounding does not depend on them.
 _GROUPS = 8
+# The likelihood ratio first learns its values from at least this many cycles of its own.
+_LEARNING_CYCLES = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +38,12 @@ class Derivatives:
     left: Floats
     right: Floats
 
+    @property
+    def steepest(self) -> Floats:
+        """The one along which profit rises faster, or 0 where it rises along neither."""
+        left, right = self.left, self.right
+        return np.select([(left < 0) & (-left > right), right > 0], [left, right], 0.0)
+
 
 def price_derivatives(
     scenario: Scenario,
@@ -34,7 +51,7 @@ def price_derivatives(
     policy: Policy,
     *,
     vary: Vary | None = None,
-    load_value: LoadValue | None = None,
+    load_value: DerivativeMethod | None = None,
     paths: int = 1,
     seed: int = 0,
     workers: int | None = None,
@@ -46,12 +63,72 @@ def price_derivatives(
 
     `load_value` says how one load more or fewer is valued. "numerical" plays the path again for
     each; it is exact, and takes any policy. "perturbation" and "value-function" approximate it for
-    the built-in ones, and the first is their default.
+    the built-in ones, and the first is their default. "likelihood-ratio" takes any policy and plays
+    each path only once, but compares paths with one another, so it needs hundreds of them. It alone
+    counts how a rate changes the policy's decisions about the loads that do come.
     """
     if paths < 1:
         raise InputError(f"paths is {paths}; give 1 or more")
     keys = Stream(seed, Purpose.SEARCH).keys(paths)
-    return mean_derivatives(scenario, prices, policy, vary, load_value, keys, workers)
+    with PathPool(workers) as pool:
+        return DerivativeEstimator(scenario, vary, load_value, pool)(prices, policy, keys)
+
+
+def check_derivative_method(method: str) -> None:
+    require_choice("load_value", method, [*get_args(LoadValue), "likelihood-ratio"])
+
+
+class DerivativeEstimator:
+    """`price_derivatives` for one set of paths after another.
+
+    The likelihood ratio carries what it has learned of the policy from each set to the next.
+    """
+
+    def __init__(
+        self, scenario: Scenario, vary: Vary | None, method: DerivativeMethod | None, pool: PathPool
+    ) -> None:
+        if method is not None:
+            check_derivative_method(method)
+        self.scenario, self.vary, self.pool = scenario, vary, pool
+        self.method: DerivativeMethod | None = method
+        self._values = MarketValues(scenario) if method == "likelihood-ratio" else None
+
+    def __call__(self, prices: Prices, policy: Policy, keys: Keys) -> Derivatives:
+        scenario, method = self.scenario, self.method
+        if method == "likelihood-ratio":
+            return self._likelihood_ratio(prices, policy, keys)
+        return mean_derivatives(
+            scenario, prices, policy, self.vary, method, keys, self.pool.workers
+        )
+
+    @property
+    def share(self) -> Floats:
+        """By period and lane, the share of the loads that was seen to be hauled, or else 1."""
+        return np.ones(self.scenario.loads.shape) if self._values is None else self._values.share
+
+    def state(self) -> dict[str, Any]:
+        return {} if self._values is None else self._values.state()
+
+    def restore(self, state: Mapping[str, Any]) -> None:
+        if self._values is not None:
+            self._values.restore(state)
+
+    def _likelihood_ratio(self, prices: Prices, policy: Policy, keys: Keys) -> Derivatives:
+        scenario, values = self.scenario, self._values
+        assert values is not None
+        prices.check(scenario)
+        if len(keys) < 2:
+            raise InputError("likelihood-ratio compares paths with one another; give 2 or more")
+        if not values.cycles:
+            count = max(paths_for(_LEARNING_CYCLES, scenario), len(keys) // 4)
+            first = Stream(int(keys[0]), Purpose.TRAIN).keys(count)
+            learn_values(values, play_paths(scenario, prices, policy, first, NUDGE, self.pool))
+        paths = play_paths(scenario, prices, policy, keys, NUDGE, self.pool)
+        taken, worth, sway = lane_effects(paths, values)
+        learn_values(values, paths)
+        blocks, direct = price_blocks(scenario, self.vary), scenario.lanes.miles * taken + sway
+        sides = (direct + scenario.loads * slope * worth for slope in _slopes(scenario, prices))
+        return Derivatives(*(block_sums(side, blocks) for side in sides))
 
 
 def mean_derivatives(
@@ -65,9 +142,8 @@ def mean_derivatives(
 ) -> Derivatives:
     """`price_derivatives` on the paths that have these keys."""
     value, blocks = load_valuer(scenario, prices, policy, load_value), price_blocks(scenario, vary)
-    volume, slope_above = scenario.lanes.response(prices.rates)
-    # A kinked curve has another slope just below today's rate.
-    slope_below = scenario.lanes.response(prices.rates * (1 - 1e-12))[1]
+    volume = scenario.lanes.response(prices.rates)[0]
+    slope_below, slope_above = _slopes(scenario, prices)
     means = scenario.loads * volume
     cycles, valued = Horizon.of(scenario).cycles, valued_cycles(scenario)
 
@@ -89,3 +165,9 @@ def mean_derivatives(
     left = hauled + scenario.loads * slope_below * more
     right = hauled + slope_above * fewer / np.where(volume > 0, volume, 1.0)
     return Derivatives(block_sums(left, blocks), block_sums(right, blocks))
+
+
+def _slopes(scenario: Scenario, prices: Prices) -> tuple[Floats, Floats]:
+    """Demand's slope below each rate and above it, which differ at a kink."""
+    response = scenario.lanes.response
+    return response(prices.rates * (1 - 1e-12))[1], response(prices.rates)[1]

@@ -9,16 +9,19 @@ import numpy as np
 
 from fleetsim.arrays import Floats
 from fleetsim.errors import InputError
-from fleetsim.policy import Policy
+from fleetsim.path_pool import PathPool
+from fleetsim.policy import Policy, plays_as
 from fleetsim.prices import Prices, Vary, block_starts, price_blocks
 from fleetsim.progress import Progress, Update, silent
 from fleetsim.scenario import Scenario
 from fleetsim.streams import Purpose, Stream
+from policies.adp import ValuePolicy
 from policies.bounds.fluid import block_sums
+from policies.myopic import MyopicPolicy
 from pricing.stochastic.derivatives.load_values import valued_cycles
-from pricing.stochastic.derivatives.sample_path import Derivatives, mean_derivatives
+from pricing.stochastic.derivatives.sample_path import DerivativeEstimator, Derivatives
 from pricing.stochastic.topaloglu_powell.settings import TopalogluPowellSettings
-from pricing.stochastic.topaloglu_powell.stopping import Incumbent, StoppingTest
+from pricing.stochastic.topaloglu_powell.stopping import Incumbent, StoppingTest, Verdict
 
 # A normalised step keeps little but its sign. A rate that sees no load in a step's paths falls by
 # a whole step, and once its loads are refused its derivative is zero for good.
@@ -41,15 +44,17 @@ def improve_prices(
     """Climb from these prices under a policy that stays as it is, which may be any policy.
 
     It stops by the t-tests of `settings` or at `max_steps`, which replaces their `price_steps`.
+    Unless they name a `load_value`, a policy other than adp or myopic gets "likelihood-ratio".
     """
     prices.check(scenario)
     if max_steps < 1:
         raise InputError(f"max_steps is {max_steps}; give 1 or more")
     settings = replace(settings or TopalogluPowellSettings(), price_steps=max_steps)
-    ascent = PriceAscent(scenario, prices, policy, vary, settings, seed, workers)
-    while not ascent.is_done:
-        progress(Update("Searching for prices", ascent.steps))
-        ascent.step()
+    with PathPool(workers) as pool:
+        ascent = PriceAscent(scenario, prices, policy, vary, settings, seed, pool)
+        while not ascent.is_done:
+            progress(Update("Searching for prices", ascent.steps))
+            ascent.step()
     return ascent.result
 
 
@@ -64,11 +69,11 @@ class PriceAscent:
         vary: Vary | None,
         settings: TopalogluPowellSettings,
         seed: int,
-        workers: int | None,
+        pool: PathPool,
     ) -> None:
-        self.scenario, self.vary, self.settings, self.workers = scenario, vary, settings, workers
+        self.scenario, self.settings = scenario, settings
         self.blocks, self.stream = price_blocks(scenario, vary), Stream(seed, Purpose.SEARCH)
-        self.stopping_test = StoppingTest(scenario, settings, seed, workers)
+        self.stopping_test = StoppingTest(scenario, settings, seed, pool)
         self.rates: Floats = start.within_limits(scenario).rates[block_starts(self.blocks)]
         self.last_move, self.reversals = np.zeros(self.rates.shape), np.zeros(self.rates.shape)
         self.incumbent = Incumbent(self._latest(), policy)
@@ -76,6 +81,14 @@ class PriceAscent:
         demand = block_sums(scenario.loads, self.blocks)
         self._has_demand = demand > 0
         self._step_paths = settings.step_paths or _paths_for(demand, len(valued_cycles(scenario)))
+        method, is_built_in = (
+            settings.load_value,
+            plays_as(policy, ValuePolicy) or plays_as(policy, MyopicPolicy),
+        )
+        # The likelihood ratio compares paths, so a step of one path has to replay it instead.
+        if method is None and not is_built_in and self._step_paths > 1:
+            method = "likelihood-ratio"
+        self.estimator = DerivativeEstimator(scenario, vary, method, pool)
         # A run too short for tests to stop it is not tested, and hands on its latest prices.
         self._is_tested = settings.price_steps >= settings.test_every * settings.patience
 
@@ -89,18 +102,11 @@ class PriceAscent:
     def result(self) -> Prices:
         return self.incumbent.prices if self._is_tested else self._latest()
 
-    def step(self) -> None:
+    def step(self) -> Verdict | None:
+        """Move the rates once. Gives the verdict, if they were then tested."""
         settings, policy = self.settings, self.incumbent.policy
         keys = self.stream.keys(self._step_paths, first=self.paths)
-        derivatives = mean_derivatives(
-            self.scenario,
-            self._latest(),
-            policy,
-            self.vary,
-            settings.load_value,
-            keys,
-            self.workers,
-        )
+        derivatives = self.estimator(self._latest(), policy, keys)
         rates = self._stepped(derivatives, np.random.default_rng(int(keys[0])))
         move = rates - self.rates
         self.reversals += move * self.last_move < 0
@@ -108,7 +114,8 @@ class PriceAscent:
         self.steps += 1
         self.paths += len(keys)
         if self._is_tested and (self.steps % settings.test_every == 0 or self.is_done):
-            self.stopping_test.challenge(self.incumbent, self._latest(), policy)
+            return self.stopping_test.challenge(self.incumbent, self._latest(), policy)
+        return None
 
     def restart(self, policy: Policy) -> None:
         """Begin again from the result, for another policy."""
@@ -119,16 +126,21 @@ class PriceAscent:
 
     def state(self) -> dict[str, Any]:
         """All but the policy, which `restore` is given again."""
-        return self.stopping_test.state() | {
-            "rates": self.rates,
-            "last_move": self.last_move,
-            "reversals": self.reversals,
-            "ascent_incumbent": self.incumbent.prices.rates,
-            "ascent_counts": [self.steps, self.paths, self.incumbent.failures],
-        }
+        return (
+            self.stopping_test.state()
+            | self.estimator.state()
+            | {
+                "rates": self.rates,
+                "last_move": self.last_move,
+                "reversals": self.reversals,
+                "ascent_incumbent": self.incumbent.prices.rates,
+                "ascent_counts": [self.steps, self.paths, self.incumbent.failures],
+            }
+        )
 
     def restore(self, state: Mapping[str, Any], policy: Policy) -> None:
         self.stopping_test.restore(state)
+        self.estimator.restore(state)
         self.rates, self.last_move = state["rates"], state["last_move"]
         self.reversals = state["reversals"]
         self.steps, self.paths, failures = map(int, state["ascent_counts"])
@@ -144,7 +156,7 @@ class PriceAscent:
             right = right + 2 * noise[1] - settings.perturbation
             inward = np.minimum(noise[2:], (high - low) / 2)
             low, high = low + inward[0], high - inward[1]
-        slope = np.select([(left < 0) & (-left > right), right > 0], [left, right], 0.0)
+        slope = Derivatives(left, right).steepest
         size = np.abs(left) + np.abs(right)
         scale = lanes.rate if settings.rate_scale is None else settings.rate_scale
         length = settings.step * scale * 2 / (settings.step_offset + self.reversals)

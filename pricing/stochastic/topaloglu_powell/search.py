@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fleetsim.path_pool import PathPool
 from fleetsim.prices import Prices, Vary
 from fleetsim.progress import Update
 from fleetsim.scenario import Scenario
@@ -40,15 +41,15 @@ class TopalogluPowellSearch:
         vary: Vary | None,
         settings: TopalogluPowellSettings,
         seed: int,
-        workers: int,
+        pool: PathPool,
     ) -> None:
         self.scenario, self.settings = scenario, settings
         self.clock, self.earlier_seconds = Clock(), 0.0
         start = start.within_limits(scenario)
         values, stream = rough_values(scenario, start), Stream(seed, Purpose.TRAIN)
-        self.learner = Learner(scenario, start, values, stream, workers)
+        self.learner = Learner(scenario, start, values, stream, pool.workers)
         policy = self._train(start)
-        self.ascent = PriceAscent(scenario, start, policy, vary, settings, seed, workers)
+        self.ascent = PriceAscent(scenario, start, policy, vary, settings, seed, pool)
         self.incumbent = Incumbent(self.ascent.result, policy)
         self.rounds = 0
         self.trace: list[list[float]] = []

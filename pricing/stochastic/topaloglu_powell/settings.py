@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from fleetsim.errors import InputError
-from pricing.stochastic.derivatives.load_values import LoadValue, check_method
+from pricing.stochastic.derivatives.sample_path import DerivativeMethod, check_derivative_method
 
 _LEAST = {
     "step_paths": 1,
@@ -34,7 +34,7 @@ class TopalogluPowellSettings:
     """
 
     start: Literal["today", "fluid"] = "today"
-    load_value: LoadValue | None = None
+    load_value: DerivativeMethod | None = None
     step_paths: int | None = None
     step: float = 0.25
     step_offset: float = 3.0
@@ -63,7 +63,7 @@ class TopalogluPowellSettings:
         if self.start not in ("today", "fluid"):
             raise InputError(f"start is '{self.start}'; choose today or fluid")
         if self.load_value is not None:
-            check_method(self.load_value)
+            check_derivative_method(self.load_value)
 
     @classmethod
     def as_printed(cls, **changes: Any) -> "TopalogluPowellSettings":

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from fleetsim.evaluation import path_profits
+from fleetsim.path_pool import PathPool
 from fleetsim.policy import Policy
 from fleetsim.prices import Prices
 from fleetsim.scenario import Scenario
@@ -37,9 +37,9 @@ class StoppingTest:
     """Runs each test on fresh paths, and counts the `paths` and `seconds` that tests have taken."""
 
     def __init__(
-        self, scenario: Scenario, settings: TopalogluPowellSettings, seed: int, workers: int | None
+        self, scenario: Scenario, settings: TopalogluPowellSettings, seed: int, pool: PathPool
     ) -> None:
-        self.scenario, self.settings, self.workers = scenario, settings, workers
+        self.scenario, self.settings, self.pool = scenario, settings, pool
         self._stream = Stream(seed, Purpose.STOP)
         self.paths, self.seconds = 0, 0.0
 
@@ -48,8 +48,8 @@ class StoppingTest:
     ) -> Verdict:
         """Replace the incumbent if these prices and this policy test better."""
         clock, keys = Clock(), self._stream.keys(self.settings.test_paths, first=self.paths)
-        new = path_profits(self.scenario, prices, policy, keys, self.workers)
-        old = path_profits(self.scenario, incumbent.prices, incumbent.policy, keys, self.workers)
+        new = self.pool.profits(self.scenario, prices, policy, keys)
+        old = self.pool.profits(self.scenario, incumbent.prices, incumbent.policy, keys)
         accepted = is_better(new, old, self.settings.significance)
         if accepted:
             incumbent.prices, incumbent.policy, incumbent.failures = prices, policy, 0

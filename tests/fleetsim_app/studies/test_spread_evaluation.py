@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from fleetsim import InputError, Prices, evaluate
+from fleetsim.processes import Processes
 from fleetsim_app.executors import choice
-from fleetsim_app.executors.processes import Processes
 from fleetsim_app.user_policy import UserPolicy
 from policies import MyopicPolicy, train
 from scenarios import load

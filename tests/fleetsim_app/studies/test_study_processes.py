@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 from fleetsim import InputError
-from fleetsim_app.executors.processes import Processes
+from fleetsim.processes import Processes
 from fleetsim_app.studies import load_study
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
@@ -82,7 +82,7 @@ def test_workers_are_fresh_processes_of_one_thread(monkeypatch):
 def test_a_script_needs_no_guard_and_its_output_stays_its_own(tmp_path):
     script = tmp_path / "script.py"
     script.write_text(
-        "from fleetsim_app.executors.processes import Processes\n"
+        "from fleetsim.processes import Processes\n"
         "with Processes(1) as processes:\n"
         "    processes.submit(print, 'noise').result()\n"
         "    print(processes.submit(abs, -3).result())\n"

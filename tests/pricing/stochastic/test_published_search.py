@@ -3,11 +3,12 @@ import pytest
 from scipy import stats
 
 from fleetsim import Decision, InputError, Prices, evaluate
+from fleetsim.path_pool import PathPool
 from policies import MyopicPolicy
 from pricing import Status, TopalogluPowellSettings, optimize
 from pricing.stochastic import improve_prices
+from pricing.stochastic.derivatives import sample_path
 from pricing.stochastic.derivatives.sample_path import Derivatives
-from pricing.stochastic.topaloglu_powell import price_ascent
 from pricing.stochastic.topaloglu_powell.stopping import Incumbent, StoppingTest
 from scenarios import generate, load
 
@@ -26,7 +27,7 @@ def walk(shuttle, monkeypatch):
 
     def run(*derivatives, lanes=None, **changes):
         given = (Derivatives(*(np.full((1, 2), side) for side in pair)) for pair in derivatives)
-        monkeypatch.setattr(price_ascent, "mean_derivatives", lambda *_: next(given))
+        monkeypatch.setattr(sample_path, "mean_derivatives", lambda *_: next(given))
         scenario = shuttle(periods=1, lanes={"elasticity": 0.5} | (lanes or {}))
         options = {
             "max_steps": len(derivatives),
@@ -88,7 +89,7 @@ def test_the_t_test_rejects_a_true_null_one_time_in_twenty(shuttle, rates, low, 
     # The markets mirror each other, so mirrored rates earn the same. 2.00 both ways is better.
     scenario = shuttle(periods=2, loads=(10, 10))
     stopping_test = StoppingTest(
-        scenario, TopalogluPowellSettings(test_paths=40), seed=0, workers=1
+        scenario, TopalogluPowellSettings(test_paths=40), seed=0, pool=PathPool(1)
     )
     held, challenger = Prices.of(scenario, [2.3, 2.0]), Prices.of(scenario, rates)
     verdicts = [

@@ -16,6 +16,10 @@ from typing import Any, TypeVar
 
 Answer = TypeVar("Answer")
 
+WORKER_LOST = (
+    "every worker process that took this on died; "
+    "look for a lack of memory, or for a crash in your policy"
+)
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 _SPAWN = multiprocessing.get_context("spawn")
 _spawning = threading.Lock()

@@ -1,0 +1,123 @@
+"""The default search for a given policy: averaged Newton steps, until a t-test finds no gain."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from fleetsim.path_pool import PathPool
+from fleetsim.policy import Policy
+from fleetsim.prices import Prices, Vary, block_starts, price_blocks
+from fleetsim.progress import Update
+from fleetsim.scenario import Scenario
+from fleetsim.statistics import is_better
+from fleetsim.streams import Purpose, Stream
+from policies.bounds.fluid import block_sums
+from pricing.status import Clock, Status
+from pricing.stochastic.default_search.search import SearchSettings
+from pricing.stochastic.derivatives.sample_path import DerivativeEstimator
+from pricing.stochastic.given_policy.value_learning import paths_for
+from pricing.stochastic.search import Proposal, trace_table
+
+_STEP_CYCLES = 32
+_FIRST_TEST_STEPS, _LEAST_STEPS = 4, 32
+# Where demand is nearly flat the curvature says little, so no full step goes further than this.
+_LONGEST_STEP = 0.3
+# A lane that is seldom hauled is also seldom seen, so its steps are not scaled up without limit.
+_LEAST_SHARE = 0.25
+
+
+class GivenPolicySearch:
+    """A `PriceSearch` that leaves the policy as it is. `rates` are by block of periods and lane."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        start: Prices,
+        policy: Policy,
+        vary: Vary,
+        settings: SearchSettings,
+        seed: int,
+        pool: PathPool,
+    ) -> None:
+        self.scenario, self.policy, self.settings, self.pool = scenario, policy, settings, pool
+        self.blocks, self.stream = price_blocks(scenario, vary), Stream(seed, Purpose.SEARCH)
+        self.estimator = DerivativeEstimator(scenario, vary, "likelihood-ratio", pool)
+        self.step_paths = paths_for(_STEP_CYCLES, scenario)
+        self.min_paths = settings.min_paths or _LEAST_STEPS * self.step_paths
+        self.test_keys = Stream(seed, Purpose.STOP).keys(settings.test_paths)
+        self.rates = start.within_limits(scenario).rates[block_starts(self.blocks)]
+        self.average, self.steps = self.rates, 0
+        self.incumbent_profits = np.empty(0)
+        self.trace: list[list[float]] = []
+        self.clock, self.earlier_seconds = Clock(), 0.0
+
+    @property
+    def paths(self) -> int:
+        return self.steps * self.step_paths
+
+    def step(self) -> Status | None:
+        self._move()
+        is_last = self.paths >= self.settings.max_paths
+        if not is_last and self.steps < _FIRST_TEST_STEPS << len(self.trace):
+            return None
+        if not self._test() and self.paths >= self.min_paths:
+            return Status.CONVERGED
+        return Status.ITERATION_LIMIT if is_last else None
+
+    def best(self) -> Proposal:
+        return Proposal(self._latest(), self.policy, trace_table(self.trace))
+
+    def update(self) -> Update:
+        note = f", profit about {self.trace[-1][2]:,.0f}" if self.trace else ""
+        return Update("Searching for prices", self.paths, note=f"{self.paths:,} paths{note}")
+
+    def state(self) -> dict[str, Any]:
+        return self.estimator.state() | {
+            "rates": self.rates,
+            "average": self.average,
+            "steps": self.steps,
+            "incumbent_profits": self.incumbent_profits,
+            "trace": np.array(self.trace),
+            "seconds": self._seconds(),
+        }
+
+    def restore(self, state: Mapping[str, Any]) -> None:
+        self.estimator.restore(state)
+        self.rates, self.average, self.steps = state["rates"], state["average"], int(state["steps"])
+        self.incumbent_profits, self.trace = state["incumbent_profits"], state["trace"].tolist()
+        self.earlier_seconds = float(state["seconds"])
+
+    def _move(self) -> None:
+        scenario, lanes, prices = (
+            self.scenario,
+            self.scenario.lanes,
+            Prices(self.rates[self.blocks]),
+        )
+        found = self.estimator(prices, self.policy, self.stream.keys(self.step_paths, self.paths))
+        hauled = scenario.loads * np.maximum(self.estimator.share, _LEAST_SHARE)
+        bend = np.maximum(-2 * lanes.response(prices.rates)[1], 1e-9 / lanes.rate)
+        curvature = block_sums(hauled * bend * lanes.miles, self.blocks)
+        full_step = found.steepest / np.where(curvature > 0, curvature, np.inf)
+        longest = _LONGEST_STEP * lanes.rate
+        move = np.clip(full_step, -longest, longest) * 4 / (8 + self.steps)
+        self.rates = np.clip(self.rates + move, *lanes.limits)
+        self.steps += 1
+        self.average = self.average + 4 / (3 + self.steps) * (self.rates - self.average)
+
+    def _test(self) -> bool:
+        """Whether the latest prices beat the incumbent, which they then replace."""
+        profits = self.pool.profits(self.scenario, self._latest(), self.policy, self.test_keys)
+        level = self.settings.significance
+        accepted = not self.trace or is_better(profits, self.incumbent_profits, level)
+        if accepted:
+            self.incumbent_profits = profits
+        paths = self.paths + len(self.test_keys) * (len(self.trace) + 1)
+        self.trace.append([paths, self._seconds(), float(profits.mean()), accepted])
+        return accepted
+
+    def _latest(self) -> Prices:
+        return Prices(self.average[self.blocks]).within_limits(self.scenario)
+
+    def _seconds(self) -> float:
+        return self.earlier_seconds + self.clock.seconds

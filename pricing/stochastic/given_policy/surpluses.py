@@ -1,0 +1,147 @@
+"""A path's profit, split among the markets and periods that earned it.
+
+Let each market hire its vehicles at their value there, and be paid their value wherever it sends
+them. Its surplus is what it then makes. Whatever the values, the surpluses add up to the profit,
+less a constant. If the values are right, a load changes little but its own origin's surplus, so its
+effect can be seen without the noise of all the other markets.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fleetsim.arrays import Floats, Ints
+from fleetsim.horizon import Horizon
+from pricing.stochastic.given_policy.market_values import MarketValues
+from pricing.stochastic.given_policy.played_paths import PlayedPaths
+
+# A surplus counts for this much less with each period since the load whose effect is sought.
+_FADING = 0.7
+
+
+@dataclass(frozen=True, eq=False)
+class Surpluses:
+    """Tables by path, time and location, each less its mean over the paths."""
+
+    paths: PlayedPaths
+    values: MarketValues
+
+    @cached_property
+    def haul_gains(self) -> Floats:
+        """By period and lane, what hauling a load earns over refusing it and waiting."""
+        scenario, values = self.paths.scenario, self.values
+        lanes, now = scenario.lanes, np.arange(scenario.periods)[:, None]
+        there = values.truck_at(now, scenario.lane_periods, lanes.destination)
+        moved = there - values.truck_at(now, 1, lanes.origin)
+        return scenario.haul_values(self.paths.prices.rates) + moved
+
+    @cached_property
+    def expected_gains(self) -> Floats:
+        """By period and lane, what one more load on offer is expected to add at its origin."""
+        crowding = self.values.crowding[:, self.paths.scenario.lanes.origin]
+        return self.values.share * (self.haul_gains - crowding)
+
+    @cached_property
+    def unexpected(self) -> Floats:
+        """The surplus, less what the loads on offer were expected to add to it."""
+        paths, values, offers = self.paths, self.values, self.paths.offers
+        gains = offers.taken * self.haul_gains[self.cells]
+        expected = offers.offered * self.expected_gains[self.cells]
+        surplus = paths.by_market(offers, self.origins, gains - expected)
+        now = np.arange(surplus.shape[1])[:, None] % paths.scenario.periods
+        here = np.arange(surplus.shape[2])
+        surplus += paths.vehicles * (values.truck_at(now, 1, here) - values.truck[now, here])
+        # An empty move is made for the sake of its destination, so that market pays for it.
+        moves = paths.empties
+        arrival = moves.time + paths.scenario.empty_periods[moves.origin, moves.destination]
+        arrived = moves._replace(time=np.minimum(arrival, surplus.shape[1] - 1))
+        return _centred(surplus + paths.by_market(arrived, moves.destination, self._empty_gains))
+
+    @cached_property
+    def onward(self) -> Floats:
+        """A market's unexpected surplus now and, fading, in later periods."""
+        return _from_then_on(self.unexpected, _FADING)
+
+    @cached_property
+    def nearby(self) -> Floats:
+        """`onward`, from the time at which the period's loads became known."""
+        return self.onward + self._during_notice
+
+    @cached_property
+    def whole(self) -> Floats:
+        """By path and time, all that the period's loads can have changed, in every market."""
+        return np.asarray((_from_then_on(self.unexpected, 1.0) + self._during_notice).sum(axis=2))
+
+    @cached_property
+    def choices(self) -> Floats:
+        """What a market's decision earned, less what its loads and vehicles alone foretold."""
+        paths, offers, share = self.paths, self.paths.offers, self.values.share
+        scenario, gains = paths.scenario, self.haul_gains
+        # A load that is hauled only at times is the kind that gets the last vehicle.
+        doubtful = scenario.loads * share * (1 - share)
+        weight = self.values.by_origin(doubtful)
+        last_load = self.values.by_origin(doubtful * gains) / np.maximum(weight, 1e-12)
+        foretold = share * (gains - last_load[:, scenario.lanes.origin])
+        earned = offers.taken * gains[self.cells] - offers.offered * foretold[self.cells]
+        possible = np.minimum(paths.vehicles, paths.by_market(offers, self.origins, offers.offered))
+        return _centred(
+            paths.by_market(offers, self.origins, earned)
+            + paths.by_market(paths.empties, paths.empties.origin, self._empty_gains)
+            - possible * last_load[np.arange(possible.shape[1]) % scenario.periods]
+        )
+
+    @cached_property
+    def cells(self) -> tuple[Ints, Ints]:
+        """The period and lane of each offer."""
+        offers = self.paths.offers
+        return offers.time % self.paths.scenario.periods, offers.lane
+
+    @cached_property
+    def origins(self) -> Ints:
+        return self.paths.scenario.lanes.origin[self.paths.offers.lane]
+
+    @cached_property
+    def cycles(self) -> int:
+        """The scored cycles in the batch."""
+        return len(self.paths.vehicles) * Horizon.of(self.paths.scenario).scored
+
+    def at_origins(self, table: Floats) -> Floats:
+        """For each offer, the table's entry at its origin."""
+        return table[self.paths.offers.path, self.paths.offers.time, self.origins]
+
+    def by_lane(self, amounts: Floats | Ints) -> Floats:
+        """The offers' amounts, added up by period and lane over the scored cycles."""
+        scenario = self.paths.scenario
+        is_scored = self.paths.offers.time >= Horizon.of(scenario).warm_up * scenario.periods
+        cells = np.ravel_multi_index(self.cells, scenario.loads.shape)
+        totals = np.bincount(cells, amounts * is_scored, scenario.loads.size)
+        return totals.astype(float).reshape(scenario.loads.shape)
+
+    @cached_property
+    def _empty_gains(self) -> Floats:
+        """For each empty move, what it earns over waiting."""
+        scenario, moves, values = self.paths.scenario, self.paths.empties, self.values
+        now, ends = moves.time % scenario.periods, (moves.origin, moves.destination)
+        there = values.truck_at(now, scenario.empty_periods[ends], moves.destination)
+        moved = there - values.truck_at(now, 1, moves.origin)
+        return np.asarray(moves.number * (moved - scenario.empty_cost[ends]))
+
+    @cached_property
+    def _during_notice(self) -> Floats:
+        before = np.zeros(self.unexpected.shape)
+        for lag in range(1, self.paths.scenario.notice + 1):
+            before[:, lag:] += self.unexpected[:, :-lag]
+        return before
+
+
+def _centred(table: Floats) -> Floats:
+    """Scaled so that its mean product with a path's loads is their covariance, without bias."""
+    return np.asarray((table - table.mean(axis=0)) * len(table) / (len(table) - 1))
+
+
+def _from_then_on(table: Floats, fading: float) -> Floats:
+    sums = table.copy()
+    for time in reversed(range(table.shape[1] - 1)):
+        sums[:, time] += fading * sums[:, time + 1]
+    return sums

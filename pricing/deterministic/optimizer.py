@@ -68,6 +68,7 @@ def price_known_loads(request: Request) -> FleetResult:
         baseline_operations=_operations(baseline),
         trace=answer.trace,
         plan=_plan(found),
+        solver=request.solver,
         seconds=clock.seconds,
     )
 
@@ -99,7 +100,8 @@ def _heuristic(
     with deferred_interrupt() as interrupt:
         exact = solve_exact(network)
         bound = relaxed_bound(scenario) if exact is None else exact.dispatch.profit
-        search = PrimalDual(network, Prices.today(scenario), request.vary, settings)
+        start = request.start or Prices.today(scenario)
+        search = PrimalDual(network, start, request.vary, settings)
         # Two more plans follow the search, and neither takes longer than the bound did.
         allowed = Clock(max(0.0, clock.remaining - 2 * clock.seconds))
         status = run_search(search, allowed, interrupt, checkpoint, request.progress)

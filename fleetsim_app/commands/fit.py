@@ -32,7 +32,7 @@ def fit_history(
         flag(
             "ROLE=HEADER",
             "The header for a role: date, origin, destination, miles, revenue (per load), "
-            "rate (per mile), won. Repeat for each. ROLE= rules a role out.",
+            "rate (per mile), won, id, trip and more. Repeat for each. ROLE= rules a role out.",
         ),
     ] = None,
     markets: Annotated[
@@ -68,6 +68,9 @@ def fit_history(
     encoding: options.Encoding = None,
     decimal: options.Decimal = None,
     day_first: options.DayFirst = None,
+    year: Annotated[
+        int | None, flag("YYYY", "The year of the first load, where dates have none.")
+    ] = None,
 ) -> "FitResult":
     """Fit a history by its flags. `fit` and `price` both take whatever is declared here."""
     import scenarios
@@ -90,7 +93,7 @@ def fit_history(
         until=until,
     )
     reading = scenarios.ReadOptions(
-        sheet=sheet, encoding=encoding, decimal=decimal, day_first=day_first
+        sheet=sheet, encoding=encoding, decimal=decimal, day_first=day_first, year=year
     )
     with console.progress_display() as progress:
         return scenarios.fit(

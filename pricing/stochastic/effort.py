@@ -17,6 +17,7 @@ _EFFORT = 2_000_000
 _SEARCH_PATHS = 512
 # The periods that one evaluation may play in the engine, where each takes a millisecond or more.
 _ENGINE_PERIODS = 3000
+_ENGINE_SEARCH_PERIODS = 16_000
 
 
 def default_replications(
@@ -42,6 +43,12 @@ def default_min_paths(scenario: Scenario) -> int:
     functions = scenario.periods * scenario.longest_trip * len(scenario.locations)
     affordable = _EFFORT / (_decisions(scenario) + functions / 4)
     return int(np.clip(affordable, least, 4 * _SEARCH_PATHS))
+
+
+def default_min_steps(scenario: Scenario, step_paths: int) -> int:
+    """The steps to take before a search for a given policy may stop."""
+    periods = step_paths * Horizon.of(scenario).cycles * scenario.periods
+    return int(np.clip(_ENGINE_SEARCH_PERIODS // periods, 16, 64))
 
 
 def _decisions(scenario: Scenario) -> float:

@@ -81,7 +81,7 @@ def check_derivative_method(method: str) -> None:
 class DerivativeEstimator:
     """`price_derivatives` for one set of paths after another.
 
-    The likelihood ratio carries what it has learned of the policy from each set to the next.
+    The likelihood ratio carries what it has learned of the policy, its `values`, to the next set.
     """
 
     def __init__(
@@ -91,7 +91,7 @@ class DerivativeEstimator:
             check_derivative_method(method)
         self.scenario, self.vary, self.pool = scenario, vary, pool
         self.method: DerivativeMethod | None = method
-        self._values = MarketValues(scenario) if method == "likelihood-ratio" else None
+        self.values = MarketValues(scenario)
 
     def __call__(self, prices: Prices, policy: Policy, keys: Keys) -> Derivatives:
         scenario, method = self.scenario, self.method
@@ -101,28 +101,22 @@ class DerivativeEstimator:
             scenario, prices, policy, self.vary, method, keys, self.pool.workers
         )
 
-    @property
-    def share(self) -> Floats:
-        """By period and lane, the share of the loads that was seen to be hauled, or else 1."""
-        return np.ones(self.scenario.loads.shape) if self._values is None else self._values.share
-
     def state(self) -> dict[str, Any]:
-        return {} if self._values is None else self._values.state()
+        return self.values.state() if self.method == "likelihood-ratio" else {}
 
     def restore(self, state: Mapping[str, Any]) -> None:
-        if self._values is not None:
-            self._values.restore(state)
+        if self.method == "likelihood-ratio":
+            self.values.restore(state)
 
     def _likelihood_ratio(self, prices: Prices, policy: Policy, keys: Keys) -> Derivatives:
-        scenario, values = self.scenario, self._values
-        assert values is not None
+        scenario, values = self.scenario, self.values
         prices.check(scenario)
         if len(keys) < 2:
             raise InputError("likelihood-ratio compares paths with one another; give 2 or more")
         if not values.cycles:
             count = max(paths_for(_LEARNING_CYCLES, scenario), len(keys) // 4)
             first = Stream(int(keys[0]), Purpose.TRAIN).keys(count)
-            learn_values(values, play_paths(scenario, prices, policy, first, NUDGE, self.pool))
+            learn_values(values, play_paths(scenario, prices, policy, first, 0.0, self.pool))
         paths = play_paths(scenario, prices, policy, keys, NUDGE, self.pool)
         taken, worth, sway = lane_effects(paths, values)
         learn_values(values, paths)

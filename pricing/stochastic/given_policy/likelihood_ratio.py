@@ -4,8 +4,8 @@ For Poisson loads `D` of mean `λ` and any profit `F`, `E[F(D + 1) − F(D)] = C
 likelihood ratio (Glynn, 1990). With the whole profit as `F` that is nearly all noise, so it is
 taken of the origin's surplus, and the effect on other markets is pooled over the origin's lanes.
 
-A rate also changes what the policy decides about the loads that do come. That effect is the
-covariance of the decisions' earnings with a small random error in the rates that the policy saw.
+A rate also changes what the policy decides about the loads that do come. That effect is found
+by showing the policy the same states again, with each rate nudged up or down at random.
 """
 
 from typing import NamedTuple
@@ -19,7 +19,8 @@ from pricing.stochastic.given_policy.played_paths import PlayedPaths
 from pricing.stochastic.given_policy.surpluses import Surpluses
 from pricing.stochastic.given_policy.value_learning import FEW_LOADS
 
-NUDGE = 0.04
+# A smaller nudge changes too few decisions to measure, and a larger one blurs where they change.
+NUDGE = 0.06
 
 
 class LaneEffects(NamedTuple):
@@ -50,8 +51,9 @@ def lane_effects(paths: PlayedPaths, values: MarketValues) -> LaneEffects:
     by_period = (seen.whole**2).mean(axis=0).reshape(-1, scenario.periods)
     noise = by_period[Horizon.of(scenario).warm_up :].mean(axis=0)[:, None]
     unexpected += _beyond_noise(missed, noise * loads / (loads + FEW_LOADS) ** 2, loads)
-    sway = means * per_load(offers.nudge * seen.at_origins(seen.choices))
-    sway /= np.maximum(paths.nudge * rates, 1e-9)
+    # A decision is put down to the nudges of the lanes on which it changed.
+    swayed = per_load(offers.nudge * (offers.swayed != 0) * seen.at_origins(seen.swayed))
+    sway = means * swayed / np.maximum(paths.nudge * rates, 1e-9)
     return LaneEffects(taken, seen.expected_gains + unexpected - scenario.refusal_costs, sway)
 
 

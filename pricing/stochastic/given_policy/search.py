@@ -16,11 +16,12 @@ from policies.bounds.fluid import block_sums
 from pricing.status import Clock, Status
 from pricing.stochastic.default_search.search import SearchSettings
 from pricing.stochastic.derivatives.sample_path import DerivativeEstimator
+from pricing.stochastic.effort import default_min_steps
 from pricing.stochastic.given_policy.value_learning import paths_for
 from pricing.stochastic.search import Proposal, trace_table
 
 _STEP_CYCLES = 32
-_FIRST_TEST_STEPS, _LEAST_STEPS = 4, 32
+_FIRST_TEST_STEPS = 4
 # Where demand is nearly flat the curvature says little, so no full step goes further than this.
 _LONGEST_STEP = 0.3
 # A lane that is seldom hauled is also seldom seen, so its steps are not scaled up without limit.
@@ -44,7 +45,9 @@ class GivenPolicySearch:
         self.blocks, self.stream = price_blocks(scenario, vary), Stream(seed, Purpose.SEARCH)
         self.estimator = DerivativeEstimator(scenario, vary, "likelihood-ratio", pool)
         self.step_paths = paths_for(_STEP_CYCLES, scenario)
-        self.min_paths = settings.min_paths or _LEAST_STEPS * self.step_paths
+        self.min_paths = (
+            settings.min_paths or default_min_steps(scenario, self.step_paths) * self.step_paths
+        )
         self.test_keys = Stream(seed, Purpose.STOP).keys(settings.test_paths)
         self.rates = start.within_limits(scenario).rates[block_starts(self.blocks)]
         self.average, self.steps = self.rates, 0
@@ -95,7 +98,7 @@ class GivenPolicySearch:
             Prices(self.rates[self.blocks]),
         )
         found = self.estimator(prices, self.policy, self.stream.keys(self.step_paths, self.paths))
-        hauled = scenario.loads * np.maximum(self.estimator.share, _LEAST_SHARE)
+        hauled = scenario.loads * np.maximum(self.estimator.values.share, _LEAST_SHARE)
         bend = np.maximum(-2 * lanes.response(prices.rates)[1], 1e-9 / lanes.rate)
         curvature = block_sums(hauled * bend * lanes.miles, self.blocks)
         full_step = found.steepest / np.where(curvature > 0, curvature, np.inf)

@@ -22,7 +22,7 @@ _FADING = 0.7
 
 @dataclass(frozen=True, eq=False)
 class Surpluses:
-    """Tables by path, time and location, each less its mean over the paths."""
+    """Unless they say otherwise, the tables are by path, time and location."""
 
     paths: PlayedPaths
     values: MarketValues
@@ -44,7 +44,7 @@ class Surpluses:
 
     @cached_property
     def unexpected(self) -> Floats:
-        """The surplus, less what the loads on offer were expected to add to it."""
+        """The surplus, less its mean and what the loads on offer were expected to add to it."""
         paths, values, offers = self.paths, self.values, self.paths.offers
         gains = offers.taken * self.haul_gains[self.cells]
         expected = offers.offered * self.expected_gains[self.cells]
@@ -56,7 +56,8 @@ class Surpluses:
         moves = paths.empties
         arrival = moves.time + paths.scenario.empty_periods[moves.origin, moves.destination]
         arrived = moves._replace(time=np.minimum(arrival, surplus.shape[1] - 1))
-        return _centred(surplus + paths.by_market(arrived, moves.destination, self._empty_gains))
+        surplus += paths.by_market(arrived, moves.destination, moves.number * self._empty_gains)
+        return _centred(surplus)
 
     @cached_property
     def onward(self) -> Floats:
@@ -74,22 +75,11 @@ class Surpluses:
         return np.asarray((_from_then_on(self.unexpected, 1.0) + self._during_notice).sum(axis=2))
 
     @cached_property
-    def choices(self) -> Floats:
-        """What a market's decision earned, less what its loads and vehicles alone foretold."""
-        paths, offers, share = self.paths, self.paths.offers, self.values.share
-        scenario, gains = paths.scenario, self.haul_gains
-        # A load that is hauled only at times is the kind that gets the last vehicle.
-        doubtful = scenario.loads * share * (1 - share)
-        weight = self.values.by_origin(doubtful)
-        last_load = self.values.by_origin(doubtful * gains) / np.maximum(weight, 1e-12)
-        foretold = share * (gains - last_load[:, scenario.lanes.origin])
-        earned = offers.taken * gains[self.cells] - offers.offered * foretold[self.cells]
-        possible = np.minimum(paths.vehicles, paths.by_market(offers, self.origins, offers.offered))
-        return _centred(
-            paths.by_market(offers, self.origins, earned)
-            + paths.by_market(paths.empties, paths.empties.origin, self._empty_gains)
-            - possible * last_load[np.arange(possible.shape[1]) % scenario.periods]
-        )
+    def swayed(self) -> Floats:
+        """What a market would have gained by the decision that was given at nudged rates."""
+        paths, offers, moves = self.paths, self.paths.offers, self.paths.empties
+        loaded = paths.by_market(offers, self.origins, offers.swayed * self.haul_gains[self.cells])
+        return loaded + paths.by_market(moves, moves.origin, moves.swayed * self._empty_gains)
 
     @cached_property
     def cells(self) -> tuple[Ints, Ints]:
@@ -120,12 +110,12 @@ class Surpluses:
 
     @cached_property
     def _empty_gains(self) -> Floats:
-        """For each empty move, what it earns over waiting."""
+        """For each empty move, what a vehicle earns by it over waiting."""
         scenario, moves, values = self.paths.scenario, self.paths.empties, self.values
         now, ends = moves.time % scenario.periods, (moves.origin, moves.destination)
         there = values.truck_at(now, scenario.empty_periods[ends], moves.destination)
         moved = there - values.truck_at(now, 1, moves.origin)
-        return np.asarray(moves.number * (moved - scenario.empty_cost[ends]))
+        return np.asarray(moved - scenario.empty_cost[ends])
 
     @cached_property
     def _during_notice(self) -> Floats:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import xlsxwriter
 
 import scenarios
 from fleetsim import InputError, Prices
@@ -39,6 +40,21 @@ TEXTS = {
     "places.csv": "place,lat,lon\nInland,35,-100\nPort,30,-95\nQuay,30.1,-95\n",
     "towns.csv": "Date,From,From Zip,To,Miles,Revenue\n2025-03-03,Portland,4101,Boston MA,110,600\n"
     "2025-03-04,Ft Worth TX,76102-1234,Denver,780,1900\n2025-03-05,Quay,,80202,95,500\n",
+    "trips.csv": "Load #,Leg,Trip,Mode,Pickup Date,Pickup Time,From,To,Miles,Revenue,Carrier Cost,"
+    "Net Revenue,Booked,Truck,Deadhead,Trailer\n"
+    "1,1,70,TL,3/13/2025,0830,Port,Quay,40,900,700,200,3/11,T1,5,53' van\n"
+    "1,2,70,TL,3/13/2025,FCFS,Quay,Inland,460,900,700,200,3/11,T1,0,V\n"
+    "2,1,71,LTL,3/14/2025,9h15,Inland,Port,450,400,300,100,3/12,T2,,R\n"
+    "3,1,71,LTL,3/14/2025,9h15,Inland,Quay,430,350,300,50,3/12,T2,,R\n"
+    "4,1,72,TL,3/15/2025,,Port,Inland,500,1200,900,300,,T1,12,Van/Reefer\n"
+    "4,1,72,TL,3/15/2025,,Port,Inland,500,-1200,,,,T1,12,\n"
+    "4,1,72,TL,3/15/2025,,Port,Inland,500,1000,900,100,,T1,12,\n",
+    "parts.csv": "Año;Mes;Día;Origen;Destino;Km;Flete\n"
+    "2025;mar;13;Port;Inland;800;1500\n2025;3;14;Inland;Port;800;1200\n",
+    "yearless.csv": "Date,From,To,Miles,Revenue\n"
+    "Mon 30 Dec,Port,Inland,500,1000\nThu 2 Jan,Inland,Port,450,700\n",
+    "weeks.csv": "Week,From,To,Miles,Revenue\n"
+    "2025-W10,Port,Inland,500,1000\n11,Inland,Port,450,700\n",
     "markets.csv": "place,market,lat,lon\nQuay,Port,30.1,-95\n",
     "bids.csv": "From,To,From Lat,From Lon,Miles,Rate\n"
     "Quay,Inland,,,510,$1100\nFarm,Port,35,-99,,900\n",
@@ -80,6 +96,8 @@ READERS = {
     "scenario/*": lambda _: load_scenario(),
     "prices.csv rate-sheet.xlsx": lambda file: scenarios.load_prices(file, load_scenario()),
     "history.csv history.xlsx history.parquet loads.xls loads.ods": fit,
+    "parts.csv yearless.csv weeks.csv merged.xlsx": fit,
+    "trips.csv": lambda file: fit(file, settings=scenarios.FitSettings(period="1h")),
     "places.csv": lambda file: fit(
         "history.csv", locations=file, settings=scenarios.FitSettings(markets=1)
     ),
@@ -110,6 +128,13 @@ def write_inputs(folder):
     write_csv(history, folder / "history.csv")
     history.to_excel(folder / "history.xlsx", index=False)
     history.to_parquet(folder / "history.parquet")
+    with xlsxwriter.Workbook(folder / "merged.xlsx") as book:
+        sheet = book.add_worksheet()
+        for at, line in enumerate(TEXTS["yearless.csv"].splitlines()):
+            sheet.write_row(at, 0, line.split(","))
+        sheet.merge_range("A2:A3", "2025-03-03")
+        sheet.write_formula("D3", "=1/0", None, "#DIV/0!")
+        sheet.write_formula("E3", "=E2", None, "")
     rates = (
         Prices.today(scenario).table(scenario).rename(columns={"rate": "Proposed rate per mile"})
     )

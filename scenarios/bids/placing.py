@@ -65,7 +65,8 @@ class Atlas:
         heading = heading_of(bids.columns["origin"])
         heading = replace(heading, says_zip=heading.says_zip or self._known.are_zip_codes)
         ends, names = self._addresses(bids)
-        names = np.array(as_zip_codes(names.tolist(), is_stated=heading.says_zip), dtype=object)
+        codes = np.array(as_zip_codes(names.tolist(), is_stated=heading.says_zip), dtype=object)
+        names = np.where([place_key(name) in self._by_key for name in names], names, codes)
         found = pd.DataFrame(map(self._look_up, names), columns=["entry", "remark"])
         entry, is_loose = found["entry"].to_numpy(int), (found["remark"] != "").to_numpy()
         hauls = Hauls.of(ends, bids.unit)
@@ -108,12 +109,8 @@ class Atlas:
         """The entry for a name or −1, and a remark if the match is not plain."""
         if (key := place_key(name)) in self._by_key:
             return self._by_key[key], ""
-        if (
-            len(name) == 5
-            and name.isdigit()
-            and name[:3] in self._by_key
-            and self._known.are_zip_codes
-        ):
+        is_code = len(name) == 5 and name.isdigit()
+        if is_code and name[:3] in self._by_key and self._known.are_zip_codes:
             return self._by_key[name[:3]], ""
         town, state = town_and_state(name)
         namesakes = self._by_town.get(town) or self._by_town.get(bare_town(name), {})

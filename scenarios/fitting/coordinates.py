@@ -33,12 +33,12 @@ def upright(lat: Floats, lon: Floats) -> tuple[Floats, Floats, bool]:
 def fit_only_if_swapped(lat: Floats, lon: Floats, hauls: Hauls) -> bool:
     """In Europe either order is a place on the globe, and only the distances can tell."""
     known = ~np.isnan(hauls.distance + lat[hauls.one] + lat[hauls.other])
-    one, other, distance = hauls.one[known], hauls.other[known], hauls.distance[known]
+    distance = hauls.distance[known]
     if len(distance) < 2 or np.nanmax(np.abs(lon)) > 90:
         return False
 
     def agreement(north: Floats, east: Floats) -> float:
-        straight = great_circle(north[one], east[one], north[other], east[other])
+        straight = hauls.straight(north, east)[known]
         slack = np.minimum(TOWN_RADIUS, straight / 20)
         fits = (could_be(unit * distance, straight, slack) for unit in hauls.unit_miles)
         return max(float(fit.mean()) for fit in fits)

@@ -16,7 +16,7 @@ from scenarios.gazetteer.sites import dominant
 from scenarios.gazetteer.zip_codes import as_zip_codes
 from scenarios.geography import great_circle
 from scenarios.shipments.ends import place_names
-from scenarios.shipments.towns import bare_town, state_of, town_and_state
+from scenarios.shipments.towns import bare_town, names_regions, state_of, town_and_state
 from scenarios.shipments.vocabulary import AREA, LATITUDE, LONGITUDE, STATE, TOWN, words_of
 from scenarios.tables import Sheet, Source, parse_table, place_key, read_sheet
 from scenarios.tables.names import Texts, listing
@@ -25,7 +25,6 @@ NAMESAKE_MILES = 60.0
 """Rows of one name that are farther apart than this are different towns."""
 
 _AXES = {"lat": LATITUDE, "lon": LONGITUDE}
-_REGION = STATE | (AREA - {"place", "location", "depot", "terminal"}) | {"county", "country"}
 _MOST_NAMESAKES = 50
 
 
@@ -130,7 +129,7 @@ def read_locations(source: Source) -> LocationsFile:
     ]
     known = ~np.isnan(lat)
     spellings = [
-        _Spelling(place_names(sheet, at, state)[known], bool(words[at] & _REGION))
+        _Spelling(place_names(sheet, at, state)[known], names_regions(sheet.headers[at]))
         for at, state in ways
     ]
     states = np.full(known.sum(), "", dtype=object)

@@ -10,6 +10,7 @@ from fleetsim.arrays import Floats
 from scenarios.fitting.ledger import Ledger
 from scenarios.fitting.places import Places
 from scenarios.fitting.screening import COORDINATES
+from scenarios.gazetteer.hauls import is_far_off
 from scenarios.geography import KM_PER_MILE, ROAD_FACTOR, great_circle
 from scenarios.shipments import Shipments
 from scenarios.shipments.reading import units_in
@@ -22,8 +23,6 @@ ENOUGH_LOADS = 20
 KILOMETRE_RATIO = 1.7
 WILD_FACTOR = 10.0
 LONGEST_HAUL = 25_000
-# A place is in doubt if its trips should be this many times as long, and then some miles more.
-FAR_OFF, FAR_OFF_MILES = 2, 500
 
 
 @dataclass(frozen=True)
@@ -135,7 +134,8 @@ def _note_far_places(
     loads: pd.DataFrame, places: Places, by_road: "pd.Series[float]", ledger: Ledger
 ) -> None:
     """A lost minus sign puts a place in Asia, where no empty truck can reach it."""
-    is_far = (by_road - FAR_OFF * loads["miles"] > FAR_OFF_MILES).where(loads["miles"].notna())
+    is_far = pd.Series(is_far_off(loads["miles"].to_numpy(), by_road.to_numpy()), loads.index)
+    is_far = is_far.where(loads["miles"].notna())
     ends = pd.concat([is_far.set_axis(loads[side]) for side in ("origin", "destination")])
     shares = ends.astype(float).groupby(level=0).mean()
     if names := [places.names[at] for at in shares.index[shares > 0.9]]:

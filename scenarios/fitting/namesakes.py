@@ -14,6 +14,7 @@ from scenarios.gazetteer.sites import SAME_TOWN_MILES
 from scenarios.gazetteer.zip_codes import as_zip_codes
 from scenarios.shipments import Shipments
 from scenarios.shipments.ends import address_columns
+from scenarios.shipments.towns import names_regions
 from scenarios.shipments.vocabulary import SIDES
 from scenarios.tables import index_places
 from scenarios.tables.names import NO_NAME, parse_texts
@@ -26,9 +27,11 @@ def ends_by_other_columns(loads: pd.DataFrame, names: tuple[str, ...], history: 
     """The site that each row's coordinates, ZIP code or country show its town to be."""
     found: dict[tuple[str, int, Site], Ints] = {}
     for side in SIDES:
+        places = loads[side].to_numpy()
+        if names_regions(history.columns[side]):
+            continue
         for clues, site_of in _clues(loads, side, history):
-            places = loads[side].to_numpy()
-            vague = [at for at in np.unique(places) if not _is_plain(names[at])]
+            vague = [at for at in pd.unique(places) if not _is_plain(names[at])]
             rows = np.flatnonzero(np.isin(places, vague))
             keys = [places[rows], *(clue[rows] for clue in clues)]
             groups: Any = pd.Series(rows).groupby(keys).indices

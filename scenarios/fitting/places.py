@@ -132,7 +132,9 @@ class _Finder:
             shown[place].add(site)
         sites = {place: distinct(sorted(each)) for place, each in shown.items()}
         self.pinned |= {place_key(names[at]): sites[at][0] for at in sites if len(sites[at]) == 1}
-        several = {end: rows for end, rows in ends.items() if len(sites[end[1]]) > 1}
+        # A name with ZIP codes far apart, and no town in any of them, is that of a region.
+        towns = {at: sum(not site.is_zip_code for site in sites[at]) for at in sites}
+        several = {end: rows for end, rows in ends.items() if towns[end[1]] > 1}
         return self.split(loads, names, several, "other columns") if several else (loads, names)
 
     def split(
@@ -204,7 +206,7 @@ class _Finder:
 
 
 def _pinned(site: Site) -> Match:
-    return Match((site,), site, True, "ZIP code" if site.label[-5:].isdigit() else "town")
+    return Match((site,), site, True, "ZIP code" if site.is_zip_code else "town")
 
 
 def _only_points(matches: list[Match]) -> tuple[Floats, Floats]:

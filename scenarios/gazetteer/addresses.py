@@ -79,11 +79,14 @@ def _in_an_area(text: str, continent: str | None) -> Match:
         # What comes before the town is a street or a company.
         key = town_key(town.rsplit(",", 1)[-1])
         states = {area.area for area in areas if area.area in STATES}
-        if found := [row for row in bundled().towns(key) if row[1].area in states]:
+        # In a file of Italian towns, "Como, CO" is not in Colorado.
+        is_abroad = continent not in (None, NORTH_AMERICA) and _anywhere(town, continent)
+        home = set() if is_abroad else states
+        if found := [row for row in bundled().towns(key) if row[1].area in home]:
             return _certain(found)
         # A township is often, but not always, where the town of its name is.
         short = _KIND_OF_TOWN.sub("", key)
-        if found := [row for row in bundled().towns(short) if row[1].area in states]:
+        if found := [row for row in bundled().towns(short) if row[1].area in home]:
             return Match(_ranked(found))
         for country in (area for area in areas if area.area not in STATES):
             # "DE" may be Delaware, so it means Germany only in a file of European places.

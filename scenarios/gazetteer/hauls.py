@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from fleetsim.arrays import Bools, Floats, Ints
-from scenarios.geography import KM_PER_MILE
+from scenarios.geography import KM_PER_MILE, great_circle
 from scenarios.tables.columns import Unit
 
 DETOURS = (0.95, 1.5)
 """The least and the most that a road is, as a multiple of the straight line."""
+FAR_OFF_MILES = 500
 
 _MILES = {"mile": 1.0, "km": 1 / KM_PER_MILE}
 
@@ -40,6 +41,10 @@ class Hauls:
         units = [_MILES[unit]] if unit else _MILES.values()
         return cls(one, other, usual.to_numpy(), tuple(units))
 
+    def straight(self, lat: Floats, lon: Floats) -> Floats:
+        """Each pair's miles as the crow flies, with the places at these points."""
+        return great_circle(lat[self.one], lon[self.one], lat[self.other], lon[self.other])
+
     def at(self, place: int) -> tuple[Ints, Floats]:
         """The places that one has a distance to, and those distances."""
         ends, partners, distances = self._by_place
@@ -53,6 +58,11 @@ class Hauls:
         ends = np.append(one, other)
         order = np.argsort(ends, kind="stable")
         return ends[order], np.append(other, one)[order], np.tile(self.distance[known], 2)[order]
+
+
+def is_far_off(miles: Floats, straight: Floats) -> Bools:
+    """Whether two places are so much farther apart than their road that one must be misplaced."""
+    return straight > 2 * miles + FAR_OFF_MILES
 
 
 def could_be(miles: Floats, straight: Floats, slack: Floats) -> Bools:

@@ -6,65 +6,19 @@ from itertools import compress
 import numpy as np
 
 from fleetsim.arrays import Bools, Floats, Ints
-from scenarios.gazetteer.hauls import Hauls, could_be
-from scenarios.gazetteer.sites import DOMINANCE, TOWN_RADIUS, WELL_KNOWN, Match, Site, dominant
-from scenarios.geography import great_circle
+from scenarios.gazetteer.hauls import Hauls, could_be, is_far_off
+from scenarios.gazetteer.placement import Placement
+from scenarios.gazetteer.sites import DOMINANCE, WELL_KNOWN, Match, Site, dominant
 
 ROUNDS = 3
 AGREEMENT = 2 / 3
 """The share of a place's distances that a site must fit."""
-REAL_NAMES = 0.7
-"""Where the gazetteer knows fewer of the names, those that it knows are taken for coincidences."""
 LEAD = 5
 """Of the sites that the evidence leaves, one this many times the size of the next is taken."""
 NEIGHBOURHOOD_MILES = 150.0
 REGION_MILES = 600.0
 """Places that spread farther than this from their middle are near every namesake."""
 ENOUGH_NEIGHBOURS = 3
-
-
-class Placement:
-    """Each name's `lat` and `lon`, NaN if it is unplaced, and the `sites` that were chosen.
-
-    `is_real` says that most names are of real places, and `is_contradicted` that the distances
-    show them to mean something else. `namesakes` has the site of a name that is another town on its
-    trips to and from one partner.
-    """
-
-    def __init__(self, matches: Sequence[Match], lat: Floats, lon: Floats) -> None:
-        self.matches = matches
-        self.lat, self.lon = lat.copy(), lon.copy()
-        self.is_given = ~np.isnan(lat)
-        self.radius = np.full(len(lat), TOWN_RADIUS)
-        self.sites: dict[int, Site] = {}
-        self.namesakes: dict[tuple[int, int], Site] = {}
-        sought = [match for match, given in zip(matches, self.is_given, strict=True) if not given]
-        real = sum(bool(match.sites) and match.kind != "misspelling" for match in sought)
-        self.is_real = real >= REAL_NAMES * len(sought)
-        self.is_contradicted = False
-
-    @property
-    def is_placed(self) -> Bools:
-        """Whether each name has coordinates."""
-        return ~np.isnan(self.lat)
-
-    @property
-    def ambiguous(self) -> list[int]:
-        """The names that are unplaced because they could be any of several real places."""
-        return [
-            at
-            for at, match in enumerate(self.matches)
-            if np.isnan(self.lat[at]) and len(match.sites) > 1 and match.kind != "misspelling"
-            if self.is_real or (match.is_certain and not self.is_contradicted)
-        ]
-
-    def put(self, place: int, site: Site | None) -> None:
-        """Choose a name's site, or none."""
-        self.sites.pop(place, None)
-        self.lat[place] = self.lon[place] = np.nan
-        if site:
-            self.sites[place] = site
-            self.lat[place], self.lon[place], self.radius[place] = site.lat, site.lon, site.radius
 
 
 def settle(
@@ -104,6 +58,8 @@ def settle(
             placement.put(at, _choice(placement, at, hauls, unit_miles))
         if placement.sites == before:
             break
+    for at in _far_off(placement, hauls, unit_miles):
+        placement.put(at, None)
     for at in doubtful:
         placement.namesakes |= _namesakes(placement, at, hauls, unit_miles)
     return placement
@@ -114,8 +70,7 @@ def _check(placement: Placement, hauls: Hauls) -> tuple[float, float, bool]:
 
     Depots numbered from 10001 would all be in Manhattan, too close for any distance to tell.
     """
-    one, other, lat, lon = hauls.one, hauls.other, placement.lat, placement.lon
-    straight = great_circle(lat[one], lon[one], lat[other], lon[other])
+    one, other, straight = hauls.one, hauls.other, hauls.straight(placement.lat, placement.lon)
     slack = placement.radius[one] + placement.radius[other]
     is_new = ~np.isnan(straight) & ~(placement.is_given[one] & placement.is_given[other])
     is_telling = not is_new.any() or bool((straight > slack)[is_new].mean() > 0.25)
@@ -124,6 +79,16 @@ def _check(placement: Placement, hauls: Hauls) -> tuple[float, float, bool]:
     unit = max(fits, key=lambda unit: fits[unit][known].sum())
     checked = fits[unit][known & is_new]
     return unit, float(checked.mean()) if len(checked) else 1.0, is_telling
+
+
+def _far_off(placement: Placement, hauls: Hauls, unit_miles: float) -> list[int]:
+    """The chosen sites that are much too far for all their distances, as from a wrong state."""
+    one, other, straight = hauls.one, hauls.other, hauls.straight(placement.lat, placement.lon)
+    known = ~np.isnan(straight + hauls.distance)
+    far = is_far_off(unit_miles * hauls.distance, straight)
+    near = known & ~far
+    only_far = np.setdiff1d(np.append(one[far], other[far]), np.append(one[near], other[near]))
+    return [at for at in only_far.tolist() if at in placement.sites]
 
 
 def _fits(placement: Placement, place: int, hauls: Hauls, unit_miles: float) -> tuple[Ints, Bools]:

@@ -30,6 +30,11 @@ class Site(NamedTuple):
     area: str = ""
     continent: str = ""
 
+    @property
+    def is_zip_code(self) -> bool:
+        """Whether this is one ZIP code, and not a whole town."""
+        return self.label[-5:].isdigit()
+
     def miles_to(self, lat: Floats | float, lon: Floats | float) -> Floats:
         """As the crow flies."""
         return great_circle(np.array(self.lat), np.array(self.lon), np.array(lat), np.array(lon))

@@ -115,12 +115,16 @@ def _find_states(survey: Survey, skip: Collection[str], known: Known) -> None:
 
 def _go_without_states(survey: Survey, states: dict[str, int], known: Known) -> bool:
     """Towns keep the bare names that the user lists them by, unless two states share one."""
-    if not known:
-        return False
+    return bool(known) and all(
+        _are_listed_bare(sheet, {survey.roles[side]: at for side, at in states.items()}, known)
+        for sheet in (survey.sample, survey.sheet)
+    )
+
+
+def _are_listed_bare(sheet: Sheet, states: dict[int, int], known: Known) -> bool:
     names: set[tuple[str, str]] = set()
-    for side, at in states.items():
-        towns = place_names(survey.sheet, survey.roles[side], None)
-        whole = place_names(survey.sheet, survey.roles[side], at)
+    for town, state in states.items():
+        towns, whole = place_names(sheet, town, None), place_names(sheet, town, state)
         names |= {pair for pair in zip(towns, whole, strict=True) if pair[0] != pair[1]}
     keys = {(town_and_state(town), town_and_state(whole)) for town, whole in names}
     bare = {town for town, _ in keys}

@@ -10,7 +10,7 @@ from scenarios.gazetteer import Heading
 from scenarios.gazetteer.spelling import town_key
 from scenarios.gazetteer.states import STATES
 from scenarios.gazetteer.zip_codes import as_zip_codes
-from scenarios.shipments.vocabulary import STATE, words_of
+from scenarios.shipments.vocabulary import AREA, STATE, words_of
 from scenarios.tables.names import Texts, place_key, quoted
 
 Known = frozenset[tuple[str, str]]
@@ -21,6 +21,7 @@ _CODES = {
     for area, names in STATES.items()
     if not area.startswith("MX")
 }
+_REGION = STATE | (AREA - {"place", "location", "depot", "terminal"}) | {"county", "country"}
 _LONGEST_NAME = 200
 
 # What may follow the state: a ZIP or postal code, then a country.
@@ -54,6 +55,11 @@ def bare_town(name: str) -> str:
 def state_code(name: str) -> str:
     """What "TX" and "Texas" share. Any other name gives its own key."""
     return _CODES.get(town_key(name)) or place_key(name)
+
+
+def names_regions(header: str) -> bool:
+    """Whether a header is that of states, zones or other areas, which hold many towns."""
+    return bool(words_of(header) & _REGION)
 
 
 def heading_of(header: str) -> Heading:

@@ -47,4 +47,5 @@ def test_three_digits_are_zip_codes_only_where_something_says_so(scenario):
     assert bids(scenario, From_Zip=[21], To_Zip=981).bids.origin[0] == BOSTON
     assert bids(scenario, From=[980], To=981).bids.origin[0] == NOWHERE
     assert bids(scenario, ("021", "981"), From=["02134"], To=981).remarks == ("",)
+    assert bids(scenario, ("02134-1000", "B"), From=["02134-1000"], To="B").remarks == ("",)
     assert bids(scenario, ("10001", "10002"), From=["10003"], To=10002).bids.origin[0] == NOWHERE

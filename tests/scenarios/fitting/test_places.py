@@ -64,6 +64,20 @@ def test_towns_abroad_are_not_their_american_namesakes():
     assert longitudes(fitted(rows)) == near(Berlin=13.4, Hamburg=10, Cologne=7)
 
 
+def test_a_province_abroad_is_not_the_state_with_its_code():
+    rows = history(
+        ("Milano, MI", "Como, CO"), ("Torino, TO", "Milano, MI"), ("Roma, RM", "Como, CO")
+    )
+    assert fitted(rows).scenario.locations.lon == pytest.approx([9.1, 9.2, 12.5, 7.7], abs=0.1)
+
+
+def test_a_town_far_from_where_its_distances_put_it_is_left_off_the_map():
+    trips = [("Boston, MA", "Bangor, ME", 235), ("Boston, MA", "Albany, NY", 170)]
+    result = fitted(history(*trips, ("Portland, OR", "Boston, MA", 110)))
+    assert "no coordinates for 1 place: 'Portland, OR'" in "".join(result.notes)
+    assert result.scenario.empty_miles.max() < 500
+
+
 def test_the_users_coordinates_come_first():
     own = pd.DataFrame({"place": ["Dallas, TX"], "lat": [33], "lon": [-100]})
     result = fitted(history(("Dallas, TX", "Denver, CO")), own)
@@ -169,6 +183,13 @@ def test_two_towns_of_one_name_become_two_places(header, clues):
     assert {"Portland, ME", "Portland, OR"} < set(longitudes(result))
     assert result.scenario.lanes.miles.max() < 200
     assert fingerprint(fitted(rows[::-1]).scenario) == fingerprint(result.scenario)
+
+
+@pytest.mark.parametrize("header", ["Origin", "Origin Region"])
+def test_a_region_is_not_split_by_its_zip_codes(header):
+    trips = [("Gulf", 77002, "Yard", 900), ("Gulf", 36602, "Yard", 700)]
+    rows = history(*trips, headers=f"{header},Origin Zip,Destination,Miles")
+    assert fitted(rows).scenario.locations.names == ("Gulf", "Yard")
 
 
 def test_coordinates_of_two_towns_are_never_averaged():

@@ -134,10 +134,11 @@ def _note_far_places(
     loads: pd.DataFrame, places: Places, by_road: "pd.Series[float]", ledger: Ledger
 ) -> None:
     """A lost minus sign puts a place in Asia, where no empty truck can reach it."""
-    is_far = pd.Series(is_far_off(loads["miles"].to_numpy(), by_road.to_numpy()), loads.index)
-    is_far = is_far.where(loads["miles"].notna())
+    miles = loads["miles"].to_numpy(float)
+    far = np.where(np.isnan(miles), np.nan, is_far_off(miles, by_road.to_numpy(np.float64)))
+    is_far = pd.Series(far, loads.index)
     ends = pd.concat([is_far.set_axis(loads[side]) for side in ("origin", "destination")])
-    shares = ends.astype(float).groupby(level=0).mean()
+    shares = ends.groupby(level=0).mean()
     if names := [places.names[at] for at in shares.index[shares > 0.9]]:
         ledger.notes.append(
             f"By their coordinates, {listing(names, 5)} would be much farther off than the loads' "

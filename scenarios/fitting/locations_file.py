@@ -30,10 +30,14 @@ _MOST_NAMESAKES = 50
 
 @dataclass(frozen=True, eq=False)
 class _Spelling:
-    """One way to name the file's rows. The rows of a region's name are points within it."""
+    """One way to name the file's rows. The rows of a region's name are points within it.
+
+    `is_part` marks the states of a file of towns, which say nothing of the column to prefer.
+    """
 
     names: Texts
     is_region: bool
+    is_part: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +53,8 @@ class LocationsFile:
 
     @property
     def names(self) -> set[str]:
-        """Every name that it knows."""
-        return {name for spelling in self.spellings for name in spelling.names if name}
+        """The names of the places that it lists."""
+        return {name for each in self.spellings if not each.is_part for name in each.names if name}
 
     def match(self, names: Sequence[str]) -> list[Match]:
         """The sites of each name, from the column that knows most, and by the strictest key."""
@@ -128,8 +132,11 @@ def read_locations(source: Source) -> LocationsFile:
         if words[state] & STATE and words[town] & (TOWN | AREA | {"name"}) and town != state
     ]
     known = ~np.isnan(lat)
+    parts = {state for town, state in ways if state is not None and not words[town] & STATE}
     spellings = [
-        _Spelling(place_names(sheet, at, state)[known], names_regions(sheet.headers[at]))
+        _Spelling(
+            place_names(sheet, at, state)[known], names_regions(sheet.headers[at]), at in parts
+        )
         for at, state in ways
     ]
     states = np.full(known.sum(), "", dtype=object)

@@ -135,7 +135,7 @@ def _note_far_places(
 ) -> None:
     """A lost minus sign puts a place in Asia, where no empty truck can reach it."""
     miles = loads["miles"].to_numpy(float)
-    far = np.where(np.isnan(miles), np.nan, is_far_off(miles, by_road.to_numpy(np.float64)))
+    far = np.where(np.isnan(miles), np.nan, is_far_off(miles, np.asarray(by_road, float)))
     is_far = pd.Series(far, loads.index)
     ends = pd.concat([is_far.set_axis(loads[side]) for side in ("origin", "destination")])
     shares = ends.groupby(level=0).mean()

@@ -165,7 +165,14 @@ class _Finder:
         for name, own, other in zip(names, listed, known, strict=True):
             site = self.pinned.get(place_key(name))
             matches.append(_pinned(site) if site else own if own.sites else other)
-        return loads, names, settle(matches, lat, lon, hauls, insist=self.insist)
+        placement = settle(matches, lat, lon, hauls, insist=self.insist)
+        if self.listed and not any(match.sites for match in listed):
+            problem = f"none of the history's places ({listing(names, 3)}) is listed"
+            if not placement.sites:
+                remedy = "use the same names in both files"
+                raise InputError(f"{problem} here; {remedy}", self.listed.file)
+            self.notes.append(f"Did not use --locations, as {problem} there.")
+        return loads, names, placement
 
     def _in_rows(
         self, loads: pd.DataFrame, names: tuple[str, ...], hauls: Hauls
@@ -189,12 +196,6 @@ class _Finder:
         if self.listed is None:
             return [Match()] * len(names)
         matches = self.listed.match(names)
-        if not any(match.sites for match in matches):
-            raise InputError(
-                f"none of the history's places ({listing(names, 3)}) is listed here; use the same "
-                "names in both files",
-                self.listed.file,
-            )
         north, east = _only_points(matches)
         if coordinates.fit_only_if_swapped(north, east, hauls):
             self.notes.append(coordinates.SWAPPED.format("the file of locations"))

@@ -131,7 +131,7 @@ def _are_listed_bare(sheet: Sheet, states: dict[int, int], known: Known) -> bool
     with_states = {town for town, state in known if state}
     return (
         len(bare) == len(keys)
-        and not bare.isdisjoint(known)
+        and len(bare & known) > len(bare) / 2
         and with_states.isdisjoint(town for town, _ in bare)
     )
 

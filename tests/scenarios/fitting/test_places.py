@@ -79,6 +79,19 @@ def test_a_town_far_from_where_its_distances_put_it_is_left_off_the_map():
     assert result.scenario.empty_miles.max() < 500
 
 
+@pytest.mark.parametrize("columns", [["city", "state"], ["city"]])
+def test_a_file_need_list_only_the_towns_that_the_gazetteer_lacks(columns):
+    trips = [(town, "AZ", "Mesa", "AZ") for town in ("Tucson", "Yuma", "Flagstaff", "Birchport")]
+    result = fitted(history(*trips, headers=SPLIT), LISTED[[*columns, "lat", "lon"]])
+    assert (result.rows_used, longitudes(result)["Birchport, AZ"]) == (28, -112)
+
+
+def test_a_file_that_lists_none_of_the_places_is_pointed_out():
+    assert "Did not use --locations" in "".join(fitted(history(("Dallas", "Denver")), LISTED).notes)
+    with pytest.raises(InputError, match="none of the history's places"):
+        fitted(history(("Yard", "Dock 2", 90)), LISTED)
+
+
 def test_the_users_coordinates_come_first():
     own = pd.DataFrame({"place": ["Dallas, TX"], "lat": [33], "lon": [-100]})
     result = fitted(history(("Dallas, TX", "Denver, CO")), own)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from fleetsim.arrays import Bools
 from fleetsim.path_pool import PathPool
 from fleetsim.policy import Policy
 from fleetsim.prices import Prices, Vary, block_starts, price_blocks
@@ -17,7 +18,7 @@ from pricing.status import Clock, Status
 from pricing.stochastic.default_search.search import SearchSettings
 from pricing.stochastic.derivatives.sample_path import DerivativeEstimator
 from pricing.stochastic.effort import default_min_steps
-from pricing.stochastic.given_policy.value_learning import paths_for
+from pricing.stochastic.given_policy.value_learning import FEW_LOADS, paths_for
 from pricing.stochastic.search import Proposal, trace_table
 
 _STEP_CYCLES = 32
@@ -26,6 +27,8 @@ _FIRST_TEST_STEPS = 4
 _LONGEST_STEP = 0.3
 # A lane that is seldom hauled is also seldom seen, so its steps are not scaled up without limit.
 _LEAST_SHARE = 0.25
+# A lane counts as shunned if the policy hauls less than this share of its loads.
+_SHUNNED_SHARE = 0.03
 
 
 class GivenPolicySearch:
@@ -103,10 +106,17 @@ class GivenPolicySearch:
         curvature = block_sums(hauled * bend * lanes.miles, self.blocks)
         full_step = found.steepest / np.where(curvature > 0, curvature, np.inf)
         longest = _LONGEST_STEP * lanes.rate
-        move = np.clip(full_step, -longest, longest) * 4 / (8 + self.steps)
+        # A shunned lane shows no derivative. It earns nothing, so a higher rate is free to try.
+        full_step = np.where(self._shunned(), longest, np.clip(full_step, -longest, longest))
+        move = full_step * 4 / (8 + self.steps)
         self.rates = np.clip(self.rates + move, *lanes.limits)
         self.steps += 1
         self.average = self.average + 4 / (3 + self.steps) * (self.rates - self.average)
+
+    def _shunned(self) -> Bools:
+        values = self.estimator.values
+        offered, taken = (block_sums(each, self.blocks) for each in (values.offered, values.taken))
+        return (offered > FEW_LOADS) & (taken < _SHUNNED_SHARE * offered)
 
     def _test(self) -> bool:
         """Whether the latest prices beat the incumbent, which they then replace."""

@@ -52,27 +52,30 @@ class Surpluses:
         now = np.arange(surplus.shape[1])[:, None] % paths.scenario.periods
         here = np.arange(surplus.shape[2])
         surplus += paths.vehicles * (values.truck_at(now, 1, here) - values.truck[now, here])
-        # An empty move is made for the sake of its destination, so that market pays for it.
         moves = paths.empties
-        arrival = moves.time + paths.scenario.empty_periods[moves.origin, moves.destination]
-        arrived = moves._replace(time=np.minimum(arrival, surplus.shape[1] - 1))
-        surplus += paths.by_market(arrived, moves.destination, moves.number * self._empty_gains)
+        surplus += paths.by_market(moves, moves.origin, moves.number * self._empty_gains)
         return _centred(surplus)
 
     @cached_property
     def onward(self) -> Floats:
-        """A market's unexpected surplus now and, fading, in later periods."""
-        return _from_then_on(self.unexpected, _FADING)
+        """What a vehicle that arrives in a market may change there, then and later."""
+        return _from_then_on(self._felt, _FADING)
 
     @cached_property
     def nearby(self) -> Floats:
-        """`onward`, from the time at which the period's loads became known."""
-        return self.onward + self._during_notice
+        """What a load may change at its origin, from the time at which it becomes known."""
+        return self._since_known(self._felt, _FADING)
+
+    @cached_property
+    def elsewhere(self) -> Floats:
+        """What it may change in the other markets."""
+        everywhere = self._since_known(self.unexpected.sum(axis=2, keepdims=True), _FADING)
+        return everywhere - self.nearby
 
     @cached_property
     def whole(self) -> Floats:
-        """By path and time, all that the period's loads can have changed, in every market."""
-        return np.asarray((_from_then_on(self.unexpected, 1.0) + self._during_notice).sum(axis=2))
+        """By path and time, all that a load may change, with no fading."""
+        return self._since_known(self.unexpected.sum(axis=2), 1.0)
 
     @cached_property
     def swayed(self) -> Floats:
@@ -118,11 +121,19 @@ class Surpluses:
         return np.asarray(moved - scenario.empty_cost[ends])
 
     @cached_property
-    def _during_notice(self) -> Floats:
-        before = np.zeros(self.unexpected.shape)
+    def _felt(self) -> Floats:
+        """A market's own surplus, and that of the empty moves that were made for its sake."""
+        paths, moves = self.paths, self.paths.empties
+        arrival = moves.time + paths.scenario.empty_periods[moves.origin, moves.destination]
+        arrived = moves._replace(time=np.minimum(arrival, paths.vehicles.shape[1] - 1))
+        drawn = paths.by_market(arrived, moves.destination, moves.number * self._empty_gains)
+        return self.unexpected + _centred(drawn)
+
+    def _since_known(self, table: Floats, fading: float) -> Floats:
+        sums = _from_then_on(table, fading)
         for lag in range(1, self.paths.scenario.notice + 1):
-            before[:, lag:] += self.unexpected[:, :-lag]
-        return before
+            sums[:, lag:] += table[:, :-lag]
+        return sums
 
 
 def _centred(table: Floats) -> Floats:

@@ -75,8 +75,7 @@ def _correct(seen: Surpluses, step: float) -> None:
         covariance = share * seen.by_lane(offers.offered * seen.at_origins(surplus))
         return values.by_origin(covariance) / (values.by_origin(variance) + FEW_LOADS)
 
-    others = seen.nearby.sum(axis=2, keepdims=True) - seen.nearby
-    crowding, elsewhere = values.crowding - per_load_out(seen.nearby), per_load_out(others)
+    crowding, elsewhere = values.crowding - per_load_out(seen.nearby), per_load_out(seen.elsewhere)
     arrival, end = offers.time + scenario.lane_periods[offers.lane], seen.onward.shape[1]
     destination = scenario.lanes.destination[offers.lane]
     after = seen.onward[offers.path, np.minimum(arrival, end - 1), destination] * (arrival < end)

@@ -9,12 +9,13 @@ from scipy.optimize import Bounds
 from fleetsim.arrays import Floats
 from fleetsim.errors import InputError
 from fleetsim.evaluation import path_profits
+from fleetsim.path_pool import PathPool
 from fleetsim.policy import Policy
 from fleetsim.prices import Prices, Vary, block_starts, price_blocks
 from fleetsim.scenario import Scenario
 from fleetsim.streams import Purpose, Stream
 from policies.learning.training import train
-from pricing.stochastic.derivatives.sample_path import mean_derivatives
+from pricing.stochastic.derivatives.sample_path import DerivativeEstimator, DerivativeMethod
 
 
 class Objective:
@@ -66,12 +67,15 @@ class Objective:
             path_profits(self._scenario, prices, policy, self._keys, self._workers).mean()
         )
 
-    def gradient(self, rates: ArrayLike) -> Floats:
-        """An estimate of the expectation's gradient: the mean of the two path derivatives."""
+    def gradient(self, rates: ArrayLike, load_value: DerivativeMethod | None = None) -> Floats:
+        """An estimate of the expectation's gradient: the mean of the two path derivatives.
+
+        `load_value` is as in `price_derivatives`.
+        """
         prices, policy = self.prices(rates), self.policy(rates)
-        found = mean_derivatives(
-            self._scenario, prices, policy, self._vary, None, self._keys, self._workers
-        )
+        with PathPool(self._workers) as pool:
+            estimator = DerivativeEstimator(self._scenario, self._vary, load_value, pool)
+            found = estimator(prices, policy, self._keys)
         return -(found.left + found.right)[:, self._lanes].ravel() / 2
 
     def prices(self, rates: ArrayLike) -> Prices:

@@ -1,7 +1,8 @@
 """Array types, and the read-only copies that frozen inputs hold."""
 
+from collections.abc import Callable
 from dataclasses import fields
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
@@ -9,6 +10,12 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+
+signed = cast(Callable[[Any], int], np.int64)
+"""A plain whole number, for compiled code to pass on.
+
+A literal or an unsigned index has a type of its own, for which Numba compiles the callee again.
+"""
 
 
 class PickledByFields:

@@ -29,17 +29,16 @@ def sample_loads(scenario: Scenario, prices: Prices, key: np.uint64) -> Ints:
 
 def draw_path(means: Floats, key: np.uint64, cycles: int) -> Ints:
     """`sample_loads`, for callers that draw many paths from the same means."""
-    loads = np.empty((cycles, *means.shape), dtype=np.int64)
-    for cycle in range(cycles):
-        draw_cycle(means, np.uint64(key), cycle, loads[cycle])
-    return loads.reshape(-1, means.shape[1])
+    loads = np.empty((cycles * len(means), means.shape[1]), dtype=np.int64)
+    draw_periods(means, np.uint64(key), 0, loads)
+    return loads
 
 
 @compiled_in_place
-def draw_cycle(means: Floats, key: np.uint64, cycle: int, loads: Ints) -> None:
-    """Fill `loads` with one cycle of the path that has this key."""
-    for period in range(len(means)):
-        draw_period(means[period], key, cycle * len(means) + period, loads[period])
+def draw_periods(means: Floats, key: np.uint64, first: int, loads: Ints) -> None:
+    """Fill the rows of `loads` with the path's periods from `first` on. `means` are one cycle's."""
+    for row in range(len(loads)):
+        draw_period(means[(first + row) % len(means)], key, first + row, loads[row])
 
 
 @compiled_in_place

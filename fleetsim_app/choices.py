@@ -15,7 +15,7 @@ from fleetsim_app.runs import CHECKPOINT_FILE, read_record
 from fleetsim_app.stored_policy import MissingPolicy, named_policy, read_policy
 from fleetsim_app.user_policy import UserPolicy
 from policies import MyopicPolicy, ValuePolicy, train
-from policies.adp import Solver
+from policies.period.solvers import Solver
 from pricing.fleet import find_method
 from scenarios import load_prices
 from scenarios.tables import Notify

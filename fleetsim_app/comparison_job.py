@@ -14,7 +14,7 @@ from fleetsim_app.choices import choose_policy, choose_prices
 from fleetsim_app.executors.choice import comparison_executor
 from fleetsim_app.fleet_summary import profit_label
 from policies import hindsight_bound
-from policies.adp import Solver
+from policies.period.solvers import Solver
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,7 +15,7 @@ from fleetsim import FleetsimError, InputError, files
 from fleetsim_app.console import to_json
 from scenarios.tables import write_csv
 
-RUN_FORMAT = 1
+RUN_FORMAT = 2
 RUN_FILE = "run.json"
 # A folder counts as finished once it has one of these, so they are put in last and taken out first.
 _FINISHING_FILES = (RUN_FILE, "scenario.toml")

@@ -14,7 +14,7 @@ from fleetsim_app.choices import policy_digest
 from fleetsim_app.fleet_summary import say_result
 from fleetsim_app.runs import CHECKPOINT_FILE, read_record, write_run
 from fleetsim_app.user_code import prints_aside
-from policies.adp import Solver
+from policies.period.solvers import Solver
 from pricing import FleetResult, Status, explain, optimize
 from pricing.fleet import check_choices
 from pricing.fleet_request import choices_used

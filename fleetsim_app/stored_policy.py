@@ -41,7 +41,9 @@ def write_policy(folder: Path, explanation: Explanation) -> dict[str, str]:
     policy, scenario = explanation.result.policy, explanation.result.scenario
     if plays_as(policy, ValuePolicy):
         names = np.array(scenario.locations.labels, dtype=str)
-        np.savez_compressed(folder / _POLICY_FILE, slopes=policy.slopes, locations=names)
+        np.savez_compressed(
+            folder / _POLICY_FILE, allow_pickle=False, locations=names, **policy.arrays()
+        )
         return {}
     tables: dict[str, Any] = {
         name: getattr(explanation.truck_values, name) for name in _VALUE_TABLES
@@ -99,7 +101,7 @@ def _read_value_policy(folder: Path, scenario: Scenario) -> ValuePolicy:
     path = folder / _POLICY_FILE
     try:
         with np.load(path, allow_pickle=False) as file:
-            policy, names = ValuePolicy(file["slopes"]), file["locations"].tolist()
+            policy, names = ValuePolicy.from_arrays(file), file["locations"].tolist()
         place = {name: index for index, name in enumerate(names)}
     # A damaged archive or array header can raise almost anything.
     except Exception:
@@ -114,4 +116,7 @@ def _read_value_policy(folder: Path, scenario: Scenario) -> ValuePolicy:
         policy.check(scenario)
     except InputError as error:
         raise InputError(error.problem, folder) from None
-    return ValuePolicy(policy.slopes[:, :, [place[name] for name in scenario.locations.labels]])
+    order = [place[name] for name in scenario.locations.labels]
+    return ValuePolicy.from_arrays(
+        {name: each[:, :, order] for name, each in policy.arrays().items()}
+    )

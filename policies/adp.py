@@ -1,50 +1,67 @@
 """Approximate dynamic programming: solve each period with a value on where vehicles arrive."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import Literal, get_args
 
 import numpy as np
 
 from fleetsim.arrays import Floats, PickledByFields, freeze, read_only
-from fleetsim.errors import InputError, require_choice
+from fleetsim.errors import InputError
+from fleetsim.fingerprint import added
 from fleetsim.horizon import Horizon
 from fleetsim.policy import Decision, PathProfits, State
 from fleetsim.prices import Prices
 from fleetsim.scenario import Scenario
 from policies.learning.paths import score_paths, starting_supply
-from policies.period.graph import moves_of
-from policies.period.problem import PeriodProblem, solve_compiled
-
-Solver = Literal["compiled", "ortools"]
+from policies.learning.rents import Rents, check_slopes
+from policies.period.graph import Functions, moves_of
+from policies.period.problem import PeriodProblem
+from policies.period.solvers import Solver, period_solver
+from policies.period.step import NO_PLANS
 
 
 @dataclass(frozen=True, eq=False)
 class ValuePolicy(PickledByFields):
-    """Earn most now plus a separable, piecewise-linear, concave value of where vehicles arrive.
+    """Earn most from the known loads, plus a concave value of where the vehicles then arrive.
 
-    `slopes[period, lead − 1, location, segment]` is what a decision in that period counts for one
-    more vehicle arriving there `lead` periods later (Godfrey and Powell, 2002). One function per
-    arrival time, whatever the lead, would overrate long hauls. Segments are single vehicles up to
-    64, and then grow.
+    `slopes[period, lead − 1, location, segment]` is the value of one more vehicle that arrives
+    there `lead` periods after that period (Godfrey and Powell, 2002). Segments are single vehicles
+    up to 64, and then grow. With notice, the period is the last whose loads are known.
+
+    A trained policy dispatches by its `rents`, which also count the vehicles due at other leads.
+    Its `slopes` sum them up, and a policy that is given other slopes drops them.
     """
 
     slopes: Floats
     solver: Solver = "compiled"
+    rents: Rents | None = added(None)  # noqa: RUF009
 
     def __post_init__(self) -> None:
-        freeze(self, np.float64, "slopes")
-        slopes = self.slopes
-        if slopes.ndim != 4 or not slopes.size or not np.isfinite(slopes).all():
-            raise InputError("give finite slopes by period, lead, location and segment")
-        if (slopes[..., 1:] > slopes[..., :-1]).any():
-            raise InputError("a value function's slopes rise; give slopes that fall or stay level")
+        if self.rents is not None and np.array_equal(self.slopes, self.rents.by_arrival):
+            object.__setattr__(self, "slopes", self.rents.by_arrival)
+        else:
+            object.__setattr__(self, "rents", None)
+            freeze(self, np.float64, "slopes")
+            check_slopes(self.slopes)
         period_solver(self.solver)
 
+    @classmethod
+    def of(cls, rents: Rents, solver: Solver = "compiled") -> "ValuePolicy":
+        """The policy that dispatches by these rents."""
+        return cls(rents.by_arrival, solver, rents)
+
     def __call__(self, state: State) -> Decision:
+        return period_solver(self.solver)(self.problem(state)).decision
+
+    def problem(self, state: State) -> PeriodProblem:
+        """The flow problem whose answer is the decision in this state."""
         self.check(state.scenario)
-        return period_solver(self.solver)(PeriodProblem.of(state, self.slopes[state.period]))
+        return PeriodProblem.of(state, (self.rents or self).slopes, self.rents is not None)
+
+    @property
+    def functions(self) -> Functions:
+        return as_functions((self.rents or self).slopes, chained=self.rents is not None)
 
     def compile(self, scenario: Scenario, prices: Prices) -> PathProfits | None:
         """The whole-path loop, unless OR-Tools was chosen."""
@@ -55,13 +72,30 @@ class ValuePolicy(PickledByFields):
         return partial(
             score_paths,
             moves_of(scenario),
-            by_node(self.slopes),
+            self.functions,
             scenario.mean_loads(prices.rates),
-            scenario.margins(prices.rates),
+            scenario.haul_values(prices.rates),
+            scenario.refusal_costs,
             starting_supply(scenario, prices),
             horizon.warm_up,
             horizon.scored,
+            NO_PLANS,
         )
+
+    def arrays(self) -> dict[str, Floats]:
+        """All that was learned, for a file. Each array's third axis is the locations."""
+        if self.rents is None:
+            return {"slopes": self.slopes}
+        return {"slopes": self.slopes, "rents": self.rents.slopes, "usual": self.rents.usual}
+
+    @classmethod
+    def from_arrays(
+        cls, arrays: Mapping[str, Floats], solver: Solver = "compiled"
+    ) -> "ValuePolicy":
+        """The policy whose `arrays` these are."""
+        if "rents" in arrays:
+            return cls.of(Rents(arrays["rents"], arrays["usual"]), solver)
+        return cls(arrays["slopes"], solver)
 
     def check(self, scenario: Scenario) -> None:
         """Refuse a scenario that these value functions do not cover."""
@@ -78,16 +112,6 @@ def function_shape(scenario: Scenario) -> tuple[int, int, int]:
     return scenario.periods, scenario.longest_trip, len(scenario.locations)
 
 
-def by_node(slopes: Floats) -> Floats:
-    """Slopes as the compiled loops read them: by period, arrival node and segment."""
-    return read_only(slopes.reshape(len(slopes), -1, slopes.shape[-1]))
-
-
-def period_solver(name: str) -> Callable[[PeriodProblem], Decision]:
-    require_choice("solver", name, get_args(Solver))
-    if name == "compiled":
-        return solve_compiled
-    # OR-Tools is slow to load, and most runs never need it.
-    from policies.period.ortools_solver import solve_ortools
-
-    return solve_ortools
+def as_functions(slopes: Floats, chained: bool) -> Functions:
+    """Slopes by period, lead, location and segment, as the compiled loops read them."""
+    return Functions(read_only(slopes.reshape(len(slopes), -1, slopes.shape[-1])), chained)

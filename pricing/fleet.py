@@ -12,7 +12,7 @@ from fleetsim.prices import Prices, Vary, settled_vary
 from fleetsim.progress import Progress, silent
 from fleetsim.scenario import Scenario
 from fleetsim.workers import worker_count
-from policies.adp import Solver, period_solver
+from policies.period.solvers import Solver, period_solver
 from pricing.deterministic.optimizer import price_known_loads
 from pricing.deterministic.primal_dual import KingTopalogluSettings
 from pricing.fleet_request import Request, held_in_blocks

@@ -13,8 +13,8 @@ from fleetsim.policy import Policy
 from fleetsim.prices import Prices, Vary, block_starts, price_blocks
 from fleetsim.progress import Progress
 from fleetsim.scenario import Scenario
-from policies.adp import Solver
 from policies.bounds.fluid import block_sums
+from policies.period.solvers import Solver
 from pricing.running.checkpoint import Checkpoint
 from pricing.stochastic.given_policy.naming import policy_name
 

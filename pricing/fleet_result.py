@@ -10,7 +10,7 @@ from fleetsim.policy import Policy
 from fleetsim.prices import Prices, Vary
 from fleetsim.scenario import Scenario
 from fleetsim.statistics import Estimate
-from policies.adp import Solver
+from policies.period.solvers import Solver
 from pricing.status import Status
 
 

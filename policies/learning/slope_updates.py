@@ -6,7 +6,7 @@ import numpy as np
 
 from fleetsim.arrays import Floats, Ints
 from fleetsim.compiled import compiled, compiled_in_place
-from policies.learning.paths import Records
+from policies.learning.records import Records
 from policies.period.segments import segment_of
 
 
@@ -22,8 +22,8 @@ class Smoothing(NamedTuple):
 
 
 @compiled
-def learn_slopes(
-    slopes: Floats,
+def learn_rents(
+    rents: Floats,
     records: Records,
     smoothing: Smoothing,
     regions: Ints,
@@ -31,44 +31,51 @@ def learn_slopes(
     first: int,
     stop: int,
 ) -> None:
-    """Smooth the functions of periods `first` to `stop − 1` toward each recorded path in turn.
+    """Smooth the rents of periods `first` to `stop − 1` toward each recorded path in turn.
 
     A vehicle that arrives in `lead` periods is, next period, one that arrives in `lead − 1`, so
-    row `node` of a period's slopes learns from `node` of the next period's records.
+    row `node` of a period's rents learns from `node` of the next period's records. A rent is what
+    a vehicle is worth there less its worth a period later, and the last is its whole worth.
     """
-    (periods, nodes, _), (steps, spread, discount) = slopes.shape, smoothing
-    drift = np.zeros(regions.max() + 1)
+    (periods, nodes, _), (steps, spread, discount), size = rents.shape, smoothing, len(regions)
+    left, right = np.empty(nodes), np.empty(nodes)
     for period in range(first, stop if repeats else min(stop, periods - 1)):
-        later = (period + 1) % periods
         for path in range(len(steps)):
-            supply = records.supply[path, later]
-            gain, loss = discount * records.gain[path, later], discount * records.loss[path, later]
-            if repeats:
-                drift = _earnings(slopes[period], supply, gain, loss, regions)
+            at = (path, (period + 1) % periods)
+            arrived, gain, loss = records.arrived[at], records.gain[at], records.loss[at]
             for node in range(nodes):
-                row, count = slopes[period, node], supply[node]
-                shift = drift[regions[node % len(regions)]] if repeats else 0.0
-                _learn(row, count, loss[node] - shift, gain[node] - shift, steps[path], spread)
+                is_last = node + size >= nodes
+                left[node] = discount * (loss[node] - (0.0 if is_last else loss[node + size]))
+                right[node] = discount * (gain[node] - (0.0 if is_last else gain[node + size]))
+            if repeats:
+                _remove_drift(rents[period], arrived, left, right, regions)
+            for node in range(nodes):
+                _learn(
+                    rents[period, node], arrived[node], left[node], right[node], steps[path], spread
+                )
 
 
 @compiled
-def _earnings(slopes: Floats, supply: Ints, gain: Floats, loss: Floats, regions: Ints) -> Floats:
-    """What a vehicle earns in one period at the margin, in each region.
+def _remove_drift(rents: Floats, arrived: Ints, left: Floats, right: Floats, regions: Ints) -> None:
+    """Take off the last rents what a vehicle of each region earns in one period at the margin.
 
-    In an operation that goes on, values would grow by this much for ever. Taking it off all of a
-    period's slopes changes no decision, and keeps them relative.
+    In an operation that goes on, values would grow by this much for ever. Every vehicle earns one
+    last rent, so the change alters no decision.
     """
     total, fleet = np.zeros(regions.max() + 1), np.zeros(regions.max() + 1)
-    for node in range(len(slopes)):
-        count, region = supply[node], regions[node % len(regions)]
+    last, segments = len(rents) - len(regions), rents.shape[1]
+    for node in range(len(rents)):
+        count, region = arrived[node], regions[node % len(regions)]
         if count:
-            left = slopes[node, segment_of(count - 1, slopes.shape[1])]
-            right = slopes[node, segment_of(count, slopes.shape[1])]
-            total[region] += count * (loss[node] - left + gain[node] - right) / 2
-            fleet[region] += count
-    for region in range(len(total)):
-        total[region] /= max(fleet[region], 1.0)
-    return total
+            held = (
+                rents[node, segment_of(count - 1, segments)]
+                + rents[node, segment_of(count, segments)]
+            )
+            total[region] += count * (left[node] + right[node] - held) / 2
+            fleet[region] += count if node >= last else 0
+    for location, region in enumerate(regions):
+        left[last + location] -= total[region] / max(fleet[region], 1.0)
+        right[last + location] -= total[region] / max(fleet[region], 1.0)
 
 
 @compiled_in_place

@@ -1,6 +1,5 @@
 """What a truck is worth in each market, and what each lane hauls, under a trained policy."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,8 +10,7 @@ from fleetsim.prices import Prices
 from fleetsim.scenario import Scenario
 from fleetsim.streams import Purpose, Stream
 from policies.adp import ValuePolicy
-from policies.learning.paths import Records, hauled_share
-from policies.learning.training import BATCH, BatchSimulator
+from policies.learning.batches import BATCH, BatchSimulator
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,19 +19,22 @@ class TruckValues:
 
     `leaving[period, location]` is what the fleet gives up when a truck there is sent away, and
     `arriving[period, lead − 1, location]` what it gains from one that gets there `lead` periods
-    later. `local_loss` takes the place of `leaving` for a truck that is back by the next period,
-    which costs nothing if it would have stood idle. `taken[period, lane]` is the expected number
-    of loads hauled.
+    later. `local_cost`, by the same indices, is what it gives up for a truck that comes back to
+    where it left, which is nothing if it would have stood idle. `taken[period, lane]` is the
+    expected number of loads hauled. With notice, all are for a load that is known that far ahead.
     """
 
     scenario: Scenario
     leaving: Floats
-    local_loss: Floats
+    local_cost: Floats
     arriving: Floats
     taken: Floats
 
     def break_even(self, origin: Ints, destination: Ints, miles: Floats) -> Floats:
         """The rate per mile, by period, at which a load just pays for its miles and its truck.
+
+        Its miles include the deadhead. A refusal cost is left out, since a load that was never
+        taken on need not be refused.
 
         The moves need not be lanes of the scenario. One that outlasts its longest trip loses
         value for each further period as the trips in it do.
@@ -41,11 +42,11 @@ class TruckValues:
         scenario = self.scenario
         lead = scenario.travel_periods(miles)
         covered = np.minimum(lead, scenario.longest_trip)
-        arriving = self.arriving[:, covered - 1, destination]
-        arriving = arriving - np.outer(self._period_value(), lead - covered)
-        is_local = (origin == destination) & (lead == 1)
-        leaving = np.where(is_local, self.local_loss[:, origin], self.leaving[:, origin])
-        return np.asarray(scenario.cost_per_mile + (leaving - arriving) / miles)
+        away = self.leaving[:, origin] - self.arriving[:, covered - 1, destination]
+        trip = np.where(origin == destination, self.local_cost[:, covered - 1, origin], away)
+        trip += np.outer(self._period_value(), lead - covered)
+        deadhead = scenario.locations.deadhead[origin] * scenario.cost_per_mile
+        return np.asarray(scenario.cost_per_mile + (trip + deadhead) / miles)
 
     def _period_value(self) -> Floats:
         """By period, what a typical market loses when a truck comes a period later."""
@@ -65,37 +66,22 @@ def truck_values(
     """Average the policy's marginal values over at least `paths` cycles."""
     prices.check(scenario)
     policy.check(scenario)
-    means, margins = scenario.mean_loads(prices.rates), scenario.margins(prices.rates)
-    size = len(scenario.locations)
-    leaving, local_loss = np.zeros((2, scenario.periods, size))
-    arriving = np.zeros((scenario.periods, scenario.longest_trip, size))
-    share_taken, count = np.zeros(means.shape), 0
-    for cycle in _cycles(
-        BatchSimulator(scenario, prices, workers), policy, means, margins, paths, seed
-    ):
-        trucks, gain, loss = (field[:, :size] for field in (cycle.supply, cycle.gain, cycle.loss))
-        local = cycle.local_loss[:, :size]
-        # Where no truck stands, the first one to come is the one that a load would take.
-        leaving += np.where(trucks > 0, loss, gain)
-        local_loss += np.where(trucks > 0, local, gain)
-        arriving += cycle.gain[:, size:].reshape(arriving.shape)
-        share_taken += hauled_share.py_func(cycle.offered, cycle.taken, cycle.worth)  # type: ignore
-        count += 1
-    totals = (leaving, local_loss, arriving, means * share_taken)
-    return TruckValues(scenario, *(total / count for total in totals))
-
-
-def _cycles(
-    simulator: BatchSimulator,
-    policy: ValuePolicy,
-    means: Floats,
-    margins: Floats,
-    paths: int,
-    seed: int,
-) -> Iterator[Records]:
-    """The records of one cycle after another, once the fleets have warmed up."""
-    stream, warm_up = Stream(seed, Purpose.SELECT), Horizon.of(simulator.scenario).warm_up
-    for batch in range(warm_up + max(1, -(-paths // BATCH))):
-        records = simulator.play(policy.slopes, means, margins, stream.keys(BATCH, batch * BATCH))
+    simulator = BatchSimulator(scenario, prices, workers, policy.solver)
+    means, haul_values = scenario.mean_loads(prices.rates), scenario.haul_values(prices.rates)
+    stream, warm_up = Stream(seed, Purpose.SELECT), Horizon.of(scenario).warm_up
+    batches = max(1, -(-paths // BATCH))
+    by_node, hauled = np.zeros((3, *simulator.records.gain.shape[1:])), np.zeros(means.shape)
+    for batch in range(warm_up + batches):
+        keys = stream.keys(BATCH, batch * BATCH)
+        records = simulator.play(policy.functions, means, haul_values, keys)
         if batch >= warm_up:
-            yield from map(Records._make, zip(*records, strict=True))
+            by_node += [
+                each.mean(axis=0) for each in (records.loss, records.local_cost, records.gain)
+            ]
+            hauled += records.hauled.mean(axis=0)
+    loss, local_cost, gain = (
+        by_node.reshape(3, scenario.periods, -1, len(scenario.locations)) / batches
+    )
+    return TruckValues(
+        scenario, loss[:, 0], local_cost[:, 1:], gain[:, 1:], means * hauled / batches
+    )

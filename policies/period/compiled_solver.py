@@ -11,128 +11,133 @@ them chase the top slopes everywhere, and long searches must call them back.
 
 import numpy as np
 
-from fleetsim.arrays import Floats
+from fleetsim.arrays import signed
 from fleetsim.compiled import inlined
-from policies.period.graph import NONE, Arcs, Moves, Nodes, PathScratch, open_arc
+from policies.period.graph import NONE, Graph, Window, best_closed_move, open_empty_move, set_link
 from policies.period.segments import UNLIMITED, segment_end, segment_of, segment_start
 from policies.period.shortest_paths import balance
 
 
 @inlined
-def solve(moves: Moves, arcs: Arcs, nodes: Nodes, search: PathScratch, slopes: Floats) -> float:
-    """Send every vehicle of a laid-out period. Gives the period's profit, slopes not counted."""
-    size = len(moves.empty_cost)
-    _guess_values(arcs, nodes, search, slopes)
-    for origin in range(size):
-        _choose_loads(arcs, nodes, search, origin)
-    for node in range(size, len(nodes.value)):
-        if search.excess[node] or nodes.value[node] != nodes.slope[node]:
-            _accept_arrivals(nodes, search, slopes[node - size], node)
-    for node in range(size, len(nodes.value)):
-        if search.excess[node]:
-            balance(arcs, nodes, search, slopes, node)
-    # A bare 0 would have a type of its own, for which Numba compiles the callees again.
-    origin, unchanged = int(np.int64(0)), 0
-    while unchanged < size:
-        if nodes.vehicles[origin] and _move_empty(moves, arcs, nodes, search, slopes, origin):
-            unchanged = 0
-        else:
-            unchanged += 1
-        origin = origin + 1 if origin + 1 < size else 0
-    profit = 0.0
-    for arc in range(size, arcs.used[0]):
-        profit += arcs.flow[arc] * arcs.profit[arc]
-    return profit
+def solve(graph: Graph, window: Window) -> None:
+    """Send every vehicle of a period that has been laid out."""
+    size, tails = window.locations, window.first_arrival
+    _guess_values(graph, window)
+    for layer in range(tails - size, -1, -size):
+        for tail in range(layer, layer + size):
+            _choose_loads(graph, window, tail)
+    for node in range(tails, window.nodes):
+        if graph.scratch.excess[node]:
+            _accept_arrivals(graph, window, node)
+    for node in range(size, window.nodes):
+        if graph.scratch.excess[node]:
+            balance(graph, window, node)
+    tail, unchanged = signed(0), 0
+    while unchanged < tails:
+        is_reachable = tail >= size or graph.nodes.vehicles[tail] > 0
+        unchanged = 0 if is_reachable and _move_empty(graph, window, tail) else unchanged + 1
+        tail = tail + 1 if tail + 1 < tails else 0
 
 
 @inlined
-def _guess_values(arcs: Arcs, nodes: Nodes, search: PathScratch, slopes: Floats) -> None:
-    """Value each arrival node at its slope if loads were taken for as long as vehicles lasted."""
-    size, arriving = len(arcs.first_out), search.excess
-    for origin in range(size):
-        arriving[origin] = nodes.vehicles[origin]
-    for arc in range(size, arcs.used[0]):
-        taken = min(arriving[arcs.tail[arc]], arcs.capacity[arc])
-        arriving[arcs.tail[arc]] -= taken
-        arriving[arcs.head[arc]] += taken
-    for origin in range(size):
-        arriving[size + origin] += arriving[origin]
-        arriving[origin] = 0
-    for node in range(size, len(arriving)):
-        if arriving[node]:
-            count = nodes.vehicles[node] + arriving[node]
-            nodes.value[node] = slopes[node - size, segment_of(count, slopes.shape[1])]
-            arriving[node] = 0
+def _guess_values(graph: Graph, window: Window) -> None:
+    """Guess each node's vehicles as if loads were taken for as long as vehicles lasted.
+
+    Arrival nodes get the values that go with those counts. Every guessed vehicle is a shortage
+    until a move that is really chosen brings it.
+    """
+    arcs, nodes, excess, size = graph.arcs, graph.nodes, graph.scratch.excess, window.locations
+    arc = window.first_arrival
+    for layer in range(0, window.first_arrival, size):
+        idle = arcs.flow
+        for tail in range(layer, layer + size):
+            idle[tail] = nodes.vehicles[tail]
+        while arc < arcs.used[0] and arcs.tail[arc] < layer + size:
+            taken = min(idle[arcs.tail[arc]], arcs.capacity[arc])
+            idle[arcs.tail[arc]] -= taken
+            nodes.vehicles[arcs.head[arc]] += taken
+            excess[arcs.head[arc]] -= taken
+            arc += 1
+        for tail in range(layer, layer + size):
+            nodes.vehicles[tail + size] += idle[tail]
+            excess[tail + size] -= idle[tail]
+    for node in range(window.first_arrival + window.stride, window.nodes):
+        nodes.vehicles[node] += nodes.vehicles[node - window.stride]
+    for node in range(window.nodes - 1, window.first_arrival - 1, -1):
+        set_link(graph, window, node, nodes.vehicles[node])
+        later = node + window.stride
+        nodes.value[node] = nodes.next_slope[node] + (
+            nodes.value[later] if later < window.nodes else 0.0
+        )
 
 
 @inlined
-def _choose_loads(arcs: Arcs, nodes: Nodes, search: PathScratch, origin: int) -> None:
-    """Send an origin's vehicles where they earn most at the guessed values, by load or by wait."""
-    size, value = len(arcs.first_out), nodes.value
-    spare = nodes.vehicles[origin]
-    value[origin] = value[size + origin] if spare else np.inf
-    # The wait is the last arc of the chain, and the only one numbered below `size`.
-    arc = arcs.first_out[origin]
-    while arc >= size:
-        if arcs.profit[arc] + value[arcs.head[arc]] > value[origin]:
+def _choose_loads(graph: Graph, window: Window, tail: int) -> None:
+    """Send a node's vehicles where they earn most at the guessed values, by load or by wait."""
+    arcs, value, excess = graph.arcs, graph.nodes.value, graph.scratch.excess
+    size, spare = window.locations, graph.nodes.vehicles[tail]
+    value[tail] = value[tail + size] if spare or tail >= size else np.inf
+    # The wait is the last arc of the chain.
+    arc = arcs.first_out[tail]
+    while arc != tail:
+        if arcs.profit[arc] + value[arcs.head[arc]] > value[tail]:
             arcs.flow[arc] = arcs.capacity[arc]
-            search.excess[arcs.head[arc]] += arcs.capacity[arc]
+            excess[arcs.head[arc]] += arcs.capacity[arc]
             spare -= arcs.capacity[arc]
         arc = arcs.next_out[arc]
     while spare < 0:
-        arc, worst, least = arcs.first_out[origin], NONE, np.inf
-        while arc >= size:
+        arc, worst, least = arcs.first_out[tail], NONE, np.inf
+        while arc != tail:
             if arcs.flow[arc] and arcs.profit[arc] + value[arcs.head[arc]] < least:
                 worst, least = arc, arcs.profit[arc] + value[arcs.head[arc]]
             arc = arcs.next_out[arc]
         refused = min(-spare, arcs.flow[worst])
         arcs.flow[worst] -= refused
-        search.excess[arcs.head[worst]] -= refused
+        excess[arcs.head[worst]] -= refused
         spare += refused
-        value[origin] = least
-    arcs.flow[origin] = spare
-    search.excess[size + origin] += spare
+        value[tail] = least
+    arcs.flow[tail] = spare
+    excess[tail + size] += spare
 
 
 @inlined
-def _accept_arrivals(nodes: Nodes, search: PathScratch, slopes: Floats, node: int) -> None:
-    """Pass to the sink the count that the node's value calls for, and leave the rest as excess."""
-    before, value, segments = nodes.vehicles[node], nodes.value[node], len(slopes)
-    count = arrived = before + search.excess[node]
-    while count > before and slopes[segment_of(count - 1, segments)] < value:
-        count = max(before, segment_start(segment_of(count - 1, segments)))
-    while slopes[segment_of(count, segments)] > value:
+def _accept_arrivals(graph: Graph, window: Window, node: int) -> None:
+    """Let the link take as much of a node's excess as it can at the slope that was guessed."""
+    nodes, excess = graph.nodes, graph.scratch.excess
+    slopes, guessed = (
+        graph.functions.slopes[window.last_period, node - window.first_arrival],
+        nodes.vehicles[node],
+    )
+    count, slope, segments = max(0, guessed + excess[node]), nodes.next_slope[node], len(slopes)
+    while count > guessed and slopes[segment_of(count - 1, segments)] < slope:
+        count = segment_start(segment_of(count - 1, segments))
+    while slopes[segment_of(count, segments)] > slope:
         count = segment_end(segment_of(count, segments), segments)
-    nodes.vehicles[node], search.excess[node] = count, arrived - count
-    nodes.slope[node] = slopes[segment_of(count, segments)]
+    set_link(graph, window, node, count)
+    excess[node] -= count - guessed
+    if node + window.stride < window.nodes:
+        excess[node + window.stride] += count - guessed
 
 
 @inlined
-def _move_empty(
-    moves: Moves, arcs: Arcs, nodes: Nodes, search: PathScratch, slopes: Floats, origin: int
-) -> bool:
-    """Open an origin's best closed empty move if it gains, and fill it until it no longer does."""
-    best, choice = -np.inf, NONE
-    for destination in range(len(moves.empty_cost)):
-        there = nodes.value[np.uint64(moves.empty_node[origin, destination])]
-        if there - arcs.closed_cost[origin, destination] > best:
-            best, choice = there - arcs.closed_cost[origin, destination], destination
-    arcs.closed_best[origin] = best
-    if not _exceeds(best, nodes.value[origin]):
+def _move_empty(graph: Graph, window: Window, tail: int) -> bool:
+    """Open a node's best closed empty move if it gains, and fill it until it no longer does."""
+    arcs, value, excess = graph.arcs, graph.nodes.value, graph.scratch.excess
+    arcs.closed_best[tail], destination = best_closed_move(graph, tail, value)
+    if not _exceeds(arcs.closed_best[tail], value[tail]):
         return False
-    cost, head = arcs.closed_cost[origin, choice], moves.empty_node[origin, choice]
-    arcs.closed_cost[origin, choice] = np.inf
-    arc = open_arc(arcs, origin, head, NONE, -cost, 0)
+    arc = open_empty_move(graph, tail, destination, signed(0))
+    head = signed(arcs.head[arc])
     # A full arc may gain, so it is kept full while it grows. Balancing calls back any surplus.
     while arcs.flow[arc] == arcs.capacity[arc] and _exceeds(
-        nodes.value[head] - cost, nodes.value[origin]
+        value[head] + arcs.profit[arc], value[tail]
     ):
         more = max(1, arcs.flow[arc])
         arcs.flow[arc] = arcs.capacity[arc] = arcs.flow[arc] + more
-        search.excess[origin] -= more
-        search.excess[head] += more
-        balance(arcs, nodes, search, slopes, head)
-        balance(arcs, nodes, search, slopes, origin)
+        excess[tail] -= more
+        excess[head] += more
+        for node in (head, tail):
+            balance(graph, window, node)
     arcs.capacity[arc] = UNLIMITED
     return True
 

@@ -1,8 +1,12 @@
 """The graph of one period's dispatch problem, in the arrays that the compiled solver works on.
 
-A node is a location and a lead: `lead × locations + location`. Lead 0 holds the vehicles that can
-be dispatched now, the origins. A vehicle goes by a load, an empty move or a wait to an arrival
-node, and from there to the sink, earning the slope of that node's value function.
+A node is a location and a lead, which counts periods from now: `lead × locations + location`.
+The *window* is the periods whose loads are known, so without notice it is lead 0 alone. From its
+nodes a vehicle goes on by a load, an empty move or a wait. The nodes beyond it are arrival nodes.
+
+Each arrival node has one *link* out, which earns the falling slopes of a value function. Where
+the functions are chained, it leads to the location's next arrival node and so carries every vehicle
+that has come by then. Otherwise, and from the last lead, it leads to the sink.
 """
 
 from functools import lru_cache
@@ -11,12 +15,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fleetsim.arrays import Floats, Ints, frozen
+from fleetsim.arrays import Floats, Ints, frozen, signed
 from fleetsim.compiled import compiled, inlined
 from fleetsim.scenario import Scenario
 from policies.period.segments import UNLIMITED, segment_of
 
 NONE = -1
+# Money counts this much less for each period ahead. That settles ties within the window, so that a
+# load is taken at the first chance and an empty move waits until it is needed.
+HAIR = 1e-4
 # An unsigned index spares the test for a negative one, which would count from the end.
 Indices = NDArray[np.uint32]
 
@@ -25,28 +32,59 @@ class Moves(NamedTuple):
     """What is the same in every period: where each load and each empty move begins and ends."""
 
     lane_origin: Ints
+    lane_destination: Ints
     lane_node: Ints
     empty_node: Ints
     empty_cost: Floats
     leads: int
+    notice: int
+    repeats: bool
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=8)
 def moves_of(scenario: Scenario) -> Moves:
     size, lanes = len(scenario.locations), scenario.lanes
     return Moves(
         lane_origin=lanes.origin,
-        lane_node=frozen(scenario.lane_periods * size + lanes.destination, np.int64),
-        empty_node=frozen(scenario.empty_periods * size + np.arange(size), np.int64),
+        lane_destination=lanes.destination,
+        lane_node=frozen(node_at(scenario.lane_periods, lanes.destination, size), np.int64),
+        empty_node=frozen(node_at(scenario.empty_periods, np.arange(size), size), np.int64),
         empty_cost=scenario.empty_cost,
         leads=scenario.longest_trip,
+        notice=scenario.notice,
+        repeats=bool(scenario.repeats),
     )
+
+
+def node_at(lead: Ints, location: Ints, locations: int) -> Ints:
+    return lead * locations + location
+
+
+class Functions(NamedTuple):
+    """Value functions as compiled code reads them."""
+
+    slopes: Floats
+    """By the window's last period, arrival node and segment."""
+    chained: bool
+
+
+class Window(NamedTuple):
+    """The part of the graph that one period uses."""
+
+    last_period: int
+    """The last period whose loads are known, and so whose functions the links follow."""
+    locations: int
+    first_arrival: int
+    nodes: int
+    chained: bool
+    stride: int
+    """From an arrival node to the head of its link. A head past `nodes` is the sink."""
 
 
 class Arcs(NamedTuple):
     """The arcs opened so far, chained by tail and by head.
 
-    The first are the waits, one for each location, then come the lanes with loads on offer. Few
+    The first are the waits, numbered as their tails, then come the lanes with loads on offer. Few
     empty moves are ever worth making, so they are opened only once they would gain.
     """
 
@@ -63,19 +101,20 @@ class Arcs(NamedTuple):
     first_in: Ints
     next_in: Ints
     closed_cost: Floats
-    """The cost of each empty move that has no arc yet; infinite once it has."""
+    """By tail and destination, the cost of an empty move that has no arc; infinite once it has."""
     closed_best: Floats
-    """By origin, once solved: at least what any empty move without an arc would earn."""
-    scanned_at: Floats
-    """By origin, scratch for marginal values: its value when its closed moves were last tried."""
+    """By tail, once solved: at least what any empty move without an arc would earn."""
 
 
 class Nodes(NamedTuple):
-    """Each node's vehicles, the slope that awaits one more, and its potential."""
+    """Each node's potential and its vehicles. Those of an arrival node are the flow on its link."""
 
-    vehicles: Ints
-    slope: Floats
     value: Floats
+    vehicles: Ints
+    next_slope: Floats
+    """What the link would earn from one vehicle more."""
+    last_slope: Floats
+    """What it earns from its last vehicle; infinite if it has none."""
 
 
 class PathScratch(NamedTuple):
@@ -91,21 +130,24 @@ class PathScratch(NamedTuple):
 
 class Graph(NamedTuple):
     moves: Moves
+    functions: Functions
     arcs: Arcs
     nodes: Nodes
     scratch: PathScratch
 
 
 @compiled
-def new_graph(moves: Moves) -> Graph:
+def new_graph(moves: Moves, functions: Functions) -> Graph:
     """Room for any period of this scenario. It may be used again, by one thread at a time."""
-    size = len(moves.empty_cost)
-    nodes, most = (moves.leads + 1) * size, len(moves.lane_node) + size * size
-    closed_cost = moves.empty_cost.copy()
-    for location in range(size):
-        closed_cost[location, location] = np.inf
-    by_arc, by_node = np.empty((5, most), np.int64), np.zeros((3, nodes), np.int64)
-    ends, visits = np.empty((2, most), np.uint32), np.empty((3, nodes), np.uint32)
+    size, known = len(moves.empty_cost), moves.notice + 1
+    count, most = (known + moves.leads) * size, known * (len(moves.lane_node) + size * size)
+    closed_cost = np.empty((known * size, size))
+    for tail in range(len(closed_cost)):
+        for destination in range(size):
+            closed_cost[tail, destination] = _empty_cost(moves, tail, destination)
+    by_arc, by_node = np.empty((5, most), np.int64), np.zeros((4, count), np.int64)
+    ends, visits = np.empty((2, most), np.uint32), np.empty((3, count), np.uint32)
+    money = np.empty((4, count))
     arcs = Arcs(
         used=np.zeros(1, np.int64),
         tail=ends[0],
@@ -114,53 +156,61 @@ def new_graph(moves: Moves) -> Graph:
         profit=np.empty(most),
         capacity=by_arc[3],
         flow=by_arc[4],
-        first_out=np.empty(size, np.int64),
+        first_out=by_node[3],
         next_out=by_arc[0],
         first_in=by_node[0],
         next_in=by_arc[1],
         closed_cost=closed_cost,
-        closed_best=np.empty(size),
-        scanned_at=np.empty(size),
+        closed_best=money[3],
     )
-    search = PathScratch(np.full(nodes, np.inf), visits[0], visits[1], visits[2], by_node[2])
-    return Graph(moves, arcs, Nodes(by_node[1], np.empty(nodes), np.empty(nodes)), search)
+    scratch = PathScratch(np.full(count, np.inf), visits[0], visits[1], visits[2], by_node[2])
+    return Graph(moves, functions, arcs, Nodes(money[0], by_node[1], money[1], money[2]), scratch)
+
+
+@inlined
+def window_of(graph: Graph, now: int) -> Window:
+    """The window as period `now` of a path sees it. It stops at the end of a horizon."""
+    moves, functions = graph.moves, graph.functions
+    size, periods = len(moves.empty_cost), len(functions.slopes)
+    last = now + moves.notice if moves.repeats else min(now + moves.notice, periods - 1)
+    first_arrival = (last - now + 1) * size
+    nodes = first_arrival + moves.leads * size
+    stride = size if functions.chained else nodes
+    return Window(last % periods, size, first_arrival, nodes, functions.chained, stride)
 
 
 @inlined
 def lay_out(
-    moves: Moves,
-    arcs: Arcs,
-    nodes: Nodes,
-    slopes: Floats,
-    supply: Ints,
-    loads: Ints,
-    margins: Floats,
+    graph: Graph, window: Window, supply: Ints, loads: Ints, haul_values: Floats, now: int
 ) -> None:
-    """Lay out one period with no vehicle sent.
+    """Lay out one period with no vehicle sent. `supply[node]` are there or on their way.
 
-    `supply[node]` counts the vehicles there or on their way. `slopes` has a row for each arrival
-    node, the first being that of node `locations`.
+    `loads` and `haul_values` are by period and lane, and each wraps round after its last row.
     """
-    size = len(moves.empty_cost)
-    for arc in range(size, arcs.used[0]):
-        if arcs.lane[arc] == NONE:
-            origin, destination = arcs.tail[arc], arcs.head[arc] % size
-            arcs.closed_cost[origin, destination] = moves.empty_cost[origin, destination]
+    moves, arcs, size = graph.moves, graph.arcs, window.locations
+    for arc in range(arcs.used[0]):
+        if arcs.lane[arc] == NONE and arc != arcs.tail[arc]:
+            tail, destination = arcs.tail[arc], arcs.head[arc] % size
+            arcs.closed_cost[tail, destination] = _empty_cost(moves, tail, destination)
     arcs.used[0] = 0
-    for node in range(size, len(supply)):
-        arcs.first_in[node] = NONE
-        nodes.vehicles[node] = supply[node]
-        nodes.slope[node] = slopes[node - size, segment_of(supply[node], slopes.shape[1])]
-        nodes.value[node] = nodes.slope[node]
-    for origin in range(size):
-        arcs.first_out[origin] = NONE
-        arcs.closed_best[origin] = np.inf
-        nodes.vehicles[origin] = supply[origin]
-        open_arc(arcs, origin, size + origin, NONE, 0.0, UNLIMITED)
-    for lane in range(len(loads)):
-        if loads[lane]:
-            origin, node = moves.lane_origin[lane], moves.lane_node[lane]
-            open_arc(arcs, origin, node, lane, margins[lane], loads[lane])
+    for node in range(window.nodes):
+        arcs.first_in[node] = arcs.first_out[node] = NONE
+        graph.nodes.vehicles[node] = supply[node] if node < len(supply) else 0
+    for tail in range(window.first_arrival):
+        arcs.closed_best[tail] = np.inf
+        open_arc(arcs, tail, tail + size, NONE, 0.0, UNLIMITED)
+    for lead in range(window.first_arrival // size):
+        offered, values = (
+            loads[(now + lead) % len(loads)],
+            haul_values[(now + lead) % len(haul_values)],
+        )
+        for lane in range(len(offered)):
+            if offered[lane]:
+                tail, head = (
+                    lead * size + moves.lane_origin[lane],
+                    lead * size + moves.lane_node[lane],
+                )
+                open_arc(arcs, tail, head, lane, (1 - HAIR * lead) * values[lane], offered[lane])
 
 
 @inlined
@@ -173,3 +223,45 @@ def open_arc(arcs: Arcs, tail: int, head: int, lane: int, profit: float, capacit
     arcs.next_out[arc], arcs.first_out[tail] = arcs.first_out[tail], arc
     arcs.next_in[arc], arcs.first_in[head] = arcs.first_in[head], arc
     return arc
+
+
+@inlined
+def open_empty_move(graph: Graph, tail: int, destination: int, capacity: int) -> int:
+    """Give a closed empty move its arc."""
+    arcs, origin = graph.arcs, tail % len(graph.moves.empty_cost)
+    cost, arcs.closed_cost[tail, destination] = arcs.closed_cost[tail, destination], np.inf
+    head = tail - origin + graph.moves.empty_node[origin, destination]
+    return open_arc(arcs, tail, head, NONE, -cost, capacity)
+
+
+@inlined
+def best_closed_move(graph: Graph, tail: int, values: Floats) -> tuple[float, int]:
+    """The most that an empty move without an arc earns, at these values of its end, and where."""
+    origin = tail % len(graph.moves.empty_cost)
+    heads, costs = graph.moves.empty_node[origin], graph.arcs.closed_cost[tail]
+    best, choice, layer = -np.inf, NONE, np.uint64(tail - origin)
+    for destination in range(len(heads)):
+        earns = values[layer + np.uint64(heads[destination])] - costs[destination]
+        if earns > best:
+            best, choice = earns, destination
+    return best, choice
+
+
+@inlined
+def set_link(graph: Graph, window: Window, node: int, vehicles: int) -> None:
+    """Put this many vehicles on an arrival node's link."""
+    nodes, slopes = (
+        graph.nodes,
+        graph.functions.slopes[window.last_period, node - window.first_arrival],
+    )
+    nodes.vehicles[node] = vehicles
+    nodes.next_slope[node] = slopes[segment_of(vehicles, len(slopes))]
+    nodes.last_slope[node] = slopes[segment_of(vehicles - 1, len(slopes))] if vehicles else np.inf
+
+
+@inlined
+def _empty_cost(moves: Moves, tail: int, destination: int) -> float:
+    """As the plan counts it. Staying put is the wait, and no empty move."""
+    lead, origin = divmod(signed(tail), len(moves.empty_cost))
+    cost: float = (1 - HAIR * lead) * moves.empty_cost[origin, destination]
+    return np.inf if origin == destination else cost

@@ -6,95 +6,72 @@ a node and the sink in the residual graph, found here by Bellman and Ford's swee
 
 import numpy as np
 
-from fleetsim.arrays import Floats
-from fleetsim.compiled import inlined
-from policies.period.graph import Arcs, Moves, Nodes
-from policies.period.segments import segment_of
+from fleetsim.arrays import Floats, signed
+from fleetsim.compiled import compiled_in_place, inlined
+from policies.period.graph import Graph, Window, best_closed_move
+
+
+@compiled_in_place
+def find_marginal_values(graph: Graph, window: Window, gain: Floats, loss: Floats) -> None:
+    """Fill in, by node, the objective's rise from one vehicle more and its fall from one fewer.
+
+    At a node with no vehicle the fall is the least cost of sending one there, or infinite.
+    """
+    _find_gains(graph, window, gain)
+    _find_losses(graph, window, loss)
 
 
 @inlined
-def find_gains(moves: Moves, arcs: Arcs, nodes: Nodes, gain: Floats) -> None:
-    """Fill `gain[node]` with the rise in the objective from one more vehicle there."""
-    size = len(moves.empty_cost)
-    for node in range(len(gain)):
-        gain[node] = -np.inf if node < size else nodes.slope[node]
-    for _ in range(size + 1):
-        _sweep_until_settled(arcs, gain, 1.0)
+def _find_gains(graph: Graph, window: Window, gain: Floats) -> None:
+    for node in range(window.nodes):
+        is_last = node >= window.first_arrival and node + window.stride >= window.nodes
+        gain[node] = graph.nodes.next_slope[node] if is_last else -np.inf
+    for _ in range(window.nodes):
+        _sweep_until_settled(graph, window, gain, signed(1))
         changed = False
-        for origin in range(size):
+        for tail in range(window.first_arrival - 1, -1, -1):
             # A gain is at most the node's potential, so the solver's bound still holds.
-            if arcs.closed_best[origin] > gain[origin]:
-                best = -np.inf
-                for destination in range(size):
-                    head = np.uint64(moves.empty_node[origin, destination])
-                    best = max(best, gain[head] - arcs.closed_cost[origin, destination])
-                changed |= _raise(gain, origin, best)
+            if graph.arcs.closed_best[tail] > gain[tail]:
+                changed |= _raise(gain, tail, best_closed_move(graph, tail, gain)[0])
         if not changed:
             return
 
 
 @inlined
-def find_losses(moves: Moves, arcs: Arcs, nodes: Nodes, slopes: Floats, loss: Floats) -> None:
-    """Fill `loss[node]` with the fall in the objective from one vehicle fewer there.
-
-    It is infinite at an origin with no vehicle. At an arrival node with none it is the least cost
-    of sending one there.
-    """
-    size = len(moves.empty_cost)
+def _find_losses(graph: Graph, window: Window, loss: Floats) -> None:
     # The sweeps maximise, so they work on the change in the objective.
-    change = loss
-    for node in range(len(change)):
-        change[node] = -np.inf
-        if node >= size and nodes.vehicles[node]:
-            last = segment_of(nodes.vehicles[node] - 1, slopes.shape[1])
-            change[node] = -slopes[node - size, last]
-    for origin in range(size):
-        arcs.scanned_at[origin] = -np.inf
-    for _ in range(size + 1):
-        _sweep_until_settled(arcs, change, -1.0)
+    change, scanned_at, size = loss, graph.scratch.distance, window.locations
+    for node in range(window.nodes):
+        is_last = node >= window.first_arrival and node + window.stride >= window.nodes
+        change[node] = -graph.nodes.last_slope[node] if is_last else -np.inf
+    for _ in range(window.nodes):
+        _sweep_until_settled(graph, window, change, signed(-1))
         changed = False
-        for origin in range(size):
-            if nodes.vehicles[origin] and change[origin] > arcs.scanned_at[origin]:
-                here = arcs.scanned_at[origin] = change[origin]
+        for tail in range(window.first_arrival):
+            if change[tail] > -np.inf and change[tail] != scanned_at[tail]:
+                here = scanned_at[tail] = change[tail]
+                heads, costs = graph.moves.empty_node[tail % size], graph.arcs.closed_cost[tail]
+                layer = np.uint64(tail - tail % size)
                 for destination in range(size):
-                    head = np.uint64(moves.empty_node[origin, destination])
-                    changed |= _raise(change, head, here - arcs.closed_cost[origin, destination])
+                    head = layer + np.uint64(heads[destination])
+                    changed |= _raise(change, head, here - costs[destination])
         if not changed:
             break
-    for node in range(len(change)):
-        loss[node] = -change[node]
+    for node in range(window.nodes):
+        loss[node], scanned_at[node] = -change[node], np.inf
 
 
 @inlined
-def find_local_losses(arcs: Arcs, gain: Floats, loss: Floats, local_loss: Floats) -> None:
-    """Fill `local_loss[origin]` with what a vehicle costs a load that brings it back next period.
-
-    A loss and a gain at one node differ by a step in its slopes. That step is not paid if the
-    vehicle gives up a wait, or another such load, and so ends where it would have.
-    """
-    size = len(arcs.first_out)
-    for origin in range(size):
-        local_loss[origin] = loss[origin]
-    for arc in range(arcs.used[0]):
-        origin, head = arcs.tail[arc], arcs.head[arc]
-        if arcs.flow[arc] and head == size + origin:
-            local_loss[origin] = min(local_loss[origin], arcs.profit[arc] + gain[head])
-
-
-@inlined
-def load_worth(margin: float, gain_at_end: float, loss_at_start: float, refused: int) -> float:
-    """What one more load on offer would add: nothing, if it would only join those refused."""
-    return 0.0 if refused else max(0.0, margin + gain_at_end - loss_at_start)
-
-
-@inlined
-def _sweep_until_settled(arcs: Arcs, change: Floats, direction: float) -> None:
+def _sweep_until_settled(graph: Graph, window: Window, change: Floats, sign: int) -> None:
     """Pass changes along the open arcs: backward for a vehicle more, forward for one fewer."""
-    for _ in range(2 * len(arcs.first_out) + 2):
+    arcs, nodes = graph.arcs, graph.nodes
+    for _ in range(window.nodes + 1):
+        pass_along_links(window, nodes.next_slope, nodes.last_slope, change, sign)
         changed = False
-        for arc in range(arcs.used[0]):
+        for index in range(arcs.used[0]):
+            arc = arcs.used[0] - 1 - index if sign > 0 else index
             first, second = arcs.tail[arc], arcs.head[arc]
-            if direction < 0:
+            if sign < 0:
                 first, second = second, first
             if arcs.flow[arc] < arcs.capacity[arc]:
                 changed |= _raise(change, first, change[second] + arcs.profit[arc])
@@ -102,6 +79,26 @@ def _sweep_until_settled(arcs: Arcs, change: Floats, direction: float) -> None:
                 changed |= _raise(change, second, change[first] - arcs.profit[arc])
         if not changed:
             return
+
+
+@inlined
+def pass_along_links(
+    window: Window, next_slope: Floats, last_slope: Floats, change: Floats, sign: int
+) -> None:
+    """Let each arrival node's change reach its location's other leads, up the chain and down."""
+    first, stop, stride = window.first_arrival, window.nodes - window.stride, window.stride
+    for node in range(first, stop):
+        _raise(
+            change,
+            node + stride,
+            change[node] + (-last_slope[node] if sign > 0 else next_slope[node]),
+        )
+    for node in range(stop - 1, first - 1, -1):
+        _raise(
+            change,
+            node,
+            change[node + stride] + (next_slope[node] if sign > 0 else -last_slope[node]),
+        )
 
 
 @inlined

@@ -3,55 +3,73 @@
 import numpy as np
 
 from fleetsim.arrays import Floats, Ints
-from fleetsim.policy import Decision
 from policies.min_cost_flow import best_flow
-from policies.period.graph import moves_of
-from policies.period.problem import PeriodProblem
+from policies.period.graph import moves_of, node_at
+from policies.period.problem import PeriodProblem, Plan
 from policies.period.segments import segment_ends
 
 # Cost scaling takes a round for every few bits. Nine digits leave errors far below a cent.
 _DIGITS = 9
 
 
-def solve_ortools(problem: PeriodProblem) -> Decision:
-    """The best decision. Among equally good ones it may differ from the compiled solver's."""
-    moves, vehicles = moves_of(problem.scenario), problem.supply[0]
-    sink = problem.supply.size
-    lanes = np.flatnonzero(problem.loads)
-    origins, destinations = np.nonzero(np.isfinite(moves.empty_cost) & (vehicles > 0)[:, None])
-    nodes, room, slopes = _slope_arcs(problem)
-    supplies = np.zeros(sink + 1, dtype=np.int64)
-    supplies[: len(vehicles)], supplies[sink] = vehicles, -vehicles.sum()
+def solve_ortools(problem: PeriodProblem) -> Plan:
+    """The best plan. Among equally good ones it may differ from the compiled solver's."""
+    moves, (known, _), size = (
+        moves_of(problem.scenario),
+        problem.loads.shape,
+        problem.supply.shape[1],
+    )
+    supply = np.pad(problem.supply, ((0, known - 1), (0, 0)))
+    lead, lane = np.nonzero(problem.loads)
+    can_leave = (supply[:known] > 0) | (np.arange(known) > 0)[:, None]
+    when, origin, destination = np.nonzero(np.isfinite(moves.empty_cost) & can_leave[..., None])
+    link_tails, link_heads, room, slopes = _links(problem, supply)
     flow = best_flow(
-        tails=np.concatenate([moves.lane_origin[lanes], origins, nodes]),
+        tails=np.concatenate(
+            [node_at(lead, moves.lane_origin[lane], size), node_at(when, origin, size), link_tails]
+        ),
         heads=np.concatenate(
             [
-                moves.lane_node[lanes],
-                moves.empty_node[origins, destinations],
-                np.full(len(nodes), sink),
+                node_at(lead, moves.lane_node[lane], size),
+                node_at(when, moves.empty_node[origin, destination], size),
+                link_heads,
             ]
         ),
-        capacities=np.concatenate([problem.loads[lanes], vehicles[origins], room]),
-        profits=np.concatenate(
-            [problem.margins[lanes], -moves.empty_cost[origins, destinations], slopes]
+        capacities=np.concatenate(
+            [problem.loads[lead, lane], np.full(len(when), supply[:known].sum()), room]
         ),
-        supplies=supplies,
+        profits=np.concatenate(
+            [
+                problem.weights[lead] * problem.haul_values[lead, lane],
+                -problem.weights[when] * moves.empty_cost[origin, destination],
+                slopes,
+            ]
+        ),
+        supplies=np.concatenate(
+            [supply[:known].ravel(), 0 * supply[known:].ravel(), [-supply[:known].sum()]]
+        ),
         digits=_DIGITS,
     )
-    taken = np.zeros(len(problem.loads), dtype=np.int64)
-    taken[lanes] = flow[: len(lanes)]
-    empties = np.zeros(moves.empty_cost.shape, dtype=np.int64)
-    empties[origins, destinations] = flow[len(lanes) : len(lanes) + len(origins)]
-    np.fill_diagonal(empties, 0)
-    return Decision(taken, empties)
+    plan = Plan(np.zeros_like(problem.loads), np.zeros((known, size, size), dtype=np.int64))
+    plan.loads[lead, lane] = flow[: len(lane)]
+    plan.empties[when, origin, destination] = flow[len(lane) :][: len(when)] * (
+        origin != destination
+    )
+    return plan
 
 
-def _slope_arcs(problem: PeriodProblem) -> tuple[Ints, Ints, Floats]:
-    """An arc to the sink for each run of equal slopes that vehicles on their way leave room in."""
+def _links(problem: PeriodProblem, supply: Ints) -> tuple[Ints, Ints, Ints, Floats]:
+    """An arc for each run of equal slopes that the vehicles already on their way leave room in."""
     slopes = problem.slopes.reshape(-1, problem.slopes.shape[-1])
-    ends, there = segment_ends(slopes.shape[1]), problem.supply[1:].ravel()
+    inbound, sink = supply[len(problem.loads) :], supply.size
+    ends, there = (
+        segment_ends(slopes.shape[1]),
+        (inbound.cumsum(axis=0) if problem.chained else inbound).ravel(),
+    )
     ends_run = np.diff(slopes, append=np.inf) != 0
     rows, segments = np.nonzero(ends_run & (ends > there[:, None]))
     follows = np.diff(rows, prepend=-1) == 0
     starts = np.where(follows, np.roll(ends[segments], 1), there[rows])
-    return rows + problem.supply.shape[1], ends[segments] - starts, slopes[rows, segments]
+    tails = rows + sink - inbound.size
+    heads = np.minimum(tails + (supply.shape[1] if problem.chained else sink), sink)
+    return tails, heads, ends[segments] - starts, slopes[rows, segments]

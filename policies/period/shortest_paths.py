@@ -5,117 +5,179 @@ a place to put one, and a node with too few searches backward for one to take: t
 with `sign` +1 or −1.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from fleetsim.arrays import Floats
+from fleetsim.arrays import signed
 from fleetsim.compiled import inlined
-from policies.period.graph import NONE, Arcs, Nodes, PathScratch
-from policies.period.segments import segment_end, segment_of, segment_start
+from policies.period.graph import NONE, Graph, Nodes, PathScratch, Window, set_link
+from policies.period.segments import UNLIMITED, segment_end, segment_of, segment_start
+
+# In place of an arc's index: the node was reached along a link, from the lead before or after it.
+_FROM_EARLIER, _FROM_LATER = 2**32 - 1, 2**32 - 2
+
+
+class _Progress(NamedTuple):
+    """The best whole path so far, and how many nodes are reached and on the frontier."""
+
+    shortest: float
+    end: int
+    reached: int
+    waiting: int
 
 
 @inlined
-def balance(arcs: Arcs, nodes: Nodes, search: PathScratch, slopes: Floats, start: int) -> None:
+def balance(graph: Graph, window: Window, start: int) -> None:
     """Move vehicles along shortest paths until `start` has no excess and no shortage."""
-    size, segments, excess = len(arcs.first_out), slopes.shape[1], search.excess
+    nodes, excess = graph.nodes, graph.scratch.excess
     while excess[start]:
         sign = 1 if excess[start] > 0 else -1
-        end = _shortest_path(arcs, nodes, search, slopes, start, sign)
-        there, cancels = nodes.vehicles[end], sign * excess[end] < 0
-        if cancels:
-            room = -sign * excess[end]
-        elif sign > 0:
-            room = segment_end(segment_of(there, segments), segments) - there
-        else:
-            room = there - segment_start(segment_of(there - 1, segments))
-        moved = sign * _send(arcs, search, start, end, sign, min(room, sign * excess[start]))
+        end = _shortest_path(graph, window, start, sign)
+        cancels = sign * excess[end] < 0
+        room = -sign * excess[end] if cancels else _link_room(graph, window, end, sign)
+        moved = sign * _send(graph, window, start, end, sign, min(room, sign * excess[start]))
         excess[start] -= moved
         if cancels:
             excess[end] += moved
         else:
-            nodes.vehicles[end] += moved
-            nodes.slope[end] = slopes[end - size, segment_of(there + moved, segments)]
+            set_link(graph, window, end, nodes.vehicles[end] + moved)
 
 
 @inlined
-def _shortest_path(
-    arcs: Arcs, nodes: Nodes, search: PathScratch, slopes: Floats, start: int, sign: int
-) -> int:
+def _shortest_path(graph: Graph, window: Window, start: int, sign: int) -> int:
     """Dijkstra's search. Gives the path's last node, and updates the potentials."""
-    size, distance, value = len(arcs.first_out), search.distance, nodes.value
-    distance[start], search.reached[0] = 0.0, start
-    reached, waiting = 1, 0
-    shortest, end = _last_step(nodes, search, slopes, start, sign), start
-    node = start
+    arcs, nodes, scratch = graph.arcs, graph.nodes, graph.scratch
+    distance, value = scratch.distance, nodes.value
+    none = signed(0)
+    found = _reach(graph, window, _Progress(np.inf, start, none, none), start, 0.0, none, sign)
+    node = _take_nearest(scratch, found, 0.0)
     while node >= 0:
-        is_origin = node < size
-        adds_flow = is_origin == (sign > 0)
-        arc = arcs.first_out[node] if is_origin else arcs.first_in[node]
-        while arc >= 0:
-            if arcs.flow[arc] != (arcs.capacity[arc] if adds_flow else 0):
-                other = arcs.head[arc] if is_origin else arcs.tail[arc]
-                profit = arcs.profit[arc] if adds_flow else -arcs.profit[arc]
-                # Rounding must not make an arc negative, or a settled node could be reached again.
-                length = distance[node] + max(0.0, sign * (value[node] - value[other]) - profit)
-                if length < shortest and length < distance[other]:
-                    if distance[other] == np.inf:
-                        search.reached[reached] = search.frontier[waiting] = other
-                        reached += 1
-                        waiting += 1
-                    distance[other], search.via[other] = length, arc
-                    whole = length + _last_step(nodes, search, slopes, other, sign)
-                    if whole < shortest:
-                        shortest, end = whole, other
-            arc = arcs.next_out[arc] if is_origin else arcs.next_in[arc]
-        node = _take_nearest(search, waiting, shortest)
-        waiting -= 1
-    for index in range(reached):
-        node = search.reached[index]
-        value[node] -= sign * max(0.0, shortest - distance[node])
-        distance[node] = np.inf
-    return end
+        found, here = _Progress(found[0], found[1], found[2], found[3] - 1), distance[node]
+        for outward in (True, False):
+            adds_flow = outward == (sign > 0)
+            arc = arcs.first_out[node] if outward else arcs.first_in[node]
+            while arc >= 0:
+                if arcs.flow[arc] != (arcs.capacity[arc] if adds_flow else 0):
+                    other = signed(arcs.head[arc] if outward else arcs.tail[arc])
+                    profit = arcs.profit[arc] if adds_flow else -arcs.profit[arc]
+                    length = here + _loss(sign * (value[node] - value[other]), profit)
+                    if length < found.shortest and length < distance[other]:
+                        found = _reach(graph, window, found, other, length, arc, sign)
+                arc = arcs.next_out[arc] if outward else arcs.next_in[arc]
+        earlier = node - window.stride
+        if earlier >= window.first_arrival:
+            drop = sign * (value[node] - value[earlier])
+            length = here + _loss(drop, _link_profit(nodes, earlier, -sign))
+            if length < found.shortest and length < distance[earlier]:
+                found = _reach(graph, window, found, earlier, length, signed(_FROM_LATER), sign)
+        node = _take_nearest(scratch, found, here)
+    for index in range(found.reached):
+        each = scratch.reached[index]
+        value[each] -= sign * max(0.0, found.shortest - distance[each])
+        distance[each] = np.inf
+    return found.end
 
 
 @inlined
-def _last_step(nodes: Nodes, search: PathScratch, slopes: Floats, node: int, sign: int) -> float:
-    """What it costs to end a path here: nothing if that mends this node too, else by its slope."""
-    row = node - (len(nodes.value) - len(slopes))
-    if sign * search.excess[node] < 0:
-        return 0.0
-    if row < 0:
-        return np.inf
-    if sign > 0:
-        return max(0.0, float(nodes.value[node] - nodes.slope[node]))
-    last = slopes[row, segment_of(nodes.vehicles[node] - 1, slopes.shape[1])]
-    return max(0.0, float(last - nodes.value[node]))
+def _reach(
+    graph: Graph, window: Window, found: _Progress, node: int, length: float, via: int, sign: int
+) -> _Progress:
+    """Note a shorter way to a node, and follow its links toward the sink.
+
+    Following them at once finds a whole path early, which rules most other arcs out.
+    """
+    nodes, scratch = graph.nodes, graph.scratch
+    shortest, end, reached, waiting = found
+    while True:
+        if scratch.distance[node] == np.inf:
+            scratch.reached[reached] = scratch.frontier[waiting] = node
+            reached, waiting = reached + 1, waiting + 1
+        scratch.distance[node], scratch.via[node] = length, via
+        if sign * scratch.excess[node] < 0:
+            return _Progress(length, node, reached, waiting)
+        if node < window.first_arrival:
+            break
+        later = node + window.stride
+        onward = nodes.value[later] if later < window.nodes else 0.0
+        length += _loss(sign * (nodes.value[node] - onward), _link_profit(nodes, node, sign))
+        if length >= shortest:
+            break
+        if later >= window.nodes:
+            return _Progress(length, node, reached, waiting)
+        if length >= scratch.distance[later]:
+            break
+        node, via = later, _FROM_EARLIER
+    return _Progress(shortest, end, reached, waiting)
 
 
 @inlined
-def _take_nearest(search: PathScratch, waiting: int, shortest: float) -> int:
+def _loss(drop_in_value: float, profit: float) -> float:
+    """Rounding must not make an arc negative, or a settled node could be reached again."""
+    return max(0.0, drop_in_value - profit)
+
+
+@inlined
+def _link_profit(nodes: Nodes, node: int, change: int) -> float:
+    """What a node's link earns from one vehicle more, or from one fewer."""
+    return float(nodes.next_slope[node] if change > 0 else -nodes.last_slope[node])
+
+
+@inlined
+def _link_room(graph: Graph, window: Window, node: int, change: int) -> int:
+    """How many vehicles more, or fewer, the link can take at that same slope."""
+    there, segments = int(graph.nodes.vehicles[node]), graph.functions.slopes.shape[2]
+    if change > 0:
+        return segment_end(segment_of(there, segments), segments) - there
+    return there - segment_start(segment_of(there - 1, segments))
+
+
+@inlined
+def _take_nearest(scratch: PathScratch, found: _Progress, least_possible: float) -> int:
     """Take the nearest node off the frontier, if it could lead to a shorter path."""
-    place, least = NONE, shortest
-    for index in range(waiting):
-        distance = search.distance[search.frontier[index]]
+    place, least = NONE, found.shortest
+    for index in range(found.waiting):
+        if least <= least_possible:
+            break
+        distance = scratch.distance[scratch.frontier[index]]
         if distance < least:
             place, least = index, distance
     if place < 0:
         return NONE
-    node = int(search.frontier[place])
-    search.frontier[place] = search.frontier[waiting - 1]
+    node = signed(scratch.frontier[place])
+    scratch.frontier[place] = scratch.frontier[found.waiting - 1]
     return node
 
 
 @inlined
-def _send(arcs: Arcs, search: PathScratch, start: int, end: int, sign: int, amount: int) -> int:
+def _send(graph: Graph, window: Window, start: int, end: int, sign: int, amount: int) -> int:
     """Move up to `amount` vehicles along the path that was found. Gives their number."""
-    size, node = len(arcs.first_out), end
-    while amount > 1 and node != start:
-        arc = search.via[node]
-        adds_flow = (node >= size) == (sign > 0)
-        amount = min(amount, arcs.capacity[arc] - arcs.flow[arc] if adds_flow else arcs.flow[arc])
-        node = arcs.head[arc] if node < size else arcs.tail[arc]
-    node = end
-    while node != start:
-        arc = search.via[node]
-        arcs.flow[arc] += -sign * amount if node < size else sign * amount
-        node = arcs.head[arc] if node < size else arcs.tail[arc]
+    if amount > 1:
+        amount = min(amount, _retrace(graph, window, start, end, sign, signed(0)))
+    _retrace(graph, window, start, end, sign, amount)
     return amount
+
+
+@inlined
+def _retrace(graph: Graph, window: Window, start: int, node: int, sign: int, amount: int) -> int:
+    """Go back along the path, moving `amount` vehicles. With none to move, give its room."""
+    arcs, nodes, room = graph.arcs, graph.nodes, UNLIMITED
+    while node != start:
+        via = graph.scratch.via[node]
+        if via >= _FROM_LATER:
+            before = node - window.stride if via == _FROM_EARLIER else node + window.stride
+            link, change = min(node, before), sign if via == _FROM_EARLIER else -sign
+            if amount:
+                set_link(graph, window, link, nodes.vehicles[link] + change * amount)
+            else:
+                room = min(room, _link_room(graph, window, link, change))
+        else:
+            outward = arcs.head[via] == node
+            before, change = (
+                signed(arcs.tail[via] if outward else arcs.head[via]),
+                sign if outward else -sign,
+            )
+            room = min(room, arcs.capacity[via] - arcs.flow[via] if change > 0 else arcs.flow[via])
+            arcs.flow[via] += change * amount
+        node = before
+    return room

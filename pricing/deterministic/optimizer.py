@@ -133,5 +133,12 @@ def _plan(run: Simulation) -> pd.DataFrame:
 
 def _train(request: Request, prices: Prices) -> ValuePolicy:
     """A policy for when loads turn out to be random. None of the result's figures rests on it."""
-    how = {"paths": _TRAINING_PATHS, "seed": request.seed, "workers": request.workers}
-    return train(request.scenario, prices, progress=request.progress, **how)
+    return train(
+        request.scenario,
+        prices,
+        paths=_TRAINING_PATHS,
+        seed=request.seed,
+        workers=request.workers,
+        progress=request.progress,
+        solver=request.solver,
+    )

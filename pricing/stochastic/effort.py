@@ -9,8 +9,7 @@ from fleetsim.horizon import Horizon
 from fleetsim.policy import Policy, compiled_loop
 from fleetsim.prices import Prices
 from fleetsim.scenario import Scenario
-from policies.adp import Solver
-from policies.learning.training import long_trip_factor
+from policies.period.solvers import Solver
 
 # Roughly the dispatch decisions that one evaluation may make: a second or two.
 _EFFORT = 2_000_000
@@ -37,7 +36,7 @@ def default_min_paths(scenario: Scenario) -> int:
 
     Values that go round a cycle settle slowly, by gains too small for the stopping test to see.
     """
-    least = _SEARCH_PATHS * long_trip_factor(scenario)
+    least = _SEARCH_PATHS
     if not scenario.repeats:
         return least
     functions = scenario.periods * scenario.longest_trip * len(scenario.locations)

@@ -1,6 +1,6 @@
 """The evidence for a price set: fresh paths, and the comparison with simpler rates."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,8 +12,8 @@ from fleetsim.progress import Progress, Update
 from fleetsim.scenario import Scenario
 from fleetsim.statistics import Estimate
 from fleetsim.streams import Purpose, Stream
-from policies.adp import Solver
 from policies.learning.training import train
+from policies.period.solvers import Solver
 
 Candidate = tuple[Prices, Policy]
 
@@ -44,9 +44,14 @@ class Evaluator:
         """The given policy, or else one that is trained for these prices."""
         if self.given_policy is not None:
             return self.given_policy
-        options = {"seed": self.seed, "workers": self.pool.workers}
-        trained = train(self.scenario, prices, progress=self.progress, **options)
-        return replace(trained, solver=self.solver)
+        return train(
+            self.scenario,
+            prices,
+            seed=self.seed,
+            workers=self.pool.workers,
+            progress=self.progress,
+            solver=self.solver,
+        )
 
     def evidence(self, prices: Prices, policy: Policy, name: str) -> Evidence:
         scenario, keys = self.scenario, report_keys(self.seed, self.replications)

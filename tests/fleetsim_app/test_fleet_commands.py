@@ -193,4 +193,4 @@ def test_a_policy_is_refused_for_another_network(cli, answer, network):
     done = cli("evaluate", "larger", "--policy", "run")
     assert done.returncode == 2
     assert "do not share the location" in done.stderr
-    assert json.loads(Path("run/run.json").read_text())["format"] == 1
+    assert json.loads(Path("run/run.json").read_text())["format"] == 2

@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fleetsim import Prices, SolverError, State
+from fleetsim import Decision, Prices, SolverError, State
 from fleetsim.policy import checked_moves
 from policies.min_cost_flow import best_flow
 from policies.period.ortools_solver import solve_ortools
-from policies.period.problem import PeriodProblem, marginal_values, solve_compiled
+from policies.period.problem import PeriodProblem, Plan, marginal_values, solve_compiled
 from policies.period.segments import segment_ends, segment_of, segments_of
 from scenarios import generate
 
@@ -19,24 +19,30 @@ seeds = st.integers(0, 2**32)
 def random_problem(scenario, seed):
     """Half are in round figures, so that ties and flat slopes abound."""
     rng = np.random.default_rng(seed)
-    shape = (scenario.longest_trip, len(scenario.locations))
+    shape, known = (scenario.longest_trip, len(scenario.locations)), rng.choice([1, 1, 2, 4])
     slopes = -np.sort(-rng.uniform(-300, 1500, (*shape, rng.choice([1, 3, 12, 110]))))
-    margins = scenario.margins(scenario.lanes.rate * rng.uniform(0.3, 1.3))
+    values = scenario.margins(scenario.lanes.rate * rng.uniform(0.3, 1.6, (known, 1)))
     if rng.random() < 0.5:
-        slopes, margins = (np.round(money / 300) * 300 for money in (slopes, margins))
+        slopes, values = (np.round(money / 300) * 300 for money in (slopes, values))
         scenario = replace(scenario, cost_per_mile=rng.integers(2))
         scenario = replace(scenario, empty_miles=np.floor(scenario.empty_miles / 300) * 300)
         slopes = slopes[: scenario.longest_trip]
     inbound = rng.poisson(1.5, slopes.shape[:2]) * rng.choice([0, 1, 30])
     supply = np.vstack([scenario.locations.vehicles, inbound])
-    return PeriodProblem(scenario, supply, rng.poisson(scenario.loads[0]), margins, slopes)
+    loads = rng.poisson(scenario.loads[0], values.shape)
+    return PeriodProblem(scenario, supply, loads, values, slopes, chained=rng.random() < 0.6)
 
 
 def best(problem, solver=solve_ortools):
-    decision, scenario = solver(problem), problem.scenario
-    supply, loads = problem.supply, problem.loads
-    checked_moves(decision, State(scenario, Prices.today(scenario), 0, supply[0], supply, loads, 0))
-    return problem.objective(decision)
+    """The objective of the solver's plan, each period of which the engine must accept."""
+    plan, scenario, supply = solver(problem), problem.scenario, problem.supply
+    for lead, loads in enumerate(problem.loads):
+        here = (
+            problem.arrivals(Plan(plan.loads[:lead], plan.empties[:lead]))[0] if lead else supply[0]
+        )
+        state = State(scenario, Prices.today(scenario), 0, here, supply, loads, 0)
+        checked_moves(Decision(plan.loads[lead], plan.empties[lead]), state)
+    return problem.objective(plan)
 
 
 @given(seeds)
@@ -57,7 +63,7 @@ def test_they_agree_on_larger_networks(seed):
 @settings(max_examples=150)
 def test_marginal_values_equal_solving_again(random_scenario, seed):
     problem = random_problem(random_scenario(seed), seed)
-    left, right = marginal_values(problem)
+    left, right = marginal_values(problem, solve_ortools(problem) if seed % 3 == 0 else None)
     base = best(problem)
     for node in np.ndindex(problem.supply.shape):
         one = np.zeros_like(problem.supply)
@@ -67,7 +73,7 @@ def test_marginal_values_equal_solving_again(random_scenario, seed):
         if problem.supply[node]:
             fewer = best(replace(problem, supply=problem.supply - one))
             assert left[node] == pytest.approx(base - fewer, abs=1e-3)
-        else:
+        elif node[0] == 0:
             assert left[node] == np.inf
 
 
@@ -75,10 +81,10 @@ def test_a_period_worked_by_hand(shuttle):
     # Three trucks at the port and one load, worth 500. Inland wants a second truck badly enough
     # to pay for an empty move (900 − 500 against 100), but not a third.
     slopes = np.array([[[200, 100, 0], [1000, 900, 550]]], dtype=float)
-    supply, loads = np.array([[3, 0], [0, 0]]), np.array([1, 0])
-    problem = PeriodProblem(shuttle(), supply, loads, np.array([500.0, 500.0]), slopes)
+    supply, loads = np.array([[3, 0], [0, 0]]), np.array([[1, 0]])
+    problem = PeriodProblem(shuttle(), supply, loads, np.array([[500.0, 500.0]]), slopes)
     for solver in (solve_compiled, solve_ortools):
-        decision = solver(problem)
+        decision = solver(problem).decision
         assert decision.loads.tolist() == [1, 0]
         assert decision.empties.tolist() == [[0, 1], [0, 0]]
     left, right = marginal_values(problem)

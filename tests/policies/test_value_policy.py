@@ -10,10 +10,13 @@ from policies import MyopicPolicy, ValuePolicy, solve_fluid, train, truck_values
 from scenarios import example, generate, load
 
 
-@given(st.integers(0, 2**32), st.booleans())
-@settings(max_examples=40)
-def test_the_compiled_loop_earns_what_the_engine_does(random_scenario, seed, repeats):
-    scenario = random_scenario(seed, repeats=repeats)
+@given(st.integers(0, 2**32), st.booleans(), st.sampled_from([0, 0, 1, 3]), st.booleans())
+@settings(max_examples=50)
+def test_the_compiled_loop_earns_what_the_engine_does(
+    random_scenario, seed, repeats, notice, costs
+):
+    scenario = random_scenario(seed, repeats=repeats, notice=notice, refusal_cost=250 * costs)
+    scenario = replace(scenario, locations=replace(scenario.locations, deadhead=30 * costs))
     factors = np.random.default_rng(seed).uniform(0.7, 1.3, scenario.loads.shape)
     prices = Prices(scenario.lanes.rate * factors)
     for policy in (MyopicPolicy(), train(scenario, prices, paths=16, workers=1)):

@@ -4,10 +4,10 @@ On a thin lane the sampled derivative of Topaloglu and Powell is mostly noise. F
 mean `λ`, `E[x(D)] = λ·E[x(D + 1)/(D + 1)]`, which gives one of the same mean that learns from every
 path, even a path with no load on the lane:
 
-    miles · λ · (taken + [worth > 0]) / (D + 1)  +  λ′ · worth
+    miles · λ · (taken + [worth > 0]) / (D + 1)  +  λ′ · (worth − refusal cost)
 
-where `worth` is the profit from one more load. It is divided by the curvature, about `−2·λ′·miles`,
-so that a full step lands near the lane's best price whatever its volume.
+where `worth` is what one more load adds over refusing it. It is divided by the curvature, about
+`−2·λ′·miles`, so that a full step lands near the lane's best price whatever its volume.
 """
 
 from typing import NamedTuple
@@ -18,7 +18,7 @@ from fleetsim.arrays import Floats, Ints
 from fleetsim.compiled import compiled
 from fleetsim.demand import response
 from policies.bounds.fluid_dual import LaneCurves
-from policies.learning.paths import Records, hauled_share
+from policies.learning.records import Records
 
 # Where demand is nearly flat the curvature says little, so no step moves a price further.
 _LONGEST_STEP = 0.1
@@ -53,14 +53,14 @@ def step_prices(
         block = blocks[period]
         share[first:], worth[first:] = 0.0, 0.0
         for path in range(paths):
-            offered, taken = records.offered[path, period], records.taken[path, period]
-            more = records.worth[path, period]
+            hauled, more = records.hauled[path, period], records.worth[path, period]
             for lane in range(np.uint64(first), np.uint64(stop)):
-                share[lane] += hauled_share(offered[lane], taken[lane], more[lane])
+                share[lane] += hauled[lane]
                 worth[lane] += more[lane]
         for lane in range(first, stop):
             volume, slope = offer.volume[block, lane], offer.slope[block, lane]
-            each = volume * share[lane] + slope * worth[lane] / curves.revenue[lane]
+            net = worth[lane] / curves.revenue[lane] - paths * curves.refusal[lane]
+            each = volume * share[lane] + slope * net
             derivative[lane] += loads[period, lane] * each
             curvature[lane] += loads[period, lane] * paths * max(-2 * slope, 1e-9)
         if period == periods - 1 or blocks[period + 1] != block:

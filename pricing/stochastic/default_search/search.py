@@ -116,8 +116,8 @@ class DefaultSearch:
 
     def _learn(self) -> None:
         scenario, learner, offer = self.scenario, self.learner, self.offer
-        margins = (self.curves.revenue * (offer.price - self.curves.cost))[self.blocks]
-        records = learner.learn(offer.means, margins)
+        haul_values = scenario.haul_values(offer.price * scenario.lanes.rate)[self.blocks]
+        records = learner.learn(offer.means, haul_values)
         if learner.paths <= _SHAPING_PATHS:
             return
         step = 80 / (160 + learner.paths)

@@ -6,7 +6,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from fleetsim.arrays import Floats, Ints
+from fleetsim.arrays import Floats, Ints, signed
 from fleetsim.compiled import compiled
 from fleetsim.engine import Stepper
 from fleetsim.errors import InputError, require_choice
@@ -14,12 +14,14 @@ from fleetsim.horizon import Horizon
 from fleetsim.policy import Decision, Policy, State, checked_moves, plays_as
 from fleetsim.prices import Prices
 from fleetsim.scenario import Scenario
-from policies.adp import ValuePolicy, by_node, function_shape
-from policies.learning.paths import play_periods, starting_supply
+from policies.adp import ValuePolicy
+from policies.learning.paths import starting_supply
 from policies.myopic import MyopicPolicy
-from policies.period.graph import Moves, moves_of, new_graph
-from policies.period.marginal_values import find_gains, find_losses, load_worth
-from policies.period.step import play_period, read_loads_taken
+from policies.period.graph import Functions, Graph, Moves, moves_of, new_graph, window_of
+from policies.period.load_worth import load_worth
+from policies.period.marginal_values import find_marginal_values
+from policies.period.solvers import plans_for
+from policies.period.step import Plans, play_period, read_loads_taken
 from pricing.stochastic.derivatives.perturbation import perturb_path
 
 LoadValue = Literal["perturbation", "value-function", "numerical"]
@@ -31,25 +33,31 @@ profit that one more load would add, and the profit that the last load adds (0 i
 def load_valuer(
     scenario: Scenario, prices: Prices, policy: Policy, method: LoadValue | None = None
 ) -> Valuer:
-    """By default perturbation analysis, or numerical differences where that cannot be used."""
+    """By default perturbation analysis, or numerical differences where that cannot be used.
+
+    Perturbation analysis follows a plan that is carried out whole. With notice the plan is made
+    again each period, so the value functions take its place.
+    """
     prices.check(scenario)
     if method is not None:
         check_method(method)
-    if plays_as(policy, MyopicPolicy):
-        policy = ValuePolicy(np.zeros((*function_shape(scenario), 1)))
-    if not plays_as(policy, ValuePolicy):
+    given = policy.as_value_policy(scenario) if plays_as(policy, MyopicPolicy) else policy
+    if not plays_as(given, ValuePolicy) or (method == "numerical" and given.solver != "compiled"):
         if method not in (None, "numerical"):
             raise InputError(f"{method} needs the policy adp or myopic; use numerical for others")
         return lambda loads, key: _replay_in_engine(scenario, prices, policy, loads, key)
-    policy.check(scenario)
-    horizon, kernel = Horizon.of(scenario), _kernel(scenario, method)
-    slopes = by_node(np.tile(policy.slopes, (horizon.cycles, 1, 1, 1)))
-    margins = np.tile(scenario.margins(prices.rates), (horizon.cycles, 1))
-    inputs = moves_of(scenario), slopes, margins, starting_supply(scenario, prices)
+    given.check(scenario)
+    kernel, solver, functions = _kernel(scenario, method), given.solver, given.functions
+    moves, start = moves_of(scenario), starting_supply(scenario, prices)
+    haul_values = scenario.haul_values(prices.rates)
 
     def value(loads: Ints, key: np.uint64) -> Floats:
         values = np.zeros((3, *loads.shape))
-        kernel(*inputs, loads, values)
+        plans = plans_for(solver, scenario, functions, haul_values, loads, start, len(loads))
+        kernel(moves, functions, haul_values, loads, start.copy(), plans, values)
+        if scenario.refusal_costs.any():
+            values[1] -= scenario.refusal_costs
+            values[2] -= scenario.refusal_costs * (loads > 0)
         return values
 
     return value
@@ -70,10 +78,13 @@ def valued_cycles(scenario: Scenario) -> range:
 
 
 def _kernel(scenario: Scenario, method: LoadValue | None) -> Callable[..., None]:
-    if method == "value-function":
+    """What fills a path's three tables. It counts what loads add over refusing them."""
+    if method == "numerical":
+        return _replay_compiled
+    if method == "value-function" or scenario.notice:
         # In a cycle, values are relative to their own period's, so two periods cannot be compared.
-        return partial(_read_value_functions, 0 if scenario.repeats else 1)
-    return _replay_compiled if method == "numerical" else perturb_path
+        return partial(_read_value_functions, 0 if scenario.repeats or scenario.notice else 1)
+    return perturb_path
 
 
 def _replay_in_engine(
@@ -105,52 +116,79 @@ def _replay_in_engine(
 
 @compiled
 def _replay_compiled(
-    moves: Moves, slopes: Floats, margins: Floats, start: Ints, loads: Ints, values: Floats
+    moves: Moves,
+    functions: Functions,
+    haul_values: Floats,
+    loads: Ints,
+    supply: Ints,
+    no_plans: Plans,
+    values: Floats,
 ) -> None:
-    """Numerical differences: play the rest of the path again for each change."""
-    graph = new_graph(moves)
-    supply, loads, taken = start.copy(), loads.copy(), np.empty(loads.shape[1], np.int64)
-    for period in range(len(loads)):
-        now = supply.copy()
-        rest = play_periods(graph, slopes, margins, loads, now.copy(), period)
-        play_period(graph, slopes[period], margins[period], loads[period], supply)
-        read_loads_taken(graph, taken)
-        for lane in range(len(taken)):
-            values[0, period, lane] = taken[lane]
-            for table, change in ((1, 1), (2, -1)):
-                # Where a load was refused, neither change alters the best decision.
-                if taken[lane] == loads[period, lane] and taken[lane] + change >= 0:
-                    loads[period, lane] += change
-                    other = play_periods(graph, slopes, margins, loads, now.copy(), period)
-                    values[table, period, lane] = change * (other - rest)
-                    loads[period, lane] -= change
+    """Numerical differences: for each change, play the path again from when it becomes known."""
+    graph, loads = new_graph(moves, functions), loads.copy()
+    for now in range(len(loads)):
+        before = supply.copy()
+        rest = _play_on(graph, haul_values, loads, before, now, no_plans)
+        play_period(graph, haul_values, loads, supply, now, no_plans)
+        read_loads_taken(graph, signed(0), values[0, now])
+        for period in range(
+            now + moves.notice if now else 0, min(now + moves.notice + 1, len(loads))
+        ):
+            for lane in range(loads.shape[1]):
+                # Where a load was refused for good, neither change alters the best decision.
+                if not moves.notice and values[0, now, lane] < loads[now, lane]:
+                    continue
+                for table, change in ((1, 1), (2, -1)):
+                    if loads[period, lane] + change >= 0:
+                        loads[period, lane] += change
+                        other = _play_on(graph, haul_values, loads, before, now, no_plans)
+                        values[table, period, lane] = change * (other - rest)
+                        loads[period, lane] -= change
+
+
+@compiled
+def _play_on(
+    graph: Graph,
+    haul_values: Floats,
+    loads: Ints,
+    start: Ints,
+    first: int,
+    no_plans: Plans,
+) -> float:
+    supply, earned = start.copy(), 0.0
+    for now in range(first, len(loads)):
+        earned += play_period(graph, haul_values, loads, supply, now, no_plans)
+    return earned
 
 
 @compiled
 def _read_value_functions(
-    ahead: int,
+    later: int,
     moves: Moves,
-    slopes: Floats,
-    margins: Floats,
-    start: Ints,
+    functions: Functions,
+    haul_values: Floats,
     loads: Ints,
+    supply: Ints,
+    plans: Plans,
     values: Floats,
 ) -> None:
-    """A load's margin, less a vehicle at its origin, plus one at its end `ahead` periods later."""
-    graph = new_graph(moves)
-    supply, taken = start.copy(), np.empty(loads.shape, np.int64)
-    gain, loss = np.zeros((len(loads) + 1, len(start))), np.zeros((len(loads) + 1, len(start)))
-    for period in range(len(loads)):
-        play_period(graph, slopes[period], margins[period], loads[period], supply)
-        find_gains(moves, graph.arcs, graph.nodes, gain[period])
-        find_losses(moves, graph.arcs, graph.nodes, slopes[period], loss[period])
-        read_loads_taken(graph, taken[period])
-    for period in range(len(loads)):
-        for lane in range(loads.shape[1]):
-            values[0, period, lane] = taken[period, lane]
-            if taken[period, lane] == loads[period, lane]:
-                margin, here = margins[period, lane], (period, moves.lane_origin[lane])
-                there = period + ahead, moves.lane_node[lane] - ahead * len(moves.empty_cost)
-                values[1, period, lane] = load_worth(margin, gain[there], loss[here], 0)
-                if taken[period, lane]:
-                    values[2, period, lane] = margin - gain[here] + loss[there]
+    """A load's value, less a vehicle at its origin, plus one at its end `later` periods on."""
+    graph, size, (periods, lanes) = new_graph(moves, functions), len(moves.empty_cost), loads.shape
+    gain, loss = np.zeros((2, periods + 1, len(graph.nodes.value)))
+    planned = np.zeros((periods, lanes))
+    for now in range(periods):
+        play_period(graph, haul_values, loads, supply, now, plans)
+        find_marginal_values(graph, window_of(graph, now), gain[now], loss[now])
+        read_loads_taken(graph, signed(0), values[0, now])
+        for period in range(now + moves.notice if now else 0, min(now + moves.notice + 1, periods)):
+            read_loads_taken(graph, period - now, planned[period])
+    for period in range(periods):
+        now = max(0, period - moves.notice)
+        for lane in range(lanes):
+            if planned[period, lane] == loads[period, lane]:
+                value = haul_values[period % len(haul_values), lane]
+                here = now, (period - now) * size + moves.lane_origin[lane]
+                there = now + later, (period - now - later) * size + moves.lane_node[lane]
+                values[1, period, lane] = load_worth(value, loss[here] - gain[there])
+                if planned[period, lane]:
+                    values[2, period, lane] = value - gain[here] + loss[there]

@@ -7,17 +7,20 @@ effects of those are already known. Adding the two is exact where the future is 
 
 Every path is built from `handover[a, b]`: the best way for origin `a` to send one vehicle more
 and origin `b` one fewer, with all arrivals unchanged. It is a shortest-path tree for each origin.
+
+Where a path only moves a vehicle to another lead of one location, the policy's own rents stand for
+the real profit of that change.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from fleetsim.arrays import Floats, Ints
+from fleetsim.arrays import Floats, Ints, signed
 from fleetsim.compiled import compiled, compiled_in_place
-from policies.period.graph import Indices, Moves, new_graph
-from policies.period.segments import segment_of
-from policies.period.step import play_period, read_loads_taken
+from policies.period.graph import Functions, Indices, Moves, Window, new_graph, window_of
+from policies.period.marginal_values import pass_along_links
+from policies.period.step import Plans, play_period, read_loads_taken
 
 # A path through the sink can tie with a direct one by adding and removing the same vehicle, and
 # rounding must not make it win.
@@ -25,11 +28,14 @@ _TIE = 1e-7
 
 
 class _Flows(NamedTuple):
-    """The moves that a period's solution makes."""
+    """The moves that a period's solution makes, and the slopes on which it leaves each link."""
 
     tail: Indices
     head: Indices
     profit: Floats
+    window: Window
+    next_slope: Floats
+    last_slope: Floats
 
 
 class _Residual(NamedTuple):
@@ -37,6 +43,8 @@ class _Residual(NamedTuple):
 
     forward: Floats
     """By origin and arrival node, the profit of the best move with room."""
+    delivery: Floats
+    """The same, if the move may end at another lead of the node's location."""
     flows: _Flows
     handover: Floats
 
@@ -51,32 +59,35 @@ class _Change(NamedTuple):
 
 @compiled
 def perturb_path(
-    moves: Moves, slopes: Floats, margins: Floats, start: Ints, loads: Ints, values: Floats
+    moves: Moves,
+    functions: Functions,
+    haul_values: Floats,
+    loads: Ints,
+    supply: Ints,
+    plans: Plans,
+    values: Floats,
 ) -> None:
     """Fill zeroed `values` with the loads taken, the worth of one more, and that of the last."""
-    graph = new_graph(moves)
-    arcs, nodes = graph.arcs, graph.nodes
-    supply, taken = start.copy(), np.empty(loads.shape, np.int64)
-    solved = []
-    for period in range(len(loads)):
-        play_period(graph, slopes[period], margins[period], loads[period], supply)
-        read_loads_taken(graph, taken[period])
-        used = np.flatnonzero(arcs.flow[: arcs.used[0]])
-        flows = _Flows(arcs.tail[used], arcs.head[used], arcs.profit[used])
-        solved.append((flows, nodes.vehicles.copy()))
-    added = removed = _Change(np.zeros(len(start)), np.zeros(len(start)))
-    for period in range(len(loads) - 1, -1, -1):
-        flows, vehicles = solved[period]
-        offered, hauled, margin = loads[period], taken[period], margins[period]
-        residual = _residual(moves, flows, offered, hauled, margin)
-        added = _vehicle_added(residual, vehicles, slopes[period], added.profit)
-        removed = _vehicle_removed(residual, vehicles, slopes[period], removed.profit)
-        _value_loads(moves, residual, added, removed, offered, hauled, margin, values[:, period])
+    graph = new_graph(moves, functions)
+    arcs, nodes, solved = graph.arcs, graph.nodes, []
+    for now in range(len(loads)):
+        play_period(graph, haul_values, loads, supply, now, plans)
+        read_loads_taken(graph, signed(0), values[0, now])
+        used, window = np.flatnonzero(arcs.flow[: arcs.used[0]]), window_of(graph, now)
+        slopes = nodes.next_slope.copy(), nodes.last_slope.copy()
+        solved.append(_Flows(arcs.tail[used], arcs.head[used], arcs.profit[used], window, *slopes))
+    added = removed = _Change(np.zeros(len(supply)), np.zeros(len(supply)))
+    for now in range(len(loads) - 1, -1, -1):
+        offered, margins = loads[now], haul_values[now % len(haul_values)]
+        residual = _residual(moves, solved[now], offered, values[0, now], margins)
+        added = _vehicle_added(residual, added.profit)
+        removed = _vehicle_removed(residual, removed.profit)
+        _value_loads(moves, residual, added, removed, offered, margins, values[:, now])
 
 
 @compiled
 def _residual(
-    moves: Moves, flows: _Flows, offered: Ints, taken: Ints, margins: Floats
+    moves: Moves, flows: _Flows, offered: Ints, taken: Floats, margins: Floats
 ) -> _Residual:
     size = len(moves.empty_cost)
     forward = np.full((size, (moves.leads + 1) * size), -np.inf)
@@ -87,9 +98,18 @@ def _residual(
         if taken[lane] < offered[lane]:
             origin, node = moves.lane_origin[lane], moves.lane_node[lane]
             forward[origin, node] = max(forward[origin, node], margins[lane])
-    residual = _Residual(forward, flows, np.full((size, size), -np.inf))
+    residual = _Residual(
+        forward, _along_links(flows, forward.copy(), -1), flows, np.full((size, size), -np.inf)
+    )
     _find_handovers(residual)
     return residual
+
+
+@compiled
+def _along_links(flows: _Flows, by_origin: Floats, sign: int) -> Floats:
+    for origin in range(len(by_origin)):
+        pass_along_links(flows.window, flows.next_slope, flows.last_slope, by_origin[origin], sign)
+    return by_origin
 
 
 @compiled_in_place
@@ -98,7 +118,7 @@ def _find_handovers(residual: _Residual) -> None:
     flows, handover, size = residual.flows, residual.handover, len(residual.handover)
     for origin in range(size):
         for arc in range(len(flows.tail)):
-            step = residual.forward[origin, flows.head[arc]] - flows.profit[arc]
+            step = residual.delivery[origin, flows.head[arc]] - flows.profit[arc]
             handover[origin, flows.tail[arc]] = max(handover[origin, flows.tail[arc]], step)
         handover[origin, origin] = 0.0
     for middle in range(size):
@@ -111,13 +131,14 @@ def _find_handovers(residual: _Residual) -> None:
 
 
 @compiled
-def _vehicle_added(residual: _Residual, vehicles: Ints, slopes: Floats, later: Floats) -> _Change:
+def _vehicle_added(residual: _Residual, later: Floats) -> _Change:
     """The best path from each node to the sink. `later` is by next period's nodes."""
     flows, (size, count) = residual.flows, residual.forward.shape
     change = _Change(np.full(count, -np.inf), np.zeros(count))
-    for node in range(size, count):
-        segment = segment_of(vehicles[node], slopes.shape[1])
-        change.objective[node] = slopes[node - size, segment]
+    for node in range(count - 1, size - 1, -1):
+        onward = node + flows.window.stride
+        rest = change.objective[onward] if onward < count else 0.0
+        change.objective[node] = flows.next_slope[node] + rest
         change.profit[node] = later[node - size]
     for origin in range(size):
         for node in range(size, count):
@@ -127,19 +148,20 @@ def _vehicle_added(residual: _Residual, vehicles: Ints, slopes: Floats, later: F
             _extend(change, origin, other, residual.handover[origin, other])
     for arc in range(len(flows.tail)):
         _extend(change, flows.head[arc], flows.tail[arc], -flows.profit[arc])
+    _extend_along_links(change, flows, -flows.last_slope, flows.next_slope)
     return change
 
 
 @compiled
-def _vehicle_removed(residual: _Residual, vehicles: Ints, slopes: Floats, later: Floats) -> _Change:
+def _vehicle_removed(residual: _Residual, later: Floats) -> _Change:
     """The best path from the sink to each node."""
     flows, (size, count) = residual.flows, residual.forward.shape
     change = _Change(np.full(count, -np.inf), np.zeros(count))
-    for node in range(size, count):
-        if vehicles[node]:
-            segment = segment_of(vehicles[node] - 1, slopes.shape[1])
-            change.objective[node] = -slopes[node - size, segment]
-            change.profit[node] = later[node - size]
+    for node in range(count - 1, size - 1, -1):
+        onward = node + flows.window.stride
+        rest = change.objective[onward] if onward < count else 0.0
+        change.objective[node] = rest - flows.last_slope[node]
+        change.profit[node] = later[node - size] if flows.last_slope[node] < np.inf else 0.0
     for arc in range(len(flows.tail)):
         _extend(change, flows.tail[arc], flows.head[arc], -flows.profit[arc])
     for origin in range(size):
@@ -148,7 +170,20 @@ def _vehicle_removed(residual: _Residual, vehicles: Ints, slopes: Floats, later:
     for origin in range(size):
         for node in range(size, count):
             _extend(change, node, origin, residual.forward[origin, node])
+    _extend_along_links(change, flows, flows.next_slope, -flows.last_slope)
     return change
+
+
+@compiled_in_place
+def _extend_along_links(
+    change: _Change, flows: _Flows, to_earlier: Floats, to_later: Floats
+) -> None:
+    """Let each arrival node's change pass on to the leads beside it, at these profits by link."""
+    first, stride = flows.window.first_arrival, flows.window.stride
+    for node in range(first, flows.window.nodes - stride):
+        _extend(change, node + stride, node, to_earlier[node])
+    for node in range(flows.window.nodes - stride - 1, first - 1, -1):
+        _extend(change, node, node + stride, to_later[node])
 
 
 @compiled_in_place
@@ -166,30 +201,29 @@ def _value_loads(
     added: _Change,
     removed: _Change,
     offered: Ints,
-    taken: Ints,
     margins: Floats,
     values: Floats,
 ) -> None:
     """Close each lane's arc into its best cycle, through the sink or not."""
     flows, (size, count) = residual.flows, residual.forward.shape
-    # By arrival node and origin: one more arrives there, and the origin sends one fewer.
-    relief = np.full((count, size), -np.inf)
+    # By origin and arrival node: one more arrives there, and the origin sends one fewer.
+    relief = np.full((size, count), -np.inf)
     for arc in range(len(flows.tail)):
         for origin in range(size):
             freed = residual.handover[flows.tail[arc], origin] - flows.profit[arc]
-            relief[flows.head[arc], origin] = max(relief[flows.head[arc], origin], freed)
+            relief[origin, flows.head[arc]] = max(relief[origin, flows.head[arc]], freed)
+    relief, taken = _along_links(flows, relief, 1), values[0]
     for lane in range(len(offered)):
-        values[0, lane] = taken[lane]
         if taken[lane] < offered[lane]:
             continue
         origin, node, margin = moves.lane_origin[lane], moves.lane_node[lane], margins[lane]
-        objective, profit = _best_cycle(relief[node, origin], added, node, removed, origin)
+        objective, profit = _best_cycle(relief[origin, node], added, node, removed, origin)
         if margin + objective > _TIE:
             values[1, lane] = margin + profit
         if taken[lane]:
             direct = -np.inf
             for other in range(size):
-                refilled = residual.handover[origin, other] + residual.forward[other, node]
+                refilled = residual.handover[origin, other] + residual.delivery[other, node]
                 direct = max(direct, refilled)
             values[2, lane] = margin - _best_cycle(direct, added, origin, removed, node)[1]
 

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 from fleetsim.errors import InputError
 from fleetsim.policy import Policy, plays_as
-from policies.adp import Solver, ValuePolicy
+from policies.adp import ValuePolicy
 from policies.myopic import MyopicPolicy
+from policies.period.solvers import Solver
 from policies.rolling import RollingPolicy
 
 

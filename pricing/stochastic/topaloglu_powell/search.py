@@ -85,7 +85,7 @@ class TopalogluPowellSearch:
     def state(self) -> dict[str, Any]:
         own = {
             "incumbent_rates": self.incumbent.prices.rates,
-            "incumbent_slopes": self.incumbent.policy.slopes,
+            **{f"incumbent_{name}": each for name, each in self.incumbent.policy.arrays().items()},
             "counts": [self.rounds, self.incumbent.failures],
             "trace": np.array(self.trace),
             "seconds": self._seconds(),
@@ -96,7 +96,11 @@ class TopalogluPowellSearch:
         self.learner.restore(state)
         self.ascent.restore(state, self.learner.policy())
         self.rounds, failures = map(int, state["counts"])
-        prices, policy = Prices(state["incumbent_rates"]), ValuePolicy(state["incumbent_slopes"])
+        saved = {
+            name.removeprefix("incumbent_"): state[name] for name in state if "incumbent_" in name
+        }
+        prices = Prices(saved["rates"])
+        policy = ValuePolicy.from_arrays(saved, self.learner.simulator.solver)
         self.incumbent = Incumbent(prices, policy, failures)
         self.trace, self.earlier_seconds = state["trace"].tolist(), float(state["seconds"])
 

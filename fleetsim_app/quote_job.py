@@ -55,6 +55,7 @@ def quote_file(
     terms: QuoteTerms | None = None,
     columns: Mapping[str, str] | None = None,
     locations: str | PathLike[str] | None = None,
+    equipment: str | None = None,
     options: ReadOptions = DETECT,
     seed: int | None = None,
     workers: int | None = None,
@@ -72,7 +73,13 @@ def quote_file(
     folder = output.choose_folder(chosen, "quote", overwrite=overwrite, inputs=inputs)
     scenario, markets = finished.scenario, runs.markets_file(run)
     read, notes = load_bid_tabs(
-        file, scenario, columns=columns, markets=markets, locations=locations, options=options
+        file,
+        scenario,
+        columns=columns,
+        markets=markets,
+        locations=locations,
+        equipment=equipment,
+        options=options,
     )
     seed = finished.summary["seed"] if seed is None else seed
     # Another seed asks for the trucks to be valued afresh, which takes the policy itself.

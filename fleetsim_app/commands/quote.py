@@ -42,6 +42,10 @@ def quote(
             "offer as revenue (per load) or rate (per mile). Repeat for each.",
         ),
     ] = None,
+    equipment: Annotated[
+        str | None,
+        options.flag("KIND", "The equipment of rows that give none.", "the lane's busiest"),
+    ] = None,
     locations: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Places with their lat and lon, to find their markets."),
@@ -82,6 +86,7 @@ def quote(
             offer_basis=offer_basis,
         ),
         columns=parse_column_flags(column or ()),
+        equipment=equipment,
         locations=locations,
         options=ReadOptions(sheet=sheet, encoding=encoding, decimal=decimal, day_first=day_first),
         seed=seed,

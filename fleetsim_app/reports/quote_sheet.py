@@ -106,7 +106,8 @@ class QuoteSheet:
             return {}
         spans = list(zip(bids.first_period.tolist(), bids.last_period.tolist(), strict=True))
         labels = {span: pickup_label(*span, self.scenario) for span in set(spans)}
-        return {"Priced for": [labels[span] for span in spans]}
+        rows = zip(spans, self.quotes["recommended"].notna(), strict=True)
+        return {"Priced for": [labels[span] if is_priced else "" for span, is_priced in rows]}
 
     def _bases(self) -> dict[str, float]:
         """What to call each set of rates, and the fuel that is in it."""
@@ -114,10 +115,12 @@ class QuoteSheet:
         return {"linehaul": 0.0, "all-in": fuel} if fuel else {"rate": 0.0}
 
     def _lanes(self) -> list[str]:
-        names, bids = self.scenario.locations.names, self.file.bids
+        locations, bids = self.scenario.locations, self.file.bids
         ends = zip(bids.origin.tolist(), bids.destination.tolist(), strict=True)
+        # A label is the name and any equipment, which both ends share.
         return [
-            "" if UNPLACED in pair else f"{names[pair[0]]} to {names[pair[1]]}" for pair in ends
+            "" if UNPLACED in pair else f"{locations.names[pair[0]]} to {locations.labels[pair[1]]}"
+            for pair in ends
         ]
 
     @cached_property

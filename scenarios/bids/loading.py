@@ -6,28 +6,31 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from fleetsim import InputError, Scenario
+from fleetsim import Scenario
 from fleetsim.arrays import Bools, Floats
 from pricing.quotes.bids import UNPLACED, Bids
 from scenarios.bids.bid_file import BidFile
 from scenarios.bids.doubts import file_unit, odd_distances, wild_offers
-from scenarios.bids.pickups import cycle_minutes, pickup_header, pickup_periods
+from scenarios.bids.equipment import Fleets
+from scenarios.bids.pickups import pickup_header, read_with_pickups
 from scenarios.bids.placing import Atlas
 from scenarios.bids.tabs import lane_tabs
 from scenarios.fitting.locations_file import LocationsFile, read_locations
 from scenarios.geography import ROAD_FACTOR, great_circle
 from scenarios.shipments import Shipments
 from scenarios.shipments.reading import find_shipments, units_in
+from scenarios.shipments.roles import named_roles
 from scenarios.shipments.sheets import read_bid_sheets
 from scenarios.shipments.vocabulary import basis_of, words_of
 from scenarios.tables import ReadOptions, Sheet, Source
 from scenarios.tables.names import listing, quoted
 from scenarios.tables.options import DETECT
+from scenarios.tables.sheet import blank_cells
 
-_UNUSED_ROLES = dict.fromkeys(("date", "time", "won", "cancelled", "id"), "")
+_UNUSED_ROLES = dict.fromkeys(("won", "cancelled", "id"), "")
 # A file that was quoted before has columns of answers, which are not offers.
 _ANSWERS = frozenset({"recommended", "breakeven", "even", "priced"})
-_MEANINGS = {"miles": "a distance", "revenue": "an offer", "rate": "an offer", "date": "a date"}
+_FIGURES = {"miles": "a distance", "revenue": "an offer", "rate": "an offer", "date": "a date"}
 
 
 def load_bids(
@@ -37,16 +40,24 @@ def load_bids(
     columns: Mapping[str, str] | None = None,
     markets: Source | None = None,
     locations: Source | None = None,
+    equipment: str | None = None,
     options: ReadOptions = DETECT,
 ) -> BidFile:
     """Read a table with an origin and a destination in each row, and perhaps miles and an offer.
 
     `markets` is the `markets.csv` of a fit that grouped towns. Any other place joins the nearest
     market, by its coordinates in `locations` or the gazetteer. `columns` names the header of a
-    role. Of a workbook with lanes on several sheets, this reads the likeliest.
+    role, and `equipment` the kind for rows that give none. Of a workbook with lanes on several
+    sheets, this reads the likeliest.
     """
     (first, *others), notes = load_bid_tabs(
-        source, scenario, columns=columns, markets=markets, locations=locations, options=options
+        source,
+        scenario,
+        columns=columns,
+        markets=markets,
+        locations=locations,
+        equipment=equipment,
+        options=options,
     )
     if others:
         names = listing(tab.sheet.name for tab in others)
@@ -61,30 +72,40 @@ def load_bid_tabs(
     columns: Mapping[str, str] | None = None,
     markets: Source | None = None,
     locations: Source | None = None,
+    equipment: str | None = None,
     options: ReadOptions = DETECT,
 ) -> tuple[list[BidFile], list[str]]:
     """`load_bids` for every sheet that has lanes, and notes on the sheets that were left out."""
-    atlas = Atlas(scenario, markets)
-    chosen = {role.casefold(): header for role, header in (columns or {}).items()}
+    fleets = Fleets(scenario, equipment or "")
+    atlas, chosen = Atlas(fleets.markets, scenario.unit, markets), named_roles(columns or {})
     listed = None if locations is None else read_locations(locations)
     return lane_tabs(
         read_bid_sheets(source, chosen, options),
         chosen,
-        lambda sheet, roles: _bid_file(sheet, scenario, roles, atlas, listed),
+        lambda sheet, roles: _bid_file(sheet, roles, fleets, atlas, listed),
     )
 
 
 def _bid_file(
     sheet: Sheet,
-    scenario: Scenario,
     chosen: Mapping[str, str],
+    fleets: Fleets,
     atlas: Atlas,
     listed: LocationsFile | None,
 ) -> BidFile:
+    scenario, questions = fleets.scenario, _questions(sheet, chosen)
     known = [*atlas.names, *(listed.names if listed else ())]
-    rows = _find_rows(_questions(sheet, chosen), chosen, known, scenario)
+    rows, pickups = read_with_pickups(
+        lambda roles: find_shipments(
+            questions, {**_UNUSED_ROLES, **roles, **chosen}, known, finest=True
+        ),
+        chosen["date"] if "date" in chosen else pickup_header(questions),
+        scenario,
+    )
     table = rows.table
     start, end = atlas.place(rows, listed)
+    hauled = fleets.assign(rows, start["market"].to_numpy(), end["market"].to_numpy())
+    start, end = start.assign(market=hauled.origin), end.assign(market=hauled.destination)
     by_road = _town_miles(start, end, scenario)
     usual = np.where(np.isnan(by_road), _market_miles(start, end, scenario), by_road)
     unit, notes = file_unit(rows, usual, scenario.unit)
@@ -100,47 +121,20 @@ def _bid_file(
         np.where(np.isnan(miles), by_road, miles),
         np.where(is_wild, np.nan, per_load),
         np.where(is_wild, np.nan, per_mile),
-        *pickup_periods(table["date"], scenario),
+        pickups.first,
+        pickups.last,
     )
     doubts = odd_distances(as_given, usual * units_in(scenario.unit, unit), unit)
     return BidFile(
         bids=bids,
         sheet=sheet,
-        remarks=_remarks(rows, [start["remark"], end["remark"], doubts], is_wild),
-        notes=(*rows.notes, *notes),
+        remarks=_remarks(rows, [start["remark"], end["remark"], hauled.remarks, doubts], is_wild),
+        notes=(*rows.notes, *notes, *pickups.notes, *hauled.notes),
         lacks_distance=np.isnan(miles),
-        columns=rows.columns,
+        columns={**rows.columns, **hauled.columns},
         unit=unit,
         offer_basis=basis_of(rows.columns.get("revenue") or rows.columns.get("rate", "")),
     )
-
-
-def _find_rows(
-    sheet: Sheet, chosen: Mapping[str, str], known: list[str], scenario: Scenario
-) -> Shipments:
-    """With the dates of pickup, where the scenario has a use for them and they can be read."""
-    undated = {**_UNUSED_ROLES, **chosen}
-    header = chosen["date"] if "date" in chosen else pickup_header(sheet)
-    if not header or scenario.periods == 1:
-        return find_shipments(sheet, undated, known, finest=True)
-    if cycle_minutes(scenario) is None:
-        reason = "the run's periods are not those of a day or a week that repeats"
-    else:
-        dated = {role: text for role, text in undated.items() if role != "time" or role in chosen}
-        try:
-            rows = find_shipments(sheet, dated | {"date": header}, known, finest=True)
-        except InputError as error:
-            if "date" in chosen:
-                raise
-            reason = error.problem
-        else:
-            note = (
-                f"Priced each row for its date in {quoted(header)}; "
-                "--column date= prices an average day instead."
-            )
-            return replace(rows, notes=(*rows.notes, note))
-    rows = find_shipments(sheet, undated, known, finest=True)
-    return replace(rows, notes=(*rows.notes, f"Did not use {quoted(header)}: {reason}."))
 
 
 def _questions(sheet: Sheet, chosen: Mapping[str, str]) -> Sheet:
@@ -178,8 +172,12 @@ def _remarks(rows: Shipments, parts: list[Iterable[str]], is_wild: Bools) -> tup
     remarks = [list(row) for row in zip(*parts, strict=True)]
     for at in np.flatnonzero(is_wild).tolist():
         remarks[at].append("Ignored the offer, which is far from any price for such a haul.")
-    for role, what in _MEANINGS.items():
-        for at in np.flatnonzero(table.cells[role].bad & (role in table)).tolist():
+    faults = {role: table.cells[role].bad for role in _FIGURES if role in table}
+    for side, names in (("origin", rows.origin), ("destination", rows.destination)):
+        faults[side] = (names == "") & ~blank_cells(sheet.cells[table.positions[side]])
+    for role, is_faulty in faults.items():
+        what = _FIGURES.get(role, "a place")
+        for at in np.flatnonzero(is_faulty).tolist():
             cell = quoted(sheet.cells[table.positions[role]].iloc[at])
             remarks[at].append(f"Ignored {cell}, which is not {what}.")
     for at in np.flatnonzero(sheet.overflowing).tolist():

@@ -7,7 +7,7 @@ from math import nan
 import numpy as np
 import pandas as pd
 
-from fleetsim import Scenario
+from fleetsim import Locations
 from pricing.quotes.bids import UNPLACED
 from scenarios.bids.new_places import KnownPlaces
 from scenarios.fitting.coordinates import with_upright_rows
@@ -21,6 +21,7 @@ from scenarios.shipments.reading import units_in
 from scenarios.shipments.towns import bare_town, heading_of, state_code, town_and_state
 from scenarios.shipments.vocabulary import SIDES
 from scenarios.tables import Column, Source, place_key, read_table, suggestion
+from scenarios.tables.columns import Unit
 from scenarios.tables.names import Texts, quoted
 
 FARTHEST_MILES = 300.0
@@ -38,9 +39,8 @@ _MOST_SUGGESTIONS = 50
 class Atlas:
     """The places that a scenario knows: its markets, and the `towns` that a fit grouped."""
 
-    def __init__(self, scenario: Scenario, towns: Source | None = None) -> None:
-        markets = self.markets = scenario.locations
-        self.unit = scenario.unit
+    def __init__(self, markets: Locations, unit: Unit, towns: Source | None = None) -> None:
+        self.markets, self.unit = markets, unit
         columns = [markets.names, np.arange(len(markets)), markets.lat, markets.lon]
         if towns is not None:
             table = read_table(towns, _TOWNS)

@@ -34,8 +34,8 @@ def lane_tabs(
     if not tabs:
         name, likeliest = next(iter(found.items()))
         if isinstance(likeliest, InputError):
-            place = f"{likeliest.file}, sheet {quoted(name)}" if likeliest.file else None
-            raise InputError(likeliest.problem, place, likeliest.row, likeliest.column)
+            likeliest.file = likeliest.file and f"{likeliest.file}, sheet {quoted(name)}"
+            raise likeliest
         tabs = [likeliest]
     priced = {tab.sheet.name for tab in tabs}
     return tabs, _left_out([sheet for sheet in sheets if sheet.name not in priced], found)

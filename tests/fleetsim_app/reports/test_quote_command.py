@@ -3,10 +3,14 @@ import json
 from pathlib import Path
 from zipfile import ZipFile
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 from xlsxwriter import Workbook
 
+from fleetsim import Lanes, Locations, Scenario
 from fleetsim_app.reports.workbook import Tab, write_workbook
 from scenarios.tables import read_sheet
 
@@ -163,3 +167,37 @@ def test_a_file_with_accents_is_marked_so_that_excel_shows_them(quoted):
     written = quoted("Client,From,To\nBéland,Port,Inland\n")[1].read_text(encoding="utf-8")
     assert written.startswith("\ufeffClient,")
     assert "Béland" in written
+
+
+def test_a_load_is_priced_for_its_day_and_its_equipment(quoted, run_of):
+    """Trucks are spare but for Monday's vans, each of which has a load that pays 3.00 or more."""
+    kinds = ("van", "van", "reefer", "reefer")
+    locations = Locations(("Port", "Inland") * 2, [5, 5, 50, 50], equipment=kinds)
+    lanes = Lanes([0, 1, 2, 3], [1, 0, 3, 2], 500, [3, 3, 4, 4], 0.1, max_rate=[3, 3, 4, 4])
+    loads = [[40, 40, 1, 1]] + [[0.1, 0.1, 1, 1]] * 6
+    week = {"repeats": True, "period_hours": 24}
+    run, _ = run_of(Scenario(locations, lanes, loads, np.zeros((4, 4)), 1, **week), method="fluid")
+    bids = "From,To,Equipment,Pickup date,Revenue\n" + "".join(
+        f"Port,Inland,{kind},2025-03-{day},1000\n"
+        for kind, day in [("V", "03"), ("V", "06"), ("R", "03"), ("F", "03")]
+    )
+    summary, path = quoted(bids, run=run)
+    rows = pd.read_csv(path)[:3]
+    assert (summary["priced"], summary["not_priced"]) == (3, 1)
+    assert rows["Priced as"].str.removeprefix("Port to Inland ").tolist() == [
+        "(van)",
+        "(van)",
+        "(reefer)",
+    ]
+    assert rows["Priced for"].tolist() == ["Monday", "Thursday", "Monday"]
+    assert rows["Break-even rate per mile"].tolist() == pytest.approx([3, 1, 1], abs=0.05)
+    assert rows["Recommended rate per mile"].tolist() == pytest.approx([3, 3, 4], abs=0.05)
+    assert rows["Decision"].tolist() == ["decline", "accept", "accept"]
+
+
+def test_long_ids_come_back_unchanged(quoted):
+    ids = [202503140000000001, 202503140000000002, None]
+    columns = {"Load ID": pa.array(ids), "From": ["Port"] * 3, "To": ["Inland"] * 3}
+    pq.write_table(pa.table(columns), "bids.parquet")
+    back = read_sheet(quoted(Path("bids.parquet"))[1]).frame()
+    assert back["Load ID"].tolist() == ["202503140000000001", "202503140000000002", ""]

@@ -156,3 +156,30 @@ def test_a_table_that_cannot_grow_is_left_valid_with_a_warning(quote, obstacle):
     assert table_in(result.path) == ("A1:D3", "A1:D3", HEADERS)
     assert "sheet 'Lanes' could not be widened" in result.notes[-1]
     assert Path(result.path).suffix == ".xlsx"
+
+
+def test_an_origin_merged_down_its_lanes_prices_them_all(quote):
+    with Workbook("bid.xlsx") as book:
+        sheet = add_lanes(book, lanes=[[number, None, "Inland", 500] for number in range(3)])
+        sheet.merge_range("B2:B4", "Port")
+    path = quote().path
+    assert sheets_of(path)["Lanes"]["Priced as"].tolist() == ["Port to Inland"] * 3
+    assert [span.get("ref") for span in elements(path, "worksheets/sheet1", "mergeCell")] == [
+        "B2:B4"
+    ]
+
+
+def test_errors_and_formulas_without_a_value_are_named(quote):
+    with Workbook("bid.xlsx") as book:
+        sheet = add_lanes(book, headers=[*HEADERS, "Revenue"], lanes=[[*LANES[0], 1100]] * 5)
+        sheet.write_formula("B2", "=NA()", None, "#N/A")
+        sheet.write_formula("D3", "=NA()", None, "#N/A")
+        sheet.write_formula("E4", "=1/0", None, "#DIV/0!")
+        sheet.write_formula("E5", "=2*550", None, "")
+    rows = sheets_of(quote().path)["Lanes"]
+    notes = rows["Quote note"].tolist()
+    assert notes[0].endswith("Ignored '#N/A', which is not a place.")
+    assert notes[1].startswith("Ignored '#N/A', which is not a distance.")
+    assert notes[2] == "Ignored '#DIV/0!', which is not an offer."
+    assert notes[3].endswith("which is not an offer.")
+    assert rows["Decision"].fillna("").tolist() == ["", "accept", "", "", "accept"]

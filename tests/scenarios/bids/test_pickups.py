@@ -59,3 +59,9 @@ def test_dates_are_not_used_without_a_calendar_or_if_ruled_out(shuttle, weekly):
     assert found.bids.first_period.tolist() == [-1]
     assert found.notes[-1].startswith("Did not use 'Date'")
     assert read(weekly, dates, columns={"date": ""}).bids.first_period.tolist() == [-1]
+
+
+def test_a_time_may_have_a_column_of_its_own(shuttle):
+    hourly = shuttle(periods=24, repeats=True, period_hours=1)
+    found = read(hourly, {"PU Date": "2025-03-04", "PU Time": ["0000", "14:30", "FCFS"]})
+    assert found.bids.first_period.tolist() == [0, 14, -1]

@@ -19,6 +19,7 @@ _MATCHES = (
     ["origin", "destination"],
 )
 _DOCUMENT = frozenset({"type", "doc", "document", "transaction", "invoice", "entry", "record"})
+_CHARGES = frozenset({"invoice", "inv", "bill", "rebill", "original", "load"})
 _CREDIT_NOTES = frozenset({"credit memo", "credit note", "credit", "cm", "reversal", "gutschrift"})
 
 
@@ -40,7 +41,8 @@ def settle_credits(
     # A credit under a load's own number can belong to no other load.
     is_own = rows["number"].isin(rows["number"][(rows["amount"] > 0) & (rows["number"] >= 0)])
     matched = pd.Series(False, rows.index)
-    for keys in _MATCHES:
+    # Many loads on a lane share a rate per mile, so that alone is no match.
+    for keys in _MATCHES if role == "revenue" else _MATCHES[:-1]:
         is_open = is_own if "number" in keys else ~is_own | (rows["amount"] > 0)
         matched[_reversals(rows[is_open & ~matched], keys)] = True
     if matched[rows["amount"] > 0].all():
@@ -64,8 +66,8 @@ def _signed_prices(history: Shipments, role: str) -> Floats:
         if "type" in words_of(header) and words_of(header) <= _DOCUMENT:
             codes, texts = pd.factorize(parse_texts(sheet.cells[at]))
             is_credit = np.array([text.lower() in _CREDIT_NOTES for text in texts])[codes]
-            # Where most rows say "Credit", that is how they were paid.
-            if is_credit.mean() < 0.5 and (words_of(header) != {"type"} or "Cash" not in texts):
+            # Without invoices beside it, "Credit" is a way to pay.
+            if any(words_of(text) & _CHARGES for text in texts):
                 amounts = np.where(is_credit, -np.abs(amounts), amounts)
     return np.asarray(amounts)
 

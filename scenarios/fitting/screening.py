@@ -9,9 +9,10 @@ from fleetsim.arrays import Ints
 from scenarios.fitting.clocks import note_utc, pickup_times, with_times_filled
 from scenarios.fitting.credits import settle_credits
 from scenarios.fitting.ledger import Ledger
+from scenarios.fitting.legs import join_legs
+from scenarios.fitting.part_loads import join_part_loads
 from scenarios.fitting.repeats import note_rounded_ids, repeats, same_load
 from scenarios.fitting.settings import MINUTES, FitSettings
-from scenarios.fitting.truckloads import join_legs, join_part_loads
 from scenarios.shipments import Shipments
 from scenarios.shipments.numbering import load_numbers
 from scenarios.shipments.outcomes import cancellations, empty_moves, open_quotes, wins

@@ -137,7 +137,8 @@ def _empty_distances(table: Table) -> Floats:
     """In the unit of the loaded distance, where both columns name theirs."""
     with suppress(InputError):
         own = parse_table(table.sheet, [_DEADHEAD], table.positions, lenient=True)
-        units = own.unit("deadhead"), table.unit("miles")
-        factor = {("mile", "km"): KM_PER_MILE, ("km", "mile"): 1 / KM_PER_MILE}
-        return np.asarray(own["deadhead"] * next((factor[k] for k in factor if k == units), 1.0))
+        written, wanted = own.unit("deadhead"), table.unit("miles")
+        if written and wanted and written != wanted:
+            return np.asarray(own["deadhead"] * KM_PER_MILE ** (1 if wanted == "km" else -1))
+        return own["deadhead"]
     return np.full(len(table), np.nan)

@@ -5,8 +5,9 @@ from collections.abc import Collection
 import numpy as np
 
 from scenarios.shipments import vocabulary as says
-from scenarios.shipments.survey import Survey, Words
+from scenarios.shipments.survey import Survey
 from scenarios.shipments.towns import Known, town_and_state
+from scenarios.shipments.vocabulary import Words
 from scenarios.tables import Sheet, Table
 from scenarios.tables.names import NO_NAME, Texts, parse_texts
 

@@ -9,7 +9,8 @@ from fleetsim.arrays import Floats
 from scenarios.shipments import vocabulary as says
 from scenarios.shipments.margins import could_be_price, find_margins
 from scenarios.shipments.outcomes import known_for_losses
-from scenarios.shipments.survey import Survey, Words
+from scenarios.shipments.survey import Survey
+from scenarios.shipments.vocabulary import Words
 from scenarios.tables import Column, Table
 from scenarios.tables.cells import parse_cells
 from scenarios.tables.columns import named_unit

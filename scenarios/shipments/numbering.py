@@ -11,6 +11,7 @@ from fleetsim.arrays import Bools, Ints
 from scenarios.shipments import vocabulary as says
 from scenarios.shipments.survey import MOST, Survey
 from scenarios.tables import Sheet
+from scenarios.tables.cells import TRUE_WORDS
 from scenarios.tables.names import parse_texts, tidy
 from scenarios.tables.numbers import NO_VALUE, parse_numbers
 
@@ -106,9 +107,9 @@ def _is_shared(survey: Survey, at: int) -> bool:
     """Whether the rows under one number are several customers' loads, and not one load again."""
     cells = survey.sheet.cells
     customers = survey.free(lambda words: words - {"name"} in ({"customer"}, {"shipper"}))
-    codes = load_numbers(cells[at]) if customers or "trip" in survey.words(at) else None
-    if codes is None:
+    if not customers and "trip" not in survey.words(at):
         return False
+    codes = load_numbers(cells[at])
     is_repeated = pd.Series(codes).duplicated(keep=False).to_numpy() & (codes >= 0)
     if not is_repeated.any():
         return False
@@ -126,8 +127,7 @@ def part_loads(sheet: Sheet) -> Bools:
         if words & _MODE and not words & (says.REFERENCE | says.WHEN | says.PRICE | says.DISTANCE):
             codes, texts = pd.factorize(sheet.cells[at])
             if len(texts) <= 100:
-                yes = ("y", "yes", "true", "1", "x") if words <= {"ltl", "partial", "load"} else ()
-                yes = yes if words != {"load"} else ()
+                yes = TRUE_WORDS if words - {"load"} in ({"ltl"}, {"partial"}) else ()
                 marks = [_PART_LOAD.match(text) or text.lower() in yes for text in map(tidy, texts)]
                 marked |= np.array([*marks, False], dtype=bool)[codes]
     return marked

@@ -92,7 +92,9 @@ def _outcome(text: str) -> float:
 
 def find_cancellations(survey: Survey) -> None:
     """Give out the role `cancelled`."""
-    found = survey.free(lambda words: words & (says.STATUS | says.CANCELLED) or words == {"state"})
+    found = survey.free(lambda words: words & (says.STATUS | says.CANCELLED))
+    # In Spanish and French, one word is both a status and a state.
+    found += [at for at in survey.free({"state"}.__eq__) if survey.sample.cells[at].nunique() > 1]
     sheet, has_outcomes = survey.sheet, "won" in survey.roles
     found = [
         at

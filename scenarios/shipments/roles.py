@@ -10,8 +10,9 @@ from scenarios.shipments.ends import find_ends
 from scenarios.shipments.missing import fitting_columns
 from scenarios.shipments.money import find_prices
 from scenarios.shipments.outcomes import find_cancellations, find_outcome
-from scenarios.shipments.survey import Survey, Words
+from scenarios.shipments.survey import Survey
 from scenarios.shipments.towns import Known
+from scenarios.shipments.vocabulary import Words
 from scenarios.tables import Column, Sheet, header_key, suggestion
 
 COLUMNS = (

@@ -11,6 +11,7 @@ from fleetsim.arrays import Bools
 from scenarios.shipments.vocabulary import (
     MEASURES,
     WHEN,
+    Words,
     is_translated,
     with_implied_sides,
     without_side,
@@ -32,8 +33,6 @@ _MEANINGS = {
     "miles": "loaded distance",
     "won": "outcome of each quote",
 }
-
-Words = frozenset[str]
 
 
 @dataclass
@@ -121,13 +120,14 @@ class Survey:
         return self.is_mostly(at, ~(np.isnat(read.month_first) & np.isnat(read.day_first)))
 
     def holds_names(self, at: int) -> bool:
-        """Whether a column could name places: with words, or with whole numbers such as zones."""
+        """Whether a column could name places: with words, or with numbers such as zones have."""
         if not self.holds_numbers(at):
             return True
         read = parse_numbers(self.sample.cells[at])
         is_dressed = read.units or re.search("[$€£]", "".join(parse_texts(self.sample.cells[at])))
         is_broken = (read.values != read.values.round())[~np.isnan(read.values)].any()
-        return not (is_dressed or is_broken or self.words(at) & MEASURES)
+        is_amount = is_broken and len(np.unique(read.values)) > len(read.values) / 3
+        return not (is_dressed or is_amount or self.words(at) & MEASURES)
 
     def is_mostly(self, at: int, fits: Bools) -> bool:
         """Whether most of a column's filled cells in the sample are among those that fit."""

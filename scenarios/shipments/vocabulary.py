@@ -61,7 +61,7 @@ PLAIN_PRICE = (PRICE | DISTANCE | WHOLE_LOAD | LOADED) | _words(
     "current incumbent target proposed our your the of in cad gbp aud mxn dollars"
 )
 PAID_OUT = _words("carrier cost buy source driver paid")
-MEASURES = _words("weight wt lbs kg tons pallets pieces qty quantity volume cost margin profit")
+MEASURES = _words("weight wt lbs kg tons pallets pieces qty quantity volume cost fee margin profit")
 NOT_A_PRICE = TOTALLED | _words(
     "fuel fsc surcharge tip tips toll tolls tax accessorial accessorials detention lumper cost "
     "driver weight lbs kg win id number no type class loads volume count hours length margin "
@@ -81,7 +81,7 @@ PLAIN_OUTCOME = OUTCOME | _words("quote bid load is was status flag per or y n w
 CANCELLED = _words("cancel cancelled canceled cancellation cxl cncl void voided tonu")
 REFERENCE = _words("id number no num nr ref reference")
 CONSIGNMENT = _words("load order shipment trip quote posting pro bol")
-TRIP = _words("trip manifest tour run consolidation")
+TRIP = _words("trip manifest tour consolidation")
 LEG = _words("leg segment stop")
 BOOKED = _words("book booked booking")
 ENTERED = _words("tender tendered order ordered created entered entry accepted confirmed")

@@ -127,6 +127,11 @@ def test_a_load_counts_once_at_the_price_billed_in_the_end(history):
     assert_hauls(history, {"AB": (1, 400, 1000)} | BACK_LANE)
 
 
+def test_credit_as_a_way_to_pay_reverses_nothing():
+    history = billed(1000, 1000, Type=["Account", "Credit", "Account"]).drop(columns="Load #")
+    assert_hauls(history, {"AB": (2, 400, 1000)} | BACK_LANE)
+
+
 def test_a_load_that_was_credited_and_never_rebilled_is_gone():
     result = assert_hauls(billed(1400, -1400), BACK_LANE)
     assert set(result.summary()["set_aside"].values()) == {14}

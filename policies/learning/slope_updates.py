@@ -17,6 +17,8 @@ class Smoothing(NamedTuple):
     """By path, the share of the way to what it observed."""
     spread: float
     """How far a step reaches to either side of a count, as a share of it."""
+    demand: Floats
+    """By location, the loads of a period. A step spreads from a smaller count as from this one."""
     discount: float
     """What an observed value counts for, one period earlier."""
 
@@ -37,7 +39,11 @@ def learn_rents(
     row `node` of a period's rents learns from `node` of the next period's records. A rent is what
     a vehicle is worth there less its worth a period later, and the last is its whole worth.
     """
-    (periods, nodes, _), (steps, spread, discount), size = rents.shape, smoothing, len(regions)
+    (periods, nodes, _), (steps, spread, demand, discount), size = (
+        rents.shape,
+        smoothing,
+        len(regions),
+    )
     left, right = np.empty(nodes), np.empty(nodes)
     for period in range(first, stop if repeats else min(stop, periods - 1)):
         for path in range(len(steps)):
@@ -50,8 +56,9 @@ def learn_rents(
             if repeats:
                 _remove_drift(rents[period], arrived, left, right, regions)
             for node in range(nodes):
+                reach = int(spread * max(arrived[node], demand[node % size]))
                 _learn(
-                    rents[period, node], arrived[node], left[node], right[node], steps[path], spread
+                    rents[period, node], arrived[node], left[node], right[node], steps[path], reach
                 )
 
 
@@ -79,13 +86,13 @@ def _remove_drift(rents: Floats, arrived: Ints, left: Floats, right: Floats, reg
 
 
 @compiled_in_place
-def _learn(row: Floats, count: int, loss: float, gain: float, step: float, spread: float) -> None:
+def _learn(row: Floats, count: int, loss: float, gain: float, step: float, reach: int) -> None:
     """Smooth the slopes below a count toward `loss`, and those above it toward `gain`.
 
-    Slopes beyond the spread are levelled where they would break concavity. That, unlike averaging
+    Slopes beyond the reach are levelled where they would break concavity. That, unlike averaging
     with the neighbours, is as fast at a count of thousands as at a count of two.
     """
-    segments, reach = len(row), int(spread * count)
+    segments = len(row)
     right = segment_of(count, segments)
     left = segment_of(count - 1, segments) if count else right
     above = row[right] + step * (gain - row[right])

@@ -81,6 +81,11 @@ class Learner:
         self.rents = _first_rents(scenario, values)
         self.average, self.usual = self.rents.copy(), np.zeros(self.rents.shape[:3])
         self.simulator = BatchSimulator(scenario, prices, workers, solver)
+        self.demand = np.bincount(
+            scenario.lanes.origin,
+            scenario.mean_loads(prices.rates).mean(axis=0),
+            len(scenario.locations),
+        )
         self.paths = 0
 
     def learn(self, means: Floats, haul_values: Floats) -> Records:
@@ -92,7 +97,7 @@ class Learner:
         # Early paths teach a wide range of counts, or a flat stretch would shorten by one a path.
         spread = 16 / (32 + self.paths)
         discount = 1 - _IMPATIENCE / scenario.longest_trip if scenario.repeats else 1.0
-        smoothing = Smoothing(steps, spread, discount)
+        smoothing = Smoothing(steps, spread, self.demand, discount)
         self.paths += BATCH
         rows = self.rents.reshape(scenario.periods, -1, self.rents.shape[-1])
 

@@ -37,13 +37,17 @@ def join_part_loads(loads: pd.DataFrame, history: Shipments, ledger: Ledger) -> 
     trips = load_numbers(sheet.cells[history.table.positions["trip"]])
     is_trip_price = bool(words_of(history.table.header("revenue")) & TRIP)
     for end in ("origin", "destination", None):
-        days = loads.assign(trip=trips[loads.index], day=loads["time"].dt.normalize())
-        days = days[days["trip"] >= 0]
+        trip = pd.Series(trips[loads.index], loads.index)
+        days = loads[trip.duplicated(keep=False) & (trip >= 0)]
+        if days.empty:
+            break
+        days = days.assign(trip=trip, day=days["time"].dt.normalize())
         rows = _aboard_together(days, end, marked[days.index])
         if rows.empty:
             continue
-        alone = loads.drop(rows.index)
-        usual = usual_rate(alone[~marked[alone.index]])
+        usual = usual_rate(
+            loads[["revenue", "miles"]][~marked[loads.index] & ~loads.index.isin(rows.index)]
+        )
         rows = rows.assign(is_chain=False)
         rows = rows.assign(is_total=_are_trip_totals(rows, usual, is_trip_price))
         reasons = "a trip shared with another row", "other loads on its trip, added"

@@ -1,8 +1,9 @@
 """The `fleetsim` command, its reports, run folders and studies."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING
 
+# Not from `typing`, which would load before the command can end quietly on Ctrl-C.
+TYPE_CHECKING = False
 if TYPE_CHECKING:
     from fleetsim_app.quote_job import QuotedFile, quote_file
     from fleetsim_app.runs import Run, load_run

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from fleetsim.errors import InputError
+from fleetsim.files import SCRATCH_PREFIX, move
 
 SECONDS_BETWEEN_SAVES = 5.0
 # However large the state, saving it takes no more than this share of the time.
@@ -36,13 +37,13 @@ class Checkpoint:
     def save(self, state: Mapping[str, Any]) -> None:
         started = time.perf_counter()
         self.path.parent.mkdir(parents=True, exist_ok=True)
-        partial = self.path.with_name(f".unfinished-{self.path.name}")
+        partial = self.path.with_name(f"{SCRATCH_PREFIX}{self.path.name}")
         try:
             with partial.open("wb") as file:
                 np.savez(file, inputs=self._inputs, entries=len(state), **state)
                 file.flush()
                 os.fsync(file.fileno())
-            partial.replace(self.path)
+            move(partial, self.path)
         finally:
             partial.unlink(missing_ok=True)
         now = time.perf_counter()

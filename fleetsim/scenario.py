@@ -15,6 +15,7 @@ from fleetsim.arrays import Floats, Ints, PickledByFields, apportion, frozen
 from fleetsim.errors import InputError
 from fleetsim.fields import LARGEST
 from fleetsim.fingerprint import added
+from fleetsim.history import History
 from fleetsim.network import Lanes, Locations
 
 MAX_LOCATIONS = 2_000
@@ -65,8 +66,9 @@ class Scenario(PickledByFields):
     `refusal_cost`, unless its lane has its own. `elasticity_range` is the least and the most that
     the elasticities may really be, as multiples of those given.
 
-    Distances, and everything "per mile", are in `unit`. `period_hours`, `elasticity_source` and
-    `description` are for reports only.
+    Distances, and everything "per mile", are in `unit`. `period_hours`, `elasticity_source`,
+    `description`, `refusal_cost_source` and `history` are for reports only. A refusal cost that
+    was inferred makes the fleet haul what the real one did, and is not money that changes hands.
     """
 
     locations: Locations
@@ -83,6 +85,8 @@ class Scenario(PickledByFields):
     notice: int = added(0)
     refusal_cost: float = added(0.0)
     elasticity_range: tuple[float, float] | None = added(None)
+    refusal_cost_source: Literal["given", "inferred"] = added("given")
+    history: History | None = added(None)  # noqa: RUF009
 
     def __post_init__(self) -> None:
         size = len(self.locations)
@@ -150,6 +154,11 @@ class Scenario(PickledByFields):
         """By lane, the cost of a load that is offered and not hauled."""
         own = self.lanes.refusal_cost
         return frozen(np.where(np.isnan(own), self.refusal_cost, own))
+
+    @property
+    def has_notional_costs(self) -> bool:
+        """Whether profit is net of refusal costs that nobody pays, so that cash is what counts."""
+        return self.refusal_cost_source == "inferred" and bool(self.refusal_costs.any())
 
     @cached_property
     def longest_trip(self) -> int:

@@ -68,8 +68,9 @@ def load(folder: str | os.PathLike[str], *, notify: Notify | None = None) -> Sce
         _check_unit(distances, settings, notify)
         _set_distances(empty_miles, distances, locations, Path(places.file).name)
 
-    shared = settings.model_dump(exclude={"format", "periods", "road_factor"})
+    shared = settings.model_dump(exclude={"format", "periods", "road_factor", "history"})
     with _blaming(folder):
+        shared["history"] = settings.history and settings.history.history()
         return Scenario(locations, lanes, loads, empty_miles, **shared)
 
 

@@ -1,6 +1,5 @@
 """`scenario.toml`: what holds for the whole of a scenario."""
 
-import json
 import tomllib
 from pathlib import Path
 from typing import Any, Literal
@@ -9,6 +8,8 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_valida
 
 from fleetsim import InputError, Scenario
 from fleetsim.scenario import MAX_NOTICE, checked_range
+from scenarios.folder import history_table
+from scenarios.folder.history_table import HistoryTable, history_lines, toml_value
 from scenarios.geography import ROAD_FACTOR
 from scenarios.tables import read_text, suggestion
 
@@ -36,9 +37,13 @@ class Settings(BaseModel):
     description: str = Field("", description="text in quotation marks")
     notice: int = Field(0, ge=0, le=MAX_NOTICE, description=f"whole periods from 0 to {MAX_NOTICE}")
     refusal_cost: float = Field(0.0, ge=0, le=1e9, description="a number of 0 or more")
+    refusal_cost_source: Literal["given", "inferred"] = Field(
+        "given", description='"given" or "inferred"'
+    )
     elasticity_range: list[float] | None = Field(
         None, description="two multiples above 0, the lower first, as in [0.5, 2]"
     )
+    history: HistoryTable | None = Field(None, description=history_table.REMEDY)
 
     @field_validator("elasticity_range")
     @classmethod
@@ -85,6 +90,10 @@ def _explain(error: ValidationError, given: dict[str, Any]) -> str:
     key, known = str(fault["loc"][0]), Settings.model_fields
     if key not in known:
         return f"'{key}' is not a setting{suggestion(key, known)}; use only {', '.join(known)}"
+    if key == "history":
+        place = ".".join(map(str, fault["loc"]))
+        state = "is missing" if fault["type"] == "missing" else "will not do"
+        return f"{place} {state}; under [history] give {known[key].description}"
     if fault["type"] == "missing":
         return f"'{key}' is missing; add a line that sets it to {known[key].description}"
     written = next(name for name in given if KILOMETRE_KEYS.get(name, name) == key)
@@ -99,12 +108,8 @@ def settings_text(scenario: Scenario) -> str:
     lines = [f"format = {FORMAT}"]
     for key, field in Settings.model_fields.items():
         value = getattr(scenario, key, field.default)
-        if key != "format" and value != field.default:
-            lines.append(f"{spelling.get(key, key)} = {_toml(value)}")
+        if key not in ("format", "history") and value != field.default:
+            lines.append(f"{spelling.get(key, key)} = {toml_value(value)}")
+    if scenario.history:
+        lines += history_lines(scenario.history, scenario.unit)
     return "\n".join(lines) + "\n"
-
-
-def _toml(value: Any) -> str:
-    plain = value.item() if hasattr(value, "item") else value
-    # JSON spells these values as TOML does, except that it leaves the delete character bare.
-    return json.dumps(plain, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from fleetsim_app.quote_job import QuotedFile, quote_file
     from fleetsim_app.runs import Run, load_run
     from fleetsim_app.studies import StudyResult, load_study, run_study
+    from fleetsim_app.trial_job import SavedTrial, trial_for_run
 else:
 
     def __getattr__(name: str) -> object:
@@ -20,10 +21,22 @@ else:
 _MODULES = {
     "QuotedFile": "quote_job",
     "Run": "runs",
+    "SavedTrial": "trial_job",
     "StudyResult": "studies",
     "load_run": "runs",
     "load_study": "studies",
     "quote_file": "quote_job",
     "run_study": "studies",
+    "trial_for_run": "trial_job",
 }
-__all__ = ["QuotedFile", "Run", "StudyResult", "load_run", "load_study", "quote_file", "run_study"]
+__all__ = [
+    "QuotedFile",
+    "Run",
+    "SavedTrial",
+    "StudyResult",
+    "load_run",
+    "load_study",
+    "quote_file",
+    "run_study",
+    "trial_for_run",
+]

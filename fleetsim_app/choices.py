@@ -24,11 +24,12 @@ PolicyMaker = Callable[[Prices], Policy]
 
 
 def choose_prices(word: str, scenario: Scenario, notify: Notify | None = None) -> Prices:
-    """`today`, a price file, a rate sheet or a run folder."""
+    """`today`, a price file, a rate sheet, or the folder of a run or a price test."""
     if word == "today":
         return Prices.today(scenario)
     path = Path(word)
-    if (path / RUN_FILE).exists() or (path / CHECKPOINT_FILE).exists():
+    is_trial = (path / "trial.csv").exists()
+    if not is_trial and ((path / RUN_FILE).exists() or (path / CHECKPOINT_FILE).exists()):
         read_record(path)
     return load_prices(path, scenario, notify=notify)
 

@@ -20,6 +20,7 @@ from fleetsim_app.commands import (
     simulate,
     study,
     toll,
+    trial,
 )
 
 app = typer.Typer(
@@ -35,6 +36,7 @@ app.command()(fit.fit)
 app.command()(optimize.optimize)
 app.command()(evaluate.evaluate)
 app.command()(quote.quote)
+app.command()(trial.trial)
 app.command()(simulate.simulate)
 app.command()(study.study)
 app.command("route")(route.route)

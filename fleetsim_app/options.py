@@ -11,6 +11,15 @@ def flag(metavar: str | None, text: str, default: str | bool = True) -> Any:
     return typer.Option(metavar=metavar, help=text, show_default=default)
 
 
+def share(text: str, name: str) -> float:
+    """The value of the flag `name`. 15%, 15 and 0.15 are the same share."""
+    try:
+        number = float(text.strip().removesuffix("%"))
+    except ValueError:
+        raise typer.BadParameter("give a percentage, as in 15%", param_hint=name) from None
+    return number / 100 if "%" in text or number >= 1 else number
+
+
 Seed = Annotated[
     int, typer.Option(min=0, metavar="N", help="The same seed gives the same results.")
 ]

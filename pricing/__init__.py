@@ -10,6 +10,7 @@ from pricing.routing import RoutingProblem, RoutingResult, RoutingSettings, rout
 from pricing.status import Status
 from pricing.stochastic import SearchSettings, TopalogluPowellSettings
 from pricing.tolls import TollProblem, TollResult, TollSettings, toll
+from pricing.trial import TrialDesign, TrialResult, design_trial, draw_trial
 
 __all__ = [
     "Bids",
@@ -29,6 +30,10 @@ __all__ = [
     "TollResult",
     "TollSettings",
     "TopalogluPowellSettings",
+    "TrialDesign",
+    "TrialResult",
+    "design_trial",
+    "draw_trial",
     "explain",
     "optimize",
     "quote",

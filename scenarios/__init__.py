@@ -9,11 +9,13 @@ from scenarios.robust import generate_robust, load_robust
 from scenarios.routing import generate_routing, load_routing, routing_from_networkx, save_routing
 from scenarios.tables import ReadOptions
 from scenarios.tolls import generate_tolls, load_tolls, save_tolls
+from scenarios.trials import KnownWorld, load_holds, load_trial, save_trial
 
 __all__ = [
     "BidFile",
     "FitResult",
     "FitSettings",
+    "KnownWorld",
     "ReadOptions",
     "example",
     "fit",
@@ -24,12 +26,15 @@ __all__ = [
     "generate_tolls",
     "load",
     "load_bids",
+    "load_holds",
     "load_prices",
     "load_robust",
     "load_routing",
     "load_tolls",
+    "load_trial",
     "routing_from_networkx",
     "save",
     "save_routing",
     "save_tolls",
+    "save_trial",
 ]

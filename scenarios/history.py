@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fleetsim import Curve, InputError, Scenario
+from fleetsim import Curve, InputError, Prices, Scenario
 from fleetsim.arrays import Floats, Ints
 from fleetsim.demand import responses
 from scenarios.tables.options import MAX_ROWS
@@ -15,18 +15,28 @@ WIN_RATE = 0.4
 
 
 def make_history(
-    scenario: Scenario, *, days: int = 182, quotes: bool = False, seed: int = 0
+    scenario: Scenario,
+    *,
+    days: int = 182,
+    quotes: bool = False,
+    prices: Prices | None = None,
+    seed: int = 0,
 ) -> pd.DataFrame:
     """The loads on offer over some days from a Monday, at prices scattered round today's rates.
 
     With `quotes` there is a row for each quote, and a column `won` drawn from the lane's curve.
+    `prices` take the place of today's rates.
     """
     random = np.random.default_rng(seed)
     lanes, seconds = scenario.lanes, (scenario.period_hours or 24) * 3600
     win_rate = np.where(lanes.curve == Curve.LOGIT, lanes.shape, WIN_RATE) if quotes else 1.0
-    period, lane = _arrivals(scenario.loads / win_rate, round(days * 86_400 / seconds), random)
+    rates = (prices or Prices.today(scenario)).rates
+    # A price decides whether a quote is won, not whether it is asked for.
+    means = scenario.loads / win_rate if quotes else scenario.mean_loads(rates)
+    period, lane = _arrivals(means, round(days * 86_400 / seconds), random)
     times = FIRST_DAY + ((period + random.random(len(lane))) * seconds).astype("m8[s]")
     premium = 1 + PRICE_SPREAD * random.standard_normal(len(lane)).clip(-4, 4)
+    premium *= (rates / lanes.rate)[period % scenario.periods, lane]
     miles = lanes.miles[lane] * (1 + MILES_SPREAD * random.standard_normal(len(lane)).clip(-4, 4))
     names = np.array(scenario.locations.names, dtype=object)
     history = pd.DataFrame(

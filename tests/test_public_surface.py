@@ -39,6 +39,7 @@ COMMANDS = {
     "evaluate": "generate --prices today --prices optimize --replications 5 --hindsight",
     "simulate": "generate",
     "quote": "optimize history/history.csv",
+    "trial": "optimize --weeks 4 --replications 5",
     "study": "grid.toml --workers 1",
     "route": "routing",
     "toll": "tolls --method mip",

@@ -53,6 +53,10 @@ def fit_history(
         float | None,
         flag("E", "The % of volume lost for 1% more price.", "from quotes, or else 3"),
     ] = None,
+    trial: Annotated[
+        Path | None, flag("DIR", "Measure the elasticity by this price test, from `trial`.")
+    ] = None,
+    trial_start: Annotated[datetime | None, _day("The first day of the test's rates.")] = None,
     curve: Annotated[
         Literal["power", "constant", "logit", "kinked"] | None,
         flag(None, "The form of demand.", default="logit from quotes, or else power, a line"),
@@ -87,7 +91,7 @@ def fit_history(
         unit=unit,
         elasticity=elasticity,
         curve=curve,
-        max_change=_share(max_change),
+        max_change=_max_change(max_change),
         scale=scale,
         since=since,
         until=until,
@@ -105,6 +109,8 @@ def fit_history(
             columns=parse_column_flags(column or ()),
             options=reading,
             settings=settings,
+            trial=trial,
+            trial_start=trial_start,
             progress=progress,
         )
 
@@ -146,17 +152,8 @@ def _markets(text: str) -> int | Literal["auto"] | None:
         raise typer.BadParameter("give a number, auto or none", param_hint="--markets") from None
 
 
-def _share(text: str) -> float | None:
-    """15%, 15 and 0.15 are the same share."""
-    if text.strip().lower() == "none":
-        return None
-    try:
-        number = float(text.strip().removesuffix("%"))
-    except ValueError:
-        raise typer.BadParameter(
-            "give a percentage, as in 15%", param_hint="--max-change"
-        ) from None
-    return number / 100 if "%" in text or number >= 1 else number
+def _max_change(text: str) -> float | None:
+    return None if text.strip().lower() == "none" else options.share(text, "--max-change")
 
 
 def write_fit(result: "FitResult", folder: Path) -> None:
@@ -197,6 +194,7 @@ def say_summary(result: "FitResult", within: str = "") -> None:
             (f"Periods of {scenario.period_hours:.4g} h, {span}", f"{scenario.periods:,}"),
             (f"Loads {span}", f"{summary['loads']:,.1f}"),
             (f"Average rate per {scenario.unit}", f"{rate:,.2f}"),
+            ("Elasticity", f"{result.elasticity or 'assumed'}"),
         ]
     )
     say()

@@ -1,5 +1,6 @@
 """`fleetsim generate history`: a made-up export to try `fit` on."""
 
+import math
 from pathlib import Path
 from typing import Annotated
 
@@ -18,6 +19,12 @@ def generate_history(
     days: Annotated[int, typer.Option(min=1, metavar="N", help="The history's length.")] = 182,
     quotes: Annotated[bool, typer.Option("--quotes", help="Lost quotes as well as won.")] = False,
     clean: Annotated[bool, typer.Option("--clean", help="Without a real file's faults.")] = False,
+    elasticity: Annotated[
+        float | None, options.flag("E", "The true elasticity.", "the scenario's")
+    ] = None,
+    trial: Annotated[
+        Path | None, options.flag("DIR", "Go on through the weeks of this price test.")
+    ] = None,
     seed: options.Seed = 0,
     out: options.Out = None,
     overwrite: options.Overwrite = False,
@@ -31,10 +38,15 @@ def generate_history(
     from scenarios.history import as_export, make_history
     from scenarios.tables import write_csv
 
-    inputs = [scenario] if scenario else []
+    inputs = [path for path in (scenario, trial) if path]
     folder = output.choose_folder(out, "history", overwrite=overwrite, inputs=inputs)
     truth = scenarios.load(scenario, notify=console.note) if scenario else scenarios.example()
-    history = make_history(truth, days=days, quotes=quotes, seed=seed)
+    truth = truth if elasticity is None else truth.with_elasticity(elasticity)
+    world = scenarios.KnownWorld(truth, weeks=math.ceil(days / 7), quotes=quotes, seed=seed)
+    if trial:
+        history = world.history(scenarios.load_trial(trial))
+    else:
+        history = make_history(truth, days=days, quotes=quotes, seed=seed)
     history = history if clean else as_export(history, seed=seed)
     places = truth.locations
     points = pd.DataFrame({"place": places.names, "lat": places.lat, "lon": places.lon}).dropna()
@@ -46,8 +58,10 @@ def generate_history(
             command += ["--locations", str(folder / "places.csv")]
     command += ["--vehicles", str(truth.fleet)]
     command += [f"--cost-per-{truth.unit}", f"{truth.cost_per_mile:g}"]
+    start = str(world.trial_start) if trial else None
+    command += ["--trial", str(trial), "--trial-start", start] if start else []
     if as_json:
-        console.say_json({"rows": len(history), "out": folder})
+        console.say_json({"rows": len(history), "trial_start": start, "out": folder})
     else:
         console.say(f"Wrote {len(history):,} made-up rows.")
         console.say_next(*command)

@@ -64,13 +64,13 @@ def elasticity_notice(scenario: Scenario) -> str:
     if scenario.elasticity_source == "assumed":
         return (
             f"Gains from new rates rest on an assumption: that {answer}. Hauled loads cannot "
-            "show this elasticity; quotes won and lost can."
+            "show this elasticity; a price test (fleetsim trial) can."
         )
     if scenario.elasticity_source == "estimated":
         error = np.average(np.nan_to_num(lanes.elasticity_error), weights=loads)
         spread = f" (standard error {error:.2g})" if error else ""
         return (
-            f"By the quotes won and lost, {answer}{spread}. The intervals here cover chance in "
-            "the loads, not error in that estimate."
+            f"By the quotes or the price test, {answer}{spread}. The intervals here cover chance "
+            "in the loads, not error in that estimate."
         )
     return f"Gains from new rates rest on the scenario's elasticities: {answer}."

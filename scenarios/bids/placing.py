@@ -2,17 +2,18 @@
 
 from collections import defaultdict
 from dataclasses import replace
-from math import nan
 
 import numpy as np
 import pandas as pd
 
 from fleetsim import Locations
+from fleetsim.arrays import Floats, Ints
 from pricing.quotes.bids import UNPLACED
 from scenarios.bids.new_places import KnownPlaces
 from scenarios.fitting.coordinates import with_upright_rows
 from scenarios.fitting.locations_file import LocationsFile
 from scenarios.fitting.namesakes import ends_by_other_columns
+from scenarios.folder.schema import TOWNS
 from scenarios.gazetteer import Hauls
 from scenarios.gazetteer.zip_codes import as_zip_codes
 from scenarios.geography import great_circle
@@ -20,19 +21,13 @@ from scenarios.shipments import Shipments
 from scenarios.shipments.reading import units_in
 from scenarios.shipments.towns import bare_town, heading_of, state_code, town_and_state
 from scenarios.shipments.vocabulary import SIDES
-from scenarios.tables import Column, Source, place_key, read_table, suggestion
+from scenarios.tables import Source, place_key, read_table, suggestion
 from scenarios.tables.columns import Unit
 from scenarios.tables.names import Texts, quoted
 
 FARTHEST_MILES = 300.0
 """No place joins a market farther off than this, or than the loneliest market is from the next."""
 
-_TOWNS = (
-    Column("place", "text"),
-    Column("market", "text"),
-    Column("lat", default=nan, minimum=-90, maximum=90),
-    Column("lon", default=nan, minimum=-180, maximum=360),
-)
 _MOST_SUGGESTIONS = 50
 
 
@@ -43,7 +38,7 @@ class Atlas:
         self.markets, self.unit = markets, unit
         columns = [markets.names, np.arange(len(markets)), markets.lat, markets.lon]
         if towns is not None:
-            table = read_table(towns, _TOWNS)
+            table = read_table(towns, TOWNS)
             market = table.lookup("market", markets.names, "the scenario's locations")
             more = (table["place"], market, table["lat"], table["lon"])
             columns = [[*first, *second] for first, second in zip(columns, more, strict=True)]
@@ -87,6 +82,23 @@ class Atlas:
             self._place_by_state(rows, own)
             placed.append(rows)
         return placed
+
+    def markets_of(self, names: tuple[str, ...], lat: Floats, lon: Floats) -> Ints:
+        """The market of each of a history's places, as a value of `Locations.place`, or −1.
+
+        Where the history's places are themselves the markets, a new one joins no neighbour.
+        """
+        found = pd.DataFrame(map(self._look_up, names), columns=["entry", "remark"])
+        entry = found["entry"].to_numpy(int)
+        is_market = (entry >= 0) & (entry < len(self.markets))
+        market = np.append(self._market, UNPLACED)[entry]
+        rows = found.assign(
+            market=market, is_market=is_market, lat=lat, lon=lon, shown="", state=""
+        )
+        if len(self.names) > len(self.markets) or is_market.mean() < 0.5:
+            self._place_by_distance(rows)
+            self._place_by_state(rows, np.array(names, dtype=object))
+        return np.asarray(np.append(self.markets.place, UNPLACED)[rows["market"]])
 
     def _addresses(self, bids: Shipments) -> tuple[pd.DataFrame, Texts]:
         """The rows, and the names that their ends index. A ZIP code gives a new town its state."""

@@ -5,14 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fleetsim import Curve, Estimate, InputError, Lanes
+from fleetsim import Curve, InputError, Lanes
 from fleetsim.arrays import Floats
 from fleetsim.network import LaneError
+from scenarios.fitting.drift import lane_drift
 from scenarios.fitting.elasticity import WinCurves, estimate_curves, win_shares
 from scenarios.fitting.lanes import LaneIndex
 from scenarios.fitting.ledger import Ledger
+from scenarios.fitting.price_response import PriceResponse, price_response
 from scenarios.fitting.rates import expected_prices, outliers
-from scenarios.fitting.settings import ASSUMED_ELASTICITY, FitSettings
+from scenarios.fitting.settings import FitSettings
+from scenarios.fitting.trial import ObservedTrial
 
 DIGITS = 6
 
@@ -23,11 +26,16 @@ class Demand:
 
     lanes: Lanes
     win_rate: Floats
-    elasticity: Estimate | None
+    response: PriceResponse
+    drift: float | None
 
 
 def fit_demand(
-    loads: pd.DataFrame, index: LaneIndex, settings: FitSettings, ledger: Ledger
+    loads: pd.DataFrame,
+    index: LaneIndex,
+    settings: FitSettings,
+    trial: ObservedTrial | None,
+    ledger: Ledger,
 ) -> Demand:
     """Price the lanes, and find or assume how their volume answers to price."""
     miles, won = loads["miles"].to_numpy(), loads["won"].to_numpy()
@@ -38,15 +46,18 @@ def fit_demand(
     curves = None
     if settings.elasticity is None and not won.all():
         curves = estimate_curves(revenue / expected - 1, won, index)
-    ledger.notes.append(_elasticity_note(curves, settings, has_losses=not won.all()))
+    curve = Curve[(settings.curve or ("logit" if curves else "power")).upper()]
+    response = price_response(curve, settings.elasticity, curves, trial, has_losses=not won.all())
+    ledger.notes.append(response.note)
     win_rate = curves.win_rate if curves else win_shares(won, index)
     length = rounded(index.total(miles) / index.total())
     rate = rounded(index.total(expected) / index.total(miles))
     try:
-        lanes = _lanes(index, length, rate, curves, settings)
+        lanes = _lanes(index, length, rate, curve, curves, response, settings)
     except LaneError as error:
         raise InputError(f"the {error.field} will not do; {error.remedy} (--max-change)") from None
-    return Demand(lanes, win_rate, curves.overall if curves else None)
+    drift = lane_drift(loads, index, np.log(revenue / expected), float(lanes.elasticity.mean()))
+    return Demand(lanes, win_rate, response, drift)
 
 
 def rounded(values: Floats) -> Floats:
@@ -75,42 +86,27 @@ def _trusted_prices(loads: pd.DataFrame, index: LaneIndex, ledger: Ledger) -> Fl
 
 
 def _lanes(
-    index: LaneIndex, miles: Floats, rate: Floats, curves: WinCurves | None, settings: FitSettings
+    index: LaneIndex,
+    miles: Floats,
+    rate: Floats,
+    curve: Curve,
+    curves: WinCurves | None,
+    response: PriceResponse,
+    settings: FitSettings,
 ) -> Lanes:
-    curve = Curve[(settings.curve or ("logit" if curves else "power")).upper()]
     unknown = np.full(len(index), np.nan)
     change = np.nan if settings.max_change is None else settings.max_change
-    assumed = ASSUMED_ELASTICITY if settings.elasticity is None else settings.elasticity
     is_logit = curve == Curve.LOGIT
     return Lanes(
         origin=index.origin,
         destination=index.destination,
         miles=miles,
         rate=rate,
-        elasticity=rounded(curves.elasticity) if curves else np.array(assumed),
+        elasticity=rounded(response.elasticity) if response.estimate else response.elasticity,
         curve=np.array(curve),
         shape=rounded(curves.win_rate.clip(1e-3, 1 - 1e-3)) if curves and is_logit else unknown,
         min_rate=(rate * np.maximum(1 - change, 0)).round(12),
         max_rate=(rate * (1 + change)).round(12),
         history=index.total(),
-        elasticity_error=rounded(curves.error) if curves else unknown,
-    )
-
-
-def _elasticity_note(curves: WinCurves | None, settings: FitSettings, *, has_losses: bool) -> str:
-    if curves:
-        return (
-            f"Estimated an elasticity of {curves.overall} from quotes won and lost. It is too low "
-            "if you quote higher when you know that a customer will pay."
-        )
-    if settings.elasticity is not None:
-        return f"Assumed an elasticity of {settings.elasticity:g}, as asked."
-    why = (
-        "The quotes do not show beyond chance that higher prices win less"
-        if has_losses
-        else "Hauled loads cannot show how demand answers to price"
-    )
-    return (
-        f"{why}, so the elasticity is an assumption: {ASSUMED_ELASTICITY:g}% of volume lost for "
-        "1% more price. --elasticity changes it."
+        elasticity_error=rounded(response.error),
     )

@@ -40,6 +40,11 @@ class Ledger:
         """Record loads that are used, but not quite as written."""
         self.mended.append((reason, loads.index[np.asarray(changed, dtype=bool)]))
 
+    def mended_and_used(self) -> list[tuple[str, pd.Index]]:
+        """The mended rows, without those that were set aside later."""
+        gone = np.concatenate([np.empty(0, dtype=int), *(rows for _, rows in self.left_out)])
+        return [(reason, rows[~rows.isin(gone)]) for reason, rows in self.mended]
+
     def table(self, entries: list[tuple[str, pd.Index]]) -> pd.DataFrame:
         """Rows by their spreadsheet numbers, with the reason and the user's own cells."""
         positions = np.concatenate([np.empty(0, dtype=int), *(rows for _, rows in entries)])

@@ -1,16 +1,19 @@
 """The steps of a fit, in order."""
 
+import datetime
+import os
 from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
-from fleetsim import Estimate, InputError, Locations, Progress, Scenario, Update
+from fleetsim import InputError, Locations, Progress, Scenario, Update
 from fleetsim.arrays import apportion
 from fleetsim.progress import silent
 from fleetsim.scenario import MAX_VEHICLES, check_size
+from pricing.trial import TrialDesign
 from scenarios.fitting import fleet
-from scenarios.fitting.demand import fit_demand, rounded
+from scenarios.fitting.demand import Demand, fit_demand, rounded
 from scenarios.fitting.lanes import LaneIndex
 from scenarios.fitting.ledger import Ledger
 from scenarios.fitting.locations_file import read_locations
@@ -21,6 +24,7 @@ from scenarios.fitting.result import FitResult
 from scenarios.fitting.screening import REQUIRED, screen
 from scenarios.fitting.settings import FitSettings, require_amount, require_count
 from scenarios.fitting.timeline import Timeline, covered_days, timeline
+from scenarios.fitting.trial import ObservedTrial, chosen_trial, take_out_trial
 from scenarios.fitting.volumes import mean_loads
 from scenarios.geography import default_empty_miles
 from scenarios.shipments import read_shipments
@@ -41,16 +45,20 @@ def fit(
     columns: Mapping[str, str] | None = None,
     options: ReadOptions = DETECT,
     settings: FitSettings | None = None,
+    trial: TrialDesign | str | os.PathLike[str] | None = None,
+    trial_start: datetime.date | str | None = None,
     progress: Progress = silent,
 ) -> FitResult:
     """Make a scenario from a file or DataFrame with a row per load or per quote.
 
     `locations` gives coordinates, which come before the built-in gazetteer's. `columns` gives the
     header of any role that should not be left to detection. The scenario is in the history's unit
-    of distance, whichever cost is given.
+    of distance, whichever cost is given. With a `trial`, or its folder, the elasticity is what
+    that price test shows from the day `trial_start`.
     """
     settings = settings or FitSettings()
     cost, cost_unit = _checked_cost(vehicles, cost_per_mile, cost_per_km)
+    planned = chosen_trial(trial, trial_start, settings)
     progress(Update("Reading the history"))
     listed = None if locations is None else read_locations(locations)
     rows = read_shipments(
@@ -69,21 +77,28 @@ def fit(
     unit = settings.unit or rows.unit
     loads, towns = locate(loads, names, rows, listed, unit, ledger, for_markets=for_markets)
     loads, roads = measure(loads, towns, rows, settings.unit, cost_unit, ledger)
+    observed = None
+    if planned:
+        loads, days, observed = take_out_trial(loads, days, towns, *planned, ledger)
     loads, places, markets = into_locations(loads, towns, settings.markets, roads, ledger)
     if roads.unit != cost_unit:
         cost *= units_in(roads.unit, cost_unit)
         ledger.notes.append(f"The results are per {roads.unit}, at a cost of {cost:.4g} each.")
     cycle = timeline(loads, days, settings, ledger)
-    scenario, elasticity = _scenario(loads, places, cycle, roads, vehicles, cost, settings, ledger)
+    scenario, demand = _scenario(
+        loads, places, cycle, roads, vehicles, cost, settings, observed, ledger
+    )
     return FitResult(
         scenario,
         rows.columns,
         (*ledger.notes, *fleet.warnings(scenario)),
         len(rows),
         ledger.table(ledger.left_out),
-        ledger.table([(why, mended.intersection(loads.index)) for why, mended in ledger.mended]),
+        ledger.table(ledger.mended_and_used()),
         markets,
-        elasticity,
+        demand.response.estimate,
+        observed,
+        demand.drift,
     )
 
 
@@ -110,11 +125,12 @@ def _scenario(
     vehicles: int,
     cost: float,
     settings: FitSettings,
+    trial: ObservedTrial | None,
     ledger: Ledger,
-) -> tuple[Scenario, Estimate | None]:
+) -> tuple[Scenario, Demand]:
     index = LaneIndex.of(loads, len(places))
     check_size(len(places), len(index), max(settings.periods, len(cycle.exposure)))
-    demand = fit_demand(loads, index, settings, ledger)
+    demand = fit_demand(loads, index, settings, trial, ledger)
     lanes = demand.lanes
     volumes = rounded(mean_loads(index, lanes.miles, cycle) * demand.win_rate * settings.scale)
     departures = np.bincount(lanes.origin, lanes.history * demand.win_rate, len(places))
@@ -130,10 +146,11 @@ def _scenario(
         repeats=settings.horizon is None,
         unit=roads.unit,
         period_hours=settings.period_minutes / 60,
-        elasticity_source="estimated" if demand.elasticity else "assumed",
+        elasticity_source="estimated" if demand.response.estimate else "assumed",
+        elasticity_range=demand.response.range,
         description=_description(loads),
     )
-    return scenario, demand.elasticity
+    return scenario, demand
 
 
 def _description(loads: pd.DataFrame) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from fleetsim import Estimate, Scenario
+from scenarios.fitting.trial import ObservedTrial
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,6 +17,8 @@ class FitResult:
     `columns` is the header taken for each role. `set_aside` has the rows that were not used, and
     `adjusted` those used with a price ignored or a distance filled in, each with its reason.
     `markets` says which market each place went to. `elasticity` is None if it was assumed.
+    `trial` is the price test that the history was said to hold, if any. `drift` is how far its
+    lanes wander by themselves, for `design_trial`.
     """
 
     scenario: Scenario
@@ -26,6 +29,8 @@ class FitResult:
     adjusted: pd.DataFrame
     markets: pd.DataFrame | None
     elasticity: Estimate | None
+    trial: ObservedTrial | None = None
+    drift: float | None = None
 
     @property
     def rows_used(self) -> int:
@@ -55,6 +60,9 @@ class FitResult:
             "loads": round(float(scenario.loads.sum()), 3),
             "elasticity_source": scenario.elasticity_source,
             "elasticity": asdict(self.elasticity or Estimate.exact(scenario.lanes.elasticity[0])),
+            "elasticity_range": scenario.elasticity_range and list(scenario.elasticity_range),
+            "trial": self.trial and self.trial.summary(),
+            "drift": self.drift,
             "notes": list(self.notes),
         }
 

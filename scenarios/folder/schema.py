@@ -81,6 +81,12 @@ PRICES = (
         ),
     ),
 )
+TOWNS = (
+    Column("place", "text"),
+    Column("market", "text"),
+    Column("lat", default=nan, minimum=-90, maximum=90),
+    Column("lon", default=nan, minimum=-180, maximum=360),
+)
 
 SINCE_FORMAT_2 = frozenset({"deadhead", "equipment", "refusal_cost"})
 """Format 1 ignored columns of these names, so in its folders they still mean nothing."""

@@ -4,7 +4,7 @@ The sheets' XML is edited in place. A library that loads and saves a workbook wo
 does not know, and the saved values of formulas.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from xml.dom.minidom import Element
 from xml.parsers.expat import ExpatError
@@ -17,8 +17,9 @@ from fleetsim_app.reports.workbook_filters import widen_filter, widen_filter_nam
 from fleetsim_app.reports.workbook_xml import (
     WORKBOOK_PART,
     Area,
-    add_cell,
     add_child,
+    add_header,
+    add_values,
     find_all,
     linked_part,
     parsed,
@@ -91,9 +92,12 @@ def _add_columns(root: Element, sheet: Sheet, added: pd.DataFrame) -> Area:
         raise CannotCopy
     header = rows[sheet.header_row]
     style = _filled(find_all(header, "c"))[-1].getAttribute("s") or "0"
-    _fill_row(header, first, list(added.columns), s=style)
+    _clear_from(header, first)
+    for column, title in enumerate(added.columns, first):
+        add_header(header, column, title, s=style)
     for number, values in zip(sheet.rows.tolist(), added.to_numpy(object).tolist(), strict=True):
-        _fill_row(rows[number], first, values)
+        _clear_from(rows[number], first)
+        add_values(rows[number], first, values)
     widths = [column_width(str(title), [title, *cells]) for title, cells in added.items()]
     _set_widths(root, first, widths)
     for extent in find_all(root, "dimension"):
@@ -102,15 +106,13 @@ def _add_columns(root: Element, sheet: Sheet, added: pd.DataFrame) -> Area:
     return area
 
 
-def _fill_row(row: Element, first: int, values: Sequence[object], **look: str) -> None:
+def _clear_from(row: Element, first: int) -> None:
     if row.hasAttribute("spans"):
         row.removeAttribute("spans")
     # Whatever is this far right is only formatting.
     for cell in find_all(row, "c"):
         if Area.of(cell, "r").left >= first:
             row.removeChild(cell)
-    for column, value in enumerate(values, first):
-        add_cell(row, column, value, **look)
 
 
 def _filled(cells: list[Element]) -> list[Element]:

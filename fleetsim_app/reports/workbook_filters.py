@@ -11,7 +11,15 @@ from zipfile import ZipFile
 
 from xlsxwriter.utility import xl_col_to_name
 
-from fleetsim_app.reports.workbook_xml import Area, add_cell, add_child, find_all, parsed, text_in
+from fleetsim_app.reports.workbook_xml import (
+    Area,
+    add_child,
+    add_header,
+    find_all,
+    has_added_values,
+    parsed,
+    text_in,
+)
 
 _FILTER_NAME = "_xlnm._FilterDatabase"
 
@@ -97,6 +105,9 @@ def _head_columns(
     rows = find_all(sheet, "sheetData", "row")
     [row] = [each for each in rows if int(each.getAttribute("r")) == top + 1]
     cells = {Area.of(cell, "r").left: cell for cell in find_all(row, "c")}
+    # A row that was given values cannot also head their columns.
+    if has_added_values(row):
+        return []
     filled = [column for column in columns if column in cells and cells[column].hasChildNodes()]
     names = {column: _text(book, cells[column]) for column in filled}
     keys = [*taken, *(name.casefold() for name in names.values())]
@@ -112,7 +123,7 @@ def _write_headers(row: Element, cells: Mapping[int, Element], names: Mapping[in
     for column, name in names.items():
         if column in cells:
             row.removeChild(cells[column])
-        add_cell(row, column, name)
+        add_header(row, column, name)
     # Cells must be in order, and before anything else that a row holds.
     for cell in sorted(find_all(row, "c"), key=lambda cell: Area.of(cell, "r"), reverse=True):
         row.insertBefore(row.removeChild(cell), row.firstChild)

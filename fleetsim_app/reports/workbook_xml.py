@@ -1,12 +1,15 @@
 """The parts of an XLSX archive as XML, and the few things that are done to their elements."""
 
+import math
 import posixpath
 import re
-from typing import NamedTuple
-from xml.dom.minidom import Element, parseString
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+from xml.dom.minidom import Element, Text, parseString
+from xml.sax.saxutils import escape
 from zipfile import ZipFile
 
-from xlsxwriter.utility import xl_cell_to_rowcol, xl_rowcol_to_cell
+from xlsxwriter.utility import xl_cell_to_rowcol, xl_col_to_name, xl_rowcol_to_cell
 
 WORKBOOK_PART = "xl/workbook.xml"
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -68,9 +71,9 @@ def text_in(parent: Element, *path: str) -> str:
 
 
 def add_child(parent: Element, tag: str, text: str = "", /, **attributes: str) -> Element:
-    document, prefix = parent.ownerDocument, f"{parent.prefix}:" if parent.prefix else ""
+    document = parent.ownerDocument
     assert document is not None
-    child = document.createElementNS(parent.namespaceURI, prefix + tag)
+    child = document.createElementNS(parent.namespaceURI, _qualified(parent, tag))
     for key, value in attributes.items():
         child.setAttribute(key, value)
     if text:
@@ -79,16 +82,41 @@ def add_child(parent: Element, tag: str, text: str = "", /, **attributes: str) -
     return child
 
 
-def add_cell(row: Element, column: int, value: object, **attributes: str) -> Element | None:
-    """Put text or a number at the end of a row. Anything else leaves the cell empty."""
-    attributes["r"] = xl_rowcol_to_cell(int(row.getAttribute("r")) - 1, column)
-    if isinstance(value, str) and value:
-        # An inline string is never a formula.
-        cell = add_child(row, "c", t="inlineStr", **attributes)
-        add_child(add_child(cell, "is"), "t", _NOT_IN_XML.sub("", value))
-    elif isinstance(value, float) and abs(value) < float("inf"):
-        cell = add_child(row, "c", **attributes)
-        add_child(cell, "v", repr(value))
-    else:
-        return None
-    return cell
+def add_header(row: Element, column: int, text: str, **attributes: str) -> None:
+    """Put a cell of text at the end of a row."""
+    place = xl_rowcol_to_cell(int(row.getAttribute("r")) - 1, column)
+    cell = add_child(row, "c", r=place, t="inlineStr", **attributes)
+    add_child(add_child(cell, "is"), "t", _NOT_IN_XML.sub("", text))
+
+
+def add_values(row: Element, first: int, values: Sequence[object]) -> None:
+    """Put text and numbers at the end of a row, from column `first`. Anything else is a blank.
+
+    They go in as finished markup, since making an element of each would take most of a run's time.
+    """
+    number, cells = row.getAttribute("r"), []
+    c, inline, t, v = (_qualified(row, tag) for tag in ("c", "is", "t", "v"))
+    for column, value in enumerate(values, first):
+        start = f'<{c} r="{xl_col_to_name(column)}{number}"'
+        if isinstance(value, str) and value:
+            # An inline string is never a formula.
+            text = escape(_NOT_IN_XML.sub("", value))
+            cells.append(f'{start} t="inlineStr"><{inline}><{t}>{text}</{t}></{inline}></{c}>')
+        elif isinstance(value, float) and math.isfinite(value):
+            cells.append(f"{start}><{v}>{value!r}</{v}></{c}>")
+    markup = _Markup()
+    markup.data = "".join(cells)
+    row.appendChild(markup)
+
+
+def has_added_values(row: Element) -> bool:
+    return isinstance(row.lastChild, _Markup)
+
+
+def _qualified(parent: Element, tag: str) -> str:
+    return f"{parent.prefix}:{tag}" if parent.prefix else tag
+
+
+class _Markup(Text):
+    def writexml(self, writer: Any, indent: str = "", addindent: str = "", newl: str = "") -> None:
+        writer.write(self.data)

@@ -183,3 +183,12 @@ def test_errors_and_formulas_without_a_value_are_named(quote):
     assert notes[2] == "Ignored '#DIV/0!', which is not an offer."
     assert notes[3].endswith("which is not an offer.")
     assert rows["Decision"].fillna("").tolist() == ["", "accept", "", "", "accept"]
+
+
+def test_a_second_table_further_down_is_never_given_prices_for_headers(quote):
+    with Workbook("bid.xlsx") as book:
+        sheet = add_lanes(book, lanes=[*LANES, [], [], *LANES])
+        sheet.add_table("A5:D7")
+    result = quote()
+    assert table_in(result.path)[0] == "A5:D7"
+    assert "could not be widened" in result.notes[-1]

@@ -15,8 +15,8 @@ class Smoothing(NamedTuple):
 
     steps: Floats
     """By path, the share of the way to what it observed."""
-    spread: float
-    """How far a step reaches to either side of a count, as a share of it."""
+    spread: Floats
+    """By lead, how far a step reaches to either side of a count, as a share of it."""
     demand: Floats
     """By location, the loads of a period. A step spreads from a smaller count as from this one."""
     discount: float
@@ -56,7 +56,7 @@ def learn_rents(
             if repeats:
                 _remove_drift(rents[period], arrived, left, right, regions)
             for node in range(nodes):
-                reach = int(spread * max(arrived[node], demand[node % size]))
+                reach = int(spread[node // size] * max(arrived[node], demand[node % size]))
                 _learn(
                     rents[period, node], arrived[node], left[node], right[node], steps[path], reach
                 )

@@ -8,7 +8,16 @@ from numpy.typing import ArrayLike
 
 from fleetsim.arrays import Floats, Ints, frozen
 from fleetsim.errors import InputError
-from fleetsim.events import Event, deadheads, empty_trips, loaded_trips, notices, offers, refusals
+from fleetsim.events import (
+    Event,
+    carried,
+    deadheads,
+    empty_trips,
+    loaded_trips,
+    notices,
+    offers,
+    refusals,
+)
 from fleetsim.fleet_start import starting_vehicles
 from fleetsim.horizon import Horizon
 from fleetsim.policy import Decision, Policy, State, checked_moves
@@ -27,13 +36,17 @@ def simulate(
     seed: int = 0,
     replication: int = 0,
     loads: ArrayLike | None = None,
+    warm_up: int | None = None,
 ) -> Simulation:
     """Play one path and log it. It is the same path as that replication of `evaluate`.
 
     `loads` replaces the random loads: a row per period, and a column per lane. If the scenario
-    repeats, give one cycle's rows to offer them in every cycle.
+    repeats, give one cycle's rows to offer them in every cycle. Where an evaluation chose a longer
+    warm-up than usual, give its `warm_up` to replay its path.
     """
-    stepper = Stepper.start(scenario, prices, seed=seed, replication=replication, loads=loads)
+    stepper = Stepper.start(
+        scenario, prices, seed=seed, replication=replication, loads=loads, warm_up=warm_up
+    )
     return stepper.run(policy)
 
 
@@ -45,17 +58,22 @@ class Stepper:
     """
 
     def __init__(
-        self, scenario: Scenario, prices: Prices, key: np.uint64, loads: Ints | None = None
+        self,
+        scenario: Scenario,
+        prices: Prices,
+        key: np.uint64,
+        loads: Ints | None = None,
+        warm_up: int | None = None,
     ) -> None:
         """The path with this key. Given `loads` are offered in turn, over and over."""
-        horizon = Horizon.of(scenario)
+        horizon = Horizon.of(scenario, warm_up)
         self._scenario = scenario
         self.prices = prices
         self._key, self._given = np.uint64(key), loads
         self._rng = np.random.default_rng(int(key))
-        self._first = -horizon.warm_up * scenario.periods
+        self._first_draw = -horizon.usual_warm_up * scenario.periods
         self._end = horizon.scored * scenario.periods
-        self._clock = simpy.Environment(initial_time=self._first)
+        self._clock = simpy.Environment(initial_time=-horizon.warm_up * scenario.periods)
         self._waiting = starting_vehicles(scenario, prices).copy()
         self._inbound = np.zeros((scenario.longest_trip, len(self._waiting)), dtype=np.int64)
         self._log: list[Event] = []
@@ -72,10 +90,13 @@ class Stepper:
         seed: int = 0,
         replication: int = 0,
         loads: ArrayLike | None = None,
+        warm_up: int | None = None,
     ) -> "Stepper":
         """The path that `simulate` would play, before its first period."""
         key = Stream(seed).keys(1, first=replication)[0]
-        return cls(scenario, prices, key, None if loads is None else _given(loads, scenario))
+        return cls(
+            scenario, prices, key, None if loads is None else _given(loads, scenario), warm_up
+        )
 
     @property
     def scenario(self) -> Scenario:
@@ -136,6 +157,11 @@ class Stepper:
         self._log += offers(scenario, now, state.loads) + charges
         for trip in trips:
             self._depart(trip)
+        for kind, due, edge in (("carried_in", 0, 0), ("carried_out", self._end - 1, self._end)):
+            if scenario.repeats and now == due:
+                parts = carried(self._log, kind, edge)
+                self._log += parts
+                charges += parts
         self._known.popleft()
         # Events at one time happen in the order that they were scheduled, so every vehicle due
         # next period has arrived by the time that this stops.
@@ -162,7 +188,7 @@ class Stepper:
 
     def _reveal(self, pickup: int) -> None:
         """Draw the loads of a period. After the end of a horizon there are none."""
-        scenario, elapsed = self.scenario, pickup - self._first
+        scenario, elapsed = self.scenario, pickup - self._first_draw
         period, loads = pickup % scenario.periods, np.zeros(len(scenario.lanes), dtype=np.int64)
         if scenario.repeats or pickup < self._end:
             if self._given is None:

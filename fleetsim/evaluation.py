@@ -1,59 +1,91 @@
 """Monte Carlo evaluation and comparison, on common random numbers."""
 
-import time
 from collections.abc import Mapping
 from concurrent.futures import Executor
-from dataclasses import asdict, dataclass
-from functools import partial
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fleetsim.arrays import Floats
-from fleetsim.engine import Stepper, simulate
+from fleetsim.deadline import share
 from fleetsim.errors import InputError
-from fleetsim.policy import PathProfits, Policy, compiled_loop
+from fleetsim.horizon import Horizon
+from fleetsim.playing import Paths, engine_tally
+from fleetsim.policy import Policy
 from fleetsim.prices import Prices
-from fleetsim.progress import Progress, Update, silent
+from fleetsim.progress import Progress, silent
 from fleetsim.scenario import Scenario
+from fleetsim.settling import Replications
 from fleetsim.statistics import Estimate
 from fleetsim.streams import Keys, Stream
-from fleetsim.workers import in_parallel, slices, worker_count
-
-# Paths are handed out in rounds, so that progress shows and Ctrl-C is heard between them. Cores
-# idle at the end of each, so rounds grow until they take this long.
-_ROUND_SECONDS = 0.3
-_FIRST_ROUND_PATHS, _TASKS_PER_CORE = 32, 16
-# An executor does not tell its size. This many tasks fill a fair cluster, and each carries the
-# scenario and the policy, so more would mostly add traffic.
-_EXECUTOR_TASKS = 128
+from fleetsim.tallies import FIRST_LANE, PROFIT, figures_of
 
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """The profit of each path under one price set and policy."""
+    """The profit of each path under one price set and policy.
+
+    `figures` has those of `Simulation.figures` for the same paths. Each path began with `warm_up`
+    cycles that do not count. `settled` is false if profit still depended on the warm-up at the
+    longest that was affordable, so that it is not the profit of a long run.
+    """
 
     profits: Floats
+    figures: Mapping[str, Floats] = field(default_factory=dict)
+    warm_up: int = 0
+    settled: bool = True
 
     @property
     def profit(self) -> Estimate:
         """Expected profit; per cycle if the scenario repeats."""
         return Estimate.of(self.profits)
 
+    @property
+    def cash(self) -> "Evaluation":
+        """The same paths, without their refusal costs."""
+        return Evaluation(self.figures.get("cash", self.profits))
+
+    @property
+    def operations(self) -> dict[str, Estimate]:
+        """The expected operating figures. They add up to `profit`."""
+        figures = self.figures
+        estimates = {name: Estimate.of(values) for name, values in figures.items()}
+        if "empty_miles" in figures and (empty := figures["empty_miles"]).any():
+            estimates["empty_mile_share"] = _ratio(empty, empty + figures["loaded_miles"])
+        return estimates
+
+    def first(self, count: int) -> "Evaluation":
+        """What the first paths alone show."""
+        figures = {name: values[:count] for name, values in self.figures.items()}
+        return Evaluation(self.profits[:count], figures, self.warm_up, self.settled)
+
     def gain_over(self, other: "Evaluation") -> Estimate:
-        """The paired difference from another evaluation with the same seed and replications."""
-        return Estimate.of(self.profits - other.profits)
+        """The paired difference from another evaluation with the same seed, on the paths of both."""
+        return Estimate.of(self.profits[: len(other.profits)] - other.profits[: len(self.profits)])
 
     def share_of(self, bound: "Evaluation") -> Estimate:
         """Expected profit over that of a bound on the same paths, by the delta method."""
         mine, whole = self.profits.mean(), bound.profits.mean()
         if whole <= 0:
             return Estimate.exact(mine >= whole)
-        return Estimate.of(mine / whole + (self.profits - mine / whole * bound.profits) / whole)
+        return _ratio(self.profits, bound.profits)
 
     def __str__(self) -> str:
-        return f"profit {self.profit} (95% interval, {len(self.profits):,} paths)"
+        caveat = "" if self.settled else "; it has not settled"
+        return f"profit {self.profit} (95% interval, {len(self.profits):,} paths{caveat})"
+
+    def summary(self) -> dict[str, Any]:
+        """The figures as plain values."""
+        operations = {name: asdict(value) for name, value in self.operations.items()}
+        return {
+            "profit": asdict(self.profit),
+            "cash": asdict(self.cash.profit),
+            "operations": {name: value for name, value in operations.items() if name != "profit"},
+            "warm_up": self.warm_up,
+            "settled": self.settled,
+        }
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,14 +118,14 @@ class Comparison:
     def summary(self) -> dict[str, Any]:
         """The results and differences as plain values."""
         first = next(iter(self.results))
+        cash = Comparison({name: result.cash for name, result in self.results.items()}).differences
         return {
             "replications": self.replications,
             "results": [
-                {"name": name, "profit": asdict(result.profit)}
-                for name, result in self.results.items()
+                {"name": name, **result.summary()} for name, result in self.results.items()
             ],
             "differences": [
-                {"name": name, "against": first, **asdict(difference)}
+                {"name": name, "against": first, **asdict(difference), "cash": asdict(cash[name])}
                 for name, difference in self.differences.items()
             ],
         }
@@ -112,16 +144,19 @@ def evaluate(
     workers: int | None = None,
     executor: Executor | None = None,
     progress: Progress = silent,
+    warm_up: int | None = None,
 ) -> Evaluation:
     """Estimate expected profit, on paths that no training or search ever sees.
 
     `workers` threads share a compiled loop. An `executor`, such as a process pool or a Dask
     client's `get_executor()`, takes their place and spreads any policy that can be pickled.
     Neither changes the result, unless the policy carries what it saw from one path to the next.
+
+    If the scenario repeats, the warm-up grows until profit no longer depends on it. To skip that
+    test, give the cycles of `warm_up`.
     """
-    keys = report_keys(seed, replications)
-    profits = path_profits(scenario, prices, policy, keys, workers, progress, executor=executor)
-    return Evaluation(profits)
+    paths = Paths(scenario, prices, policy, workers, executor)
+    return evaluation_of(Replications(paths, report_keys(seed, replications), progress), warm_up)
 
 
 def compare(
@@ -133,6 +168,7 @@ def compare(
     workers: int | None = None,
     executor: Executor | None = None,
     progress: Progress = silent,
+    warm_up: int | None = None,
 ) -> Comparison:
     """Evaluate named pairs of prices and policy on the same paths."""
     if not candidates:
@@ -140,21 +176,47 @@ def compare(
     keys = report_keys(seed, replications)
     results = {}
     for name, (prices, policy) in candidates.items():
-        stage = f"Simulating {name}"
-        profits = path_profits(scenario, prices, policy, keys, workers, progress, stage, executor)
-        results[name] = Evaluation(profits)
+        paths = Paths(scenario, prices, policy, workers, executor)
+        played = Replications(paths, keys, progress, f"Simulating {name}")
+        results[name] = evaluation_of(played, warm_up)
     return Comparison(results)
 
 
 def operating_figures(
     scenario: Scenario, prices: Prices, policy: Policy, replications: int = 20, *, seed: int = 0
 ) -> dict[str, Estimate]:
-    """The figures of `Simulation.figures`, estimated from several runs of the event engine."""
-    runs = pd.DataFrame(
-        simulate(scenario, prices, policy, seed=seed, replication=replication).figures
-        for replication in range(len(report_keys(seed, replications)))
-    )
-    return {str(name): Estimate.of(values) for name, values in runs.items()}
+    """The figures of `Simulation.figures`, estimated from the paths of `evaluate`."""
+    paths, keys = Paths(scenario, prices, policy), report_keys(seed, replications)
+    if not paths.gives_only_profits:
+        return evaluation_of(Replications(paths, keys)).operations
+    tallies = np.array(list(paths.in_engine(engine_tally, keys)))
+    return Evaluation(tallies[:, PROFIT], figures_of(scenario, tallies)).operations
+
+
+def loads_hauled(
+    scenario: Scenario,
+    prices: Prices,
+    policy: Policy,
+    replications: int = 32,
+    *,
+    seed: int = 0,
+    workers: int | None = None,
+    warm_up: int | None = None,
+) -> Floats:
+    """By lane, the mean loads hauled in the horizon or a cycle. The warm-up is not tested."""
+    paths = Paths(scenario, prices, policy, workers, by_lane=True)
+    tallies = paths.tallies(report_keys(seed, replications), warm_up)
+    return np.asarray(tallies[:, FIRST_LANE:].mean(axis=0))
+
+
+def evaluation_of(played: Replications, warm_up: int | None = None) -> Evaluation:
+    """Settle the warm-up unless it is given, and play as many of the paths as time allows."""
+    scenario, settled = played.paths.scenario, True
+    if warm_up is None:
+        with share(0.5):
+            warm_up, settled = played.settle()
+    tallies = played.tallies(Horizon.of(scenario, warm_up).warm_up, len(played.keys))
+    return Evaluation(tallies[:, PROFIT].copy(), figures_of(scenario, tallies), warm_up, settled)
 
 
 def report_keys(seed: int, replications: int) -> Keys:
@@ -170,47 +232,13 @@ def path_profits(
     policy: Policy,
     keys: Keys,
     workers: int | None = None,
-    progress: Progress = silent,
-    stage: str = "Simulating",
-    executor: Executor | None = None,
+    warm_up: int | None = None,
 ) -> Floats:
-    """The profit of each path: in the policy's compiled loop if it has one, else in the engine."""
-    prices.check(scenario)
-    if executor is not None:
-        play_share = partial(path_profits, scenario, prices, policy, workers=1)
-        return _spread(play_share, keys, executor, progress, stage)
-    loop = compiled_loop(policy, scenario, prices)
-    count = worker_count(workers)
-    if loop is not None:
-        return _in_rounds(loop, keys, count, progress, stage)
-    profits = np.empty(len(keys))
-    for index, key in enumerate(keys):
-        progress(Update(stage, index, len(keys)))
-        profits[index] = Stepper(scenario, prices, key).run(policy).profit
-    return profits
+    """The profit of each path, after the usual warm-up or this one."""
+    return Paths(scenario, prices, policy, workers).tallies(keys, warm_up)[:, PROFIT]
 
 
-def _in_rounds(loop: PathProfits, keys: Keys, cores: int, progress: Progress, stage: str) -> Floats:
-    profits, done, size = np.empty(len(keys)), 0, _FIRST_ROUND_PATHS * cores
-    while done < len(keys):
-        progress(Update(stage, done, len(keys)))
-        started, part = time.perf_counter(), keys[done : done + size]
-        tasks = min(_TASKS_PER_CORE * cores, max(cores, len(part) // 8))
-        shares = [part[share] for share in slices(len(part), tasks)]
-        profits[done : done + size] = np.concatenate(in_parallel(loop, shares, cores))
-        done += size
-        if time.perf_counter() - started < _ROUND_SECONDS:
-            size *= 2
-    return profits
-
-
-def _spread(
-    play_share: PathProfits, keys: Keys, executor: Executor, progress: Progress, stage: str
-) -> Floats:
-    shares = slices(len(keys), _EXECUTOR_TASKS)
-    answers = executor.map(play_share, [keys[share] for share in shares])
-    profits = np.empty(len(keys))
-    for share in shares:
-        progress(Update(stage, share.start, len(keys)))
-        profits[share] = next(answers)
-    return profits
+def _ratio(parts: Floats, wholes: Floats) -> Estimate:
+    """The ratio of two means, by the delta method."""
+    ratio = parts.mean() / wholes.mean()
+    return Estimate.of(ratio + (parts - ratio * wholes) / wholes.mean())

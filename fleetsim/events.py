@@ -16,6 +16,10 @@ class Event(NamedTuple):
     `time` counts periods from 0 at the end of any warm-up. `kind` is `notice`, `offer`, `refuse`,
     `deadhead`, `depart_loaded`, `depart_empty` or `arrive`. `miles` and `periods` are those of one
     trip; money is for all. For a `notice`, `periods` is the wait until the pickup.
+
+    Where a scenario repeats, `carried_in` books the part of a trip from the warm-up that falls in
+    the scored cycles, and `carried_out` takes back the part of a trip that outlasts them. Their
+    `miles` and `periods` are those of that part, and negative where they are taken back.
     """
 
     time: int
@@ -76,6 +80,19 @@ def empty_trips(scenario: Scenario, now: int, empties: Ints) -> list[Event]:
         )
         for origin, destination in np.argwhere(empties).tolist()
     ]
+
+
+def carried(trips: list[Event], kind: str, edge: int) -> list[Event]:
+    """The parts of these trips that come after time `edge`, carried in or out of the books."""
+    sign, time = (1, edge) if kind == "carried_in" else (-1, edge - 1)
+    parts = []
+    for trip in trips:
+        if trip.kind.startswith("depart") and trip.time < edge < trip.time + trip.periods:
+            periods = sign * (trip.time + trip.periods - edge)
+            share = periods / trip.periods
+            amounts = share * trip.miles, periods, share * trip.revenue, share * trip.cost
+            parts.append(Event(time, kind, *trip[2:6], *amounts))
+    return parts
 
 
 def _on_lanes(scenario: Scenario, now: int, kind: str, counts: Ints, *money: Floats) -> list[Event]:

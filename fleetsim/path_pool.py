@@ -11,15 +11,14 @@ import cloudpickle
 import numpy as np
 
 from fleetsim.arrays import Floats
-from fleetsim.engine import Stepper
 from fleetsim.errors import FleetsimError
-from fleetsim.evaluation import path_profits
-from fleetsim.policy import Policy, compiled_loop
+from fleetsim.playing import Paths
+from fleetsim.policy import Policy
 from fleetsim.prices import Prices
 from fleetsim.processes import WORKER_LOST, Processes
-from fleetsim.progress import Progress, Update, silent
 from fleetsim.scenario import Scenario
 from fleetsim.streams import Keys
+from fleetsim.tallies import PROFIT
 from fleetsim.workers import slices, worker_count
 
 Answer = TypeVar("Answer")
@@ -55,24 +54,20 @@ class PathPool:
             self._processes.shutdown()
             self._processes = None
 
+    def paths(self, scenario: Scenario, prices: Prices, policy: Policy) -> Paths:
+        """The paths of these prices and this policy, to be played on the pool's cores."""
+        return Paths(scenario, prices, policy, self.workers, play=self.play)
+
     def profits(
         self,
         scenario: Scenario,
         prices: Prices,
         policy: Policy,
         keys: Keys,
-        progress: Progress = silent,
-        stage: str = "Simulating",
+        warm_up: int | None = None,
     ) -> Floats:
-        """The profit of each path."""
-        prices.check(scenario)
-        if compiled_loop(policy, scenario, prices) is not None:
-            return path_profits(scenario, prices, policy, keys, self.workers, progress, stage)
-        profits = np.empty(len(keys))
-        for done, profit in enumerate(self.play(_profit, scenario, prices, policy, keys)):
-            progress(Update(stage, done, len(keys)))
-            profits[done] = profit
-        return profits
+        """The profit of each path, after the usual warm-up or this one."""
+        return self.paths(scenario, prices, policy).tallies(keys, warm_up)[:, PROFIT]
 
     def play(
         self, job: PathJob[Answer], scenario: Scenario, prices: Prices, policy: Policy, keys: Keys
@@ -111,10 +106,6 @@ class PathPool:
                 yield from answers
         except BrokenExecutor as error:
             raise FleetsimError(WORKER_LOST) from error
-
-
-def _profit(scenario: Scenario, prices: Prices, policy: Policy, key: np.uint64) -> float:
-    return Stepper(scenario, prices, key).run(policy).profit
 
 
 def _play_share(

@@ -7,9 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fleetsim.events import Event
+from fleetsim.arrays import Floats
+from fleetsim.events import NO_LANE, Event
 from fleetsim.horizon import Horizon
 from fleetsim.scenario import Scenario
+from fleetsim.tallies import figures_of
+
+_MOVES = ("deadhead", "depart_loaded", "depart_empty", "carried_in", "carried_out")
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +38,7 @@ class Simulation:
         log, scenario = self._frame, self.scenario
         names = np.array(scenario.locations.names, dtype=object)
         kinds = np.array(scenario.locations.equipment or [""] * len(names), dtype=object)
-        departs = log["kind"].isin(["deadhead", "depart_loaded", "depart_empty"])
+        departs = log["kind"].isin(_MOVES)
         # Where nothing repeats, the last vehicles arrive in periods past the end.
         period = log["time"] % scenario.periods if scenario.repeats else log["time"]
         columns = {
@@ -69,28 +73,31 @@ class Simulation:
         `utilisation` is the share of the fleet's time that it spends loaded. Where refusing a load
         costs something, `cash` is the profit without those costs.
         """
-        scenario, log, cycles = self.scenario, self._frame, self._cycles
-        offers, loaded = (log[log["kind"] == kind] for kind in ("offer", "depart_loaded"))
-        empty = log[log["kind"].isin(["deadhead", "depart_empty"])]
-        loaded_miles = float(loaded["miles"] @ loaded["number"])
-        empty_miles = float(empty["miles"] @ empty["number"])
-        busy = loaded["periods"]
-        if not scenario.repeats:
-            busy = busy.clip(upper=scenario.periods - loaded["time"])
-        refusals = float(log["cost"][log["kind"] == "refuse"].sum()) / cycles
-        return {
-            "profit": self.profit,
-            **({"cash": self.profit + refusals} if scenario.refusal_costs.any() else {}),
-            "revenue": float(loaded["revenue"].sum()) / cycles,
-            "loads_offered": float(offers["number"].sum()) / cycles,
-            "loads_taken": float(loaded["number"].sum()) / cycles,
-            "loaded_miles": loaded_miles / cycles,
-            "empty_miles": empty_miles / cycles,
-            "empty_mile_share": _share(empty_miles, loaded_miles + empty_miles),
-            "utilisation": _share(
-                float(busy @ loaded["number"]), scenario.fleet * scenario.periods * cycles
-            ),
-        }
+        figures = figures_of(self.scenario, self.tally[None])
+        return {name: float(values[0]) for name, values in figures.items()}
+
+    @property
+    def tally(self) -> Floats:
+        """The log added up as `fleetsim.tallies` describes, by lane too."""
+        scenario, hauled = self.scenario, np.zeros(len(self.scenario.lanes))
+        refusal_costs = revenue = offered = loaded = empty = busy = 0.0
+        for time, kind, _, _, lane, number, miles, periods, earned, cost in self.log:
+            if kind == "offer":
+                offered += number
+            elif kind == "refuse":
+                refusal_costs += cost
+            elif kind == "deadhead" or (lane == NO_LANE and kind in _MOVES):
+                empty += number * miles
+            elif kind in _MOVES:
+                revenue += earned
+                loaded += number * miles
+                busy += number * (
+                    periods if scenario.repeats else min(periods, scenario.periods - time)
+                )
+                if kind == "depart_loaded":
+                    hauled[lane] += number
+        totals = [refusal_costs, revenue, offered, hauled.sum(), loaded, empty, busy]
+        return np.append(self.profit, np.append(totals, hauled) / self._cycles)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The tables that a run folder holds, by file name."""
@@ -103,7 +110,3 @@ class Simulation:
     @cached_property
     def _frame(self) -> pd.DataFrame:
         return pd.DataFrame(self.log, columns=list(Event._fields))
-
-
-def _share(part: float, whole: float) -> float:
-    return part / whole if whole else 0.0

@@ -2,23 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
 from fleetsim.arrays import Floats, PickledByFields, freeze, read_only
 from fleetsim.errors import InputError
 from fleetsim.fingerprint import added
-from fleetsim.horizon import Horizon
 from fleetsim.policy import Decision, PathProfits, State
 from fleetsim.prices import Prices
 from fleetsim.scenario import Scenario
-from policies.learning.paths import score_paths, starting_supply
+from policies.learning.paths import CompiledPaths
 from policies.learning.rents import Rents, check_slopes
-from policies.period.graph import Functions, moves_of
+from policies.period.graph import Functions
 from policies.period.problem import PeriodProblem
 from policies.period.solvers import Solver, period_solver
-from policies.period.step import NO_PLANS
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,20 +63,8 @@ class ValuePolicy(PickledByFields):
     def compile(self, scenario: Scenario, prices: Prices) -> PathProfits | None:
         """The whole-path loop, unless OR-Tools was chosen."""
         self.check(scenario)
-        if self.solver != "compiled":
-            return None
-        horizon = Horizon.of(scenario)
-        return partial(
-            score_paths,
-            moves_of(scenario),
-            self.functions,
-            scenario.mean_loads(prices.rates),
-            scenario.haul_values(prices.rates),
-            scenario.refusal_costs,
-            starting_supply(scenario, prices),
-            horizon.warm_up,
-            horizon.scored,
-            NO_PLANS,
+        return (
+            CompiledPaths(scenario, prices, self.functions) if self.solver == "compiled" else None
         )
 
     def arrays(self) -> dict[str, Floats]:

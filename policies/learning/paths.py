@@ -1,16 +1,75 @@
 """Whole paths of a value-function policy in compiled code, to the same profit as the engine."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from fleetsim.arrays import Floats, Ints, signed
-from fleetsim.compiled import compiled
+from fleetsim.compiled import compiled, inlined
 from fleetsim.fleet_start import starting_vehicles
+from fleetsim.horizon import Horizon
 from fleetsim.prices import Prices
 from fleetsim.sampling import draw_period
 from fleetsim.scenario import Scenario
 from fleetsim.streams import Keys
-from policies.period.graph import Functions, Moves, new_graph
-from policies.period.step import Plans, play_period
+from fleetsim.tallies import (
+    BUSY,
+    EMPTY_MILES,
+    FIRST_LANE,
+    LOADED_MILES,
+    OFFERED,
+    PROFIT,
+    REFUSAL_COSTS,
+    REVENUE,
+    TAKEN,
+)
+from policies.period.graph import NONE, Functions, Graph, Moves, moves_of, new_graph
+from policies.period.step import NO_PLANS, Plans, play_period
+
+
+class Terms(NamedTuple):
+    """What loads and moves are counted at. The first three are by period and lane."""
+
+    means: Floats
+    haul_values: Floats
+    revenues: Floats
+    refusal_costs: Floats
+    miles: Floats
+    deadhead: Floats
+    empty_miles: Floats
+    cost_per_mile: float
+
+
+class CompiledPaths:
+    """The `TallyingLoop` of a policy that dispatches by these value functions."""
+
+    def __init__(self, scenario: Scenario, prices: Prices, functions: Functions) -> None:
+        terms = Terms(
+            scenario.mean_loads(prices.rates),
+            scenario.haul_values(prices.rates),
+            prices.rates * scenario.lanes.miles,
+            scenario.refusal_costs,
+            scenario.lanes.miles,
+            scenario.lane_deadhead,
+            scenario.empty_miles,
+            scenario.cost_per_mile,
+        )
+        self._scenario = scenario
+        self._inputs = moves_of(scenario), functions, terms, starting_supply(scenario, prices)
+
+    def __call__(self, keys: Keys) -> Floats:
+        return self.tallies(keys, Horizon.of(self._scenario), by_lane=False)[:, PROFIT]
+
+    def tallies(self, keys: Keys, horizon: Horizon, by_lane: bool) -> Floats:
+        periods = self._scenario.periods
+        totals = np.zeros((len(keys), FIRST_LANE + by_lane * len(self._scenario.lanes)))
+        times = (
+            -horizon.usual_warm_up * periods,
+            -horizon.warm_up * periods,
+            horizon.scored * periods,
+        )
+        _tally_paths(*self._inputs, *times, NO_PLANS, keys, totals)
+        return totals / horizon.scored
 
 
 def starting_supply(scenario: Scenario, prices: Prices) -> Ints:
@@ -20,31 +79,59 @@ def starting_supply(scenario: Scenario, prices: Prices) -> Ints:
 
 
 @compiled
-def score_paths(
+def _tally_paths(
     moves: Moves,
     functions: Functions,
-    means: Floats,
-    haul_values: Floats,
-    refusal_costs: Floats,
+    terms: Terms,
     start: Ints,
-    warm_up: int,
-    scored: int,
+    first_draw: int,
+    first: int,
+    end: int,
     no_plans: Plans,
     keys: Keys,
-) -> Floats:
-    """The mean profit of each path's scored cycles."""
-    graph, (periods, lanes) = new_graph(moves, functions), means.shape
+    totals: Floats,
+) -> None:
+    """Play each path from time `first` to `end`, and add up what falls after time 0."""
+    graph, (periods, lanes) = new_graph(moves, functions), terms.means.shape
     known = np.empty((moves.notice + 1, lanes), np.int64)
-    profits, charges_refusals = np.zeros(len(keys)), refusal_costs.any()
     for path in range(len(keys)):
-        supply, drawn = start.copy(), signed(0)
-        for now in range((warm_up + scored) * periods):
+        supply, drawn, total = start.copy(), signed(0), totals[path]
+        for now in range(end - first):
             while drawn < now + len(known):
-                draw_period(means[drawn % periods], keys[path], drawn, known[drawn % len(known)])
+                means, loads = terms.means[drawn % periods], known[drawn % len(known)]
+                draw_period(means, keys[path], first + drawn - first_draw, loads)
                 drawn += 1
-            profit = play_period(graph, haul_values, known, supply, now, no_plans)
-            if now >= warm_up * periods:
-                for lane in range(lanes if charges_refusals else 0):
-                    profit -= refusal_costs[lane] * known[now % len(known), lane]
-                profits[path] += profit / scored
-    return profits
+            play_period(graph, terms.haul_values, known, supply, now, no_plans)
+            if first + now + moves.leads > 0:
+                _tally_period(graph, terms, first + now, end, total)
+        costs = terms.cost_per_mile * (total[LOADED_MILES] + total[EMPTY_MILES])
+        total[PROFIT] = total[REVENUE] - costs - total[REFUSAL_COSTS]
+
+
+@inlined
+def _tally_period(graph: Graph, terms: Terms, time: int, end: int, total: Floats) -> None:
+    """Add the moves that a solved period carries out."""
+    arcs, size = graph.arcs, len(terms.empty_miles)
+    revenues = terms.revenues[time % len(terms.revenues)]
+    for arc in range(arcs.used[0]):
+        origin, lane, sent = arcs.tail[arc], arcs.lane[arc], arcs.flow[arc]
+        if origin >= size:
+            continue
+        if lane != NONE and time >= 0:
+            total[OFFERED] += arcs.capacity[arc]
+            total[TAKEN] += sent
+            total[REFUSAL_COSTS] += (arcs.capacity[arc] - sent) * terms.refusal_costs[lane]
+            total[EMPTY_MILES] += sent * terms.deadhead[lane]
+            if len(total) > FIRST_LANE:
+                total[FIRST_LANE + lane] += sent
+        if not sent:
+            continue
+        periods, destination = divmod(signed(arcs.head[arc]), size)
+        within = max(0, min(time + periods, end) - max(time, 0))
+        trips = sent * (within / periods if graph.moves.repeats else 1.0)
+        if lane == NONE:
+            total[EMPTY_MILES] += trips * terms.empty_miles[origin, destination]
+        else:
+            total[REVENUE] += trips * revenues[lane]
+            total[LOADED_MILES] += trips * terms.miles[lane]
+            total[BUSY] += sent * within

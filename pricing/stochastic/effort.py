@@ -5,7 +5,7 @@ Work is counted from the scenario, not timed, so that results do not depend on t
 
 import numpy as np
 
-from fleetsim.horizon import Horizon
+from fleetsim.horizon import Horizon, cycle_work
 from fleetsim.policy import Policy, compiled_loop
 from fleetsim.prices import Prices
 from fleetsim.scenario import Scenario
@@ -27,7 +27,7 @@ def default_replications(
     is_python = policy is not None and not compiled_loop(policy, scenario, Prices.today(scenario))
     if is_python or solver != "compiled":
         return int(np.clip(round(_ENGINE_PERIODS / (cycles * scenario.periods), -1), 50, 400))
-    work = _decisions(scenario) * cycles
+    work = cycle_work(scenario) * cycles
     return int(np.clip(round(_EFFORT / work, -2), 100, 2000))
 
 
@@ -40,7 +40,7 @@ def default_min_paths(scenario: Scenario) -> int:
     if not scenario.repeats:
         return least
     functions = scenario.periods * scenario.longest_trip * len(scenario.locations)
-    affordable = _EFFORT / (_decisions(scenario) + functions / 4)
+    affordable = _EFFORT / (cycle_work(scenario) + functions / 4)
     return int(np.clip(affordable, least, 4 * _SEARCH_PATHS))
 
 
@@ -48,8 +48,3 @@ def default_min_steps(scenario: Scenario, step_paths: int) -> int:
     """The steps to take before a search for a given policy may stop."""
     periods = step_paths * Horizon.of(scenario).cycles * scenario.periods
     return int(np.clip(_ENGINE_SEARCH_PERIODS // periods, 16, 64))
-
-
-def _decisions(scenario: Scenario) -> float:
-    moving = min(scenario.fleet * scenario.periods, 3 * float(scenario.loads.sum()))
-    return moving + scenario.loads.size / 20 + 10

@@ -4,18 +4,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fleetsim.evaluation import Evaluation, operating_figures, report_keys
+from fleetsim.evaluation import Evaluation, evaluation_of, operating_figures, report_keys
 from fleetsim.path_pool import PathPool
 from fleetsim.policy import Policy
 from fleetsim.prices import Prices
-from fleetsim.progress import Progress, Update
+from fleetsim.progress import Progress
 from fleetsim.scenario import Scenario
+from fleetsim.settling import Replications
 from fleetsim.statistics import Estimate
 from fleetsim.streams import Purpose, Stream
 from policies.learning.training import train
 from policies.period.solvers import Solver
 
 Candidate = tuple[Prices, Policy]
+
+# A user's own compiled loop gives only profits, so this many runs of the engine give the rest.
+_ENGINE_RUNS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,14 +59,14 @@ class Evaluator:
 
     def evidence(self, prices: Prices, policy: Policy, name: str) -> Evidence:
         scenario, keys = self.scenario, report_keys(self.seed, self.replications)
-        stage = f"Simulating {name}"
-        profits = self.pool.profits(scenario, prices, policy, keys, self.progress, stage)
-        runs = int(np.clip(self.replications // 30, 4, 20))
-        self.progress(Update(stage, len(keys), len(keys), "operating figures"))
-        operations = operating_figures(scenario, prices, policy, runs, seed=self.seed)
-        # These few runs are for the operating figures. Profit has its own, larger sample.
+        paths = self.pool.paths(scenario, prices, policy)
+        evaluation = evaluation_of(Replications(paths, keys, self.progress, f"Simulating {name}"))
+        operations = evaluation.operations
+        if paths.gives_only_profits:
+            runs = min(_ENGINE_RUNS, len(keys))
+            operations = operating_figures(scenario, prices, policy, runs, seed=self.seed)
         del operations["profit"]
-        return Evidence(prices, policy, Evaluation(profits), operations)
+        return Evidence(prices, policy, evaluation, operations)
 
     def allowed_today(self, baseline: Evidence) -> Candidate:
         """Today's rates moved within the limits, and a policy for them."""

@@ -1,0 +1,100 @@
+"""The warm-up that follows the evidence.
+
+A path is played twice with the same scored loads: once as it is, and once from four times as far
+back. If the fleet has forgotten its start, the two earn the same on average, and often exactly.
+While they differ, the warm-up grows.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fleetsim.arrays import Floats
+from fleetsim.dead_ends import dead_ends
+from fleetsim.deadline import out_of_time
+from fleetsim.horizon import Horizon, cycle_work
+from fleetsim.playing import Paths
+from fleetsim.progress import Progress, Update, silent
+from fleetsim.statistics import Estimate, is_better
+from fleetsim.streams import Keys
+from fleetsim.tallies import PROFIT
+
+_STRETCH = 4
+_MOST_STRETCHES = 3
+# In dispatch decisions: the most for one path's warm-up, and for the longer paths of one test.
+_WARM_UP_WORK, _TEST_WORK = 100_000, 2_000_000
+# However little happens in a period, it costs as much as this many decisions.
+_PERIOD_WORK = 3
+_FIRST_LOOK = 16
+# One-sided levels. The first look ends a test only where the drift is plain.
+_PLAIN, _SIGNIFICANT = 0.0005, 0.01
+# A bias of this share of an interval's half-width takes its coverage from 95% to 93%.
+_HARMLESS = 0.2
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Replications:
+    """The tallies of some paths, each played at most once after each warm-up.
+
+    Once time has run out, a request gets the paths that there are, but at least two.
+    """
+
+    paths: Paths
+    keys: Keys
+    progress: Progress = silent
+    stage: str = "Simulating"
+    _played: dict[int, list[Floats]] = field(default_factory=dict)
+
+    def tallies(self, warm_up: int, count: int) -> Floats:
+        """Those of the first `count` paths."""
+        played = self._played.setdefault(warm_up, [])
+        done = sum(map(len, played))
+        note = f"after {warm_up:,} cycles of warm-up" if len(self._played) > 1 else ""
+        rounds = self.paths.rounds(self.keys[done:count], warm_up)
+        while done < count and (done < 2 or not out_of_time()):
+            self.progress(Update(self.stage, done, count, note))
+            played.append(next(rounds))
+            done += len(played[-1])
+        return np.concatenate(played)[:count]
+
+    def settle(self) -> tuple[int, bool]:
+        """The cycles of warm-up to use, and whether profit has settled by then."""
+        scenario = self.paths.scenario
+        warm_up = usual = Horizon.of(scenario).warm_up
+        if dead_ends(scenario):
+            return usual, False
+        if not scenario.repeats or self.paths.gives_only_profits:
+            return usual, True
+        affordable = _WARM_UP_WORK / self._work
+        longest = int(np.clip(affordable, _STRETCH * usual, _STRETCH**_MOST_STRETCHES * usual))
+        while self._drifts(warm_up):
+            if _STRETCH * warm_up > longest or out_of_time():
+                return warm_up, False
+            warm_up *= _STRETCH
+        # Where there was drift, some too small for the test to see is likely to be left.
+        return (usual if warm_up == usual else min(2 * warm_up, longest)), True
+
+    @property
+    def _work(self) -> float:
+        return cycle_work(self.paths.scenario) + _PERIOD_WORK * self.paths.scenario.periods
+
+    def _drifts(self, warm_up: int) -> bool:
+        """Whether a longer warm-up changes profit, both surely and by enough to matter."""
+        longer = Horizon.of(self.paths.scenario, _STRETCH * warm_up)
+        most = max(_FIRST_LOOK, int(_TEST_WORK / (self._work * longer.cycles)))
+        for look, level in ((_FIRST_LOOK, _PLAIN), (most, _SIGNIFICANT)):
+            if out_of_time():
+                break
+            early = self.tallies(warm_up, min(look, len(self.keys)))[:, PROFIT]
+            late = self.tallies(longer.warm_up, len(early))[:, PROFIT]
+            early = early[: len(late)]
+            drift = Estimate.of(late - early)
+            margin = 2 * early.std(ddof=1) / np.sqrt(len(self.keys))
+            harmless = _HARMLESS * margin + _ROUNDING * np.abs(early).max()
+            if abs(drift.mean) + drift.margin <= harmless:
+                break
+            differs = is_better(late, early, level) or is_better(early, late, level)
+            if differs and abs(drift.mean) > harmless:
+                return True
+        return False

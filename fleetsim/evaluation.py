@@ -62,7 +62,7 @@ class Evaluation:
         return Evaluation(self.profits[:count], figures, self.warm_up, self.settled)
 
     def gain_over(self, other: "Evaluation") -> Estimate:
-        """The paired difference from another evaluation with the same seed, on the paths of both."""
+        """The paired difference from an evaluation with the same seed, on the paths of both."""
         return Estimate.of(self.profits[: len(other.profits)] - other.profits[: len(self.profits)])
 
     def share_of(self, bound: "Evaluation") -> Estimate:

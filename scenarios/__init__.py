@@ -7,12 +7,14 @@ from scenarios.folder import load, load_prices, save
 from scenarios.generator import generate, generate_known_loads
 from scenarios.robust import generate_robust, load_robust
 from scenarios.routing import generate_routing, load_routing, routing_from_networkx, save_routing
-from scenarios.tables import ReadOptions
+from scenarios.tables import Doubt, DoubtError, ReadOptions
 from scenarios.tolls import generate_tolls, load_tolls, save_tolls
 from scenarios.trials import KnownWorld, load_holds, load_trial, save_trial
 
 __all__ = [
     "BidFile",
+    "Doubt",
+    "DoubtError",
     "FitResult",
     "FitSettings",
     "KnownWorld",

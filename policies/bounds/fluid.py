@@ -50,9 +50,14 @@ class Fluid:
     @cached_property
     def bound(self) -> float:
         """No prices within the limits earn more than this in expectation, under any policy."""
-        scenario, rates = self.scenario, self._best_rates(self.costs)
+        scenario, rates = self.scenario, self.rates
         each = np.maximum(-scenario.refusal_costs, scenario.lanes.miles * (rates - self.costs))
         return self.vehicle_charge + float((scenario.mean_loads(rates) * each).sum())
+
+    @cached_property
+    def rates(self) -> Floats:
+        """The best rate at each of `costs`, by period and lane."""
+        return self._best_rates(self.costs)
 
     @cached_property
     def costs(self) -> Floats:

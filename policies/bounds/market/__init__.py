@@ -1,0 +1,1 @@
+"""The market bound, which keeps the chance in each market's loads."""

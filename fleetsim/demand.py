@@ -128,6 +128,11 @@ def best_price(
         price = (1 + 1 / elasticity + cost) / 2
     else:
         price = _peak(curve, elasticity, shape, cost, max(low, cost), high)
+        if cost < 0:
+            # With a curvature below 1, a load that pays for itself gives a second peak at `low`.
+            at_low = response(curve, elasticity, shape, low)[0] * (low - cost)
+            if at_low > response(curve, elasticity, shape, price)[0] * (price - cost):
+                price = low
     return min(max(price, low), high)
 
 
@@ -135,7 +140,7 @@ def best_price(
 def _peak(
     curve: int, elasticity: float, shape: float, cost: float, low: float, high: float
 ) -> float:
-    """Bisect on the sign of marginal profit, which changes once."""
+    """Bisect on the sign of marginal profit, which falls through zero once."""
     for _ in range(34):
         middle = (low + high) / 2
         volume, slope = response(curve, elasticity, shape, middle)

@@ -7,7 +7,8 @@ import numpy as np
 
 from fleetsim import Estimate, Scenario
 from fleetsim_app.console import say, say_table
-from pricing import Explanation, FleetResult
+from fleetsim_app.reports.bound_wording import headroom, share_reached
+from pricing import Explanation
 from scenarios.tables.names import counted
 
 _LANES_SHOWN = 5
@@ -74,7 +75,9 @@ def say_result(explanation: Explanation, name: str, folder: Path) -> None:
     say(f"       {half} if customers are half as price-sensitive, {twice} if twice")
     for notice in limit_notices(scenario):
         say(f"       {notice}")
-    say(f"Bound  {Estimate.exact(result.bound)}: {_against_bound(result)}")
+    say(f"Bound  {Estimate.exact(result.bound)}: {headroom(result)}")
+    reached = f"; these rates reach {part} of it" if (part := share_reached(result)) else ""
+    say(f"       That is the {result.bound_kind} bound{reached}")
     paths = f"95% intervals, from {result.replications:,} paths that the search never saw"
     evidence = paths if result.replications else "Exact for known loads"
     say(f"{evidence} ({result.method}, {result.status}, {result.seconds:.1f} s)")
@@ -84,12 +87,6 @@ def say_result(explanation: Explanation, name: str, folder: Path) -> None:
         _say_largest_changes(explanation)
     say(f"\nReport: {folder / 'report.html'}")
     say(f"Rates:  {folder / 'rate-sheet.xlsx'} and {folder / 'prices.csv'}")
-
-
-def _against_bound(result: FleetResult) -> str:
-    if result.gap < 0 and result.profit.margin:
-        return "no allowed rates can earn more in the long run; the paths played came out above it"
-    return f"no allowed rates can earn more; these reach {1 - result.gap:.1%} of it"
 
 
 def _say_largest_changes(explanation: Explanation) -> None:

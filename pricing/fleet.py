@@ -97,8 +97,9 @@ def optimize(
     derivatives and search alike. A method that searches begins at `start`, if that is given.
 
     At `time_limit` seconds, or on Ctrl-C, the search stops and its best prices are evaluated. The
-    bound, the baseline and that evaluation are never cut short. The search saves itself to the
-    file `checkpoint` as it goes, and carries on from it to the same answer if it exists.
+    baseline and that evaluation are never cut short, and the bound holds even if it is. The search
+    saves itself to the file `checkpoint` as it goes, and carries on from it to the same answer if
+    it exists.
     """
     chosen = find_method(method)
     if settings is None and chosen.settings is not None:

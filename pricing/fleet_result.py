@@ -25,6 +25,9 @@ class FleetResult:
     figures. `kept_today` says that the search's prices tested worse than today's, so that `prices`
     are today's, moved within the limits.
 
+    `bound_kind` names the bound: "market", "hindsight" or "fluid", whichever was least, or else
+    "known loads". `fluid_bound` is the fluid one, where the loads are random.
+
     If the rates were found for a policy that was given, `given_policy` names it, and it is both
     `policy` and `baseline_policy`.
 
@@ -48,6 +51,8 @@ class FleetResult:
     operations: Mapping[str, Estimate]
     baseline_operations: Mapping[str, Estimate]
     trace: pd.DataFrame
+    bound_kind: str = "fluid"
+    fluid_bound: float | None = None
     kept_today: bool = False
     plan: pd.DataFrame | None = None
     given_policy: str | None = None
@@ -76,6 +81,8 @@ class FleetResult:
             "baseline": asdict(self.baseline),
             "gain": asdict(self.gain),
             "bound": self.bound,
+            "bound_kind": self.bound_kind,
+            "fluid_bound": self.fluid_bound,
             "gap": self.gap,
             "per_cycle": self.scenario.repeats,
             "elasticity_source": self.scenario.elasticity_source,

@@ -4,6 +4,7 @@ import numpy as np
 
 from fleetsim_app.fleet_summary import describe, limit_notices
 from fleetsim_app.reports import fleet_evidence
+from fleetsim_app.reports.bound_wording import headroom, share_reached
 from fleetsim_app.reports.frame import Headline, Section, Table, render
 from fleetsim_app.reports.maps import maps
 from fleetsim_app.reports.wording import (
@@ -56,11 +57,9 @@ def _headlines(explanation: Explanation) -> list[Headline]:
             f"Profit {per}", amount(result.profit.mean), f"{amount(baseline)} at today's rates"
         ),
         Headline("Average rate", percent(explanation.what_if.level_change, "+"), moves),
-        Headline(
-            "Share of the bound",
-            percent(1 - result.gap),
-            f"no allowed rates can earn over {amount(result.bound)}",
-        ),
+        Headline("Share of the bound", reached, headroom(result))
+        if (reached := share_reached(result))
+        else Headline("Bound", amount(result.bound), headroom(result)),
     ]
 
 

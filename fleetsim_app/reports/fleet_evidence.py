@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from fleetsim import Estimate
+from fleetsim_app.reports.bound_wording import bound_paragraph
 from fleetsim_app.reports.estimate_bars import estimate_bars
 from fleetsim_app.reports.frame import BLUE, GREEN, GREY, Chart, Section, Table
 from fleetsim_app.reports.wording import amount, distance, percent, span
@@ -107,12 +108,10 @@ def search_section(result: FleetResult) -> Section:
     if result.replications:
         text += (
             f"Profits come from {result.replications:,} simulated runs of the fleet that the "
-            "search never saw. The bound pretends that loads arrive exactly as expected, so in "
-            "the long run even the best rates fall short of it. "
+            "search never saw."
         )
-    text += f"These rates reach {percent(1 - result.gap)} of the bound."
     charts = [_convergence(result)] if len(result.trace) > 1 else []
-    return Section("How the rates were found", [text, *charts])
+    return Section("How the rates were found", [text, bound_paragraph(result), *charts])
 
 
 def _convergence(result: FleetResult) -> Chart:

@@ -46,7 +46,7 @@ def myerson_bound(
 ) -> float:
     """The upper confidence limit of the bound, from the paths that there is time for.
 
-    It is infinite if they are too few, or if the first paths show that it is no better than `to_beat`.
+    It is infinite if they are too few, or if the first show that it is no better than `to_beat`.
     """
     scenario = fluid.scenario
     budget = max(_LEAST_ARCS, _ARCS_PER_LANE_PERIOD * scenario.loads.size)

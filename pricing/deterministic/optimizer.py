@@ -63,6 +63,7 @@ def price_known_loads(request: Request) -> FleetResult:
         baseline=Estimate.exact(baseline.profit),
         gain=Estimate.exact(found.profit - baseline.profit),
         bound=found.profit if answer.status is Status.OPTIMAL else max(answer.bound, found.profit),
+        bound_kind="known loads",
         replications=0,
         operations=_operations(found),
         baseline_operations=_operations(baseline),

@@ -7,6 +7,7 @@ from fleetsim.path_pool import PathPool
 from fleetsim.prices import Prices
 from fleetsim.scenario import Scenario
 from policies.bounds.fluid import Fluid, solve_fluid
+from policies.bounds.least import tighten
 from pricing.fleet_request import Request
 from pricing.fleet_result import FleetResult
 from pricing.interrupt import deferred_interrupt
@@ -23,6 +24,8 @@ from pricing.stochastic.topaloglu_powell.search import TopalogluPowellSearch
 from pricing.stochastic.topaloglu_powell.settings import TopalogluPowellSettings
 
 _DECIMALS = 4
+# Of a time limit, the most that may go to tightening the bound.
+_BOUND_SHARE = 0.2
 # In a network this small one badly learned market can undo the search, so its start is tried too.
 _FEW_LOCATIONS = 10
 
@@ -37,6 +40,10 @@ def price_random_loads(request: Request) -> FleetResult:
     with deferred_interrupt() as interrupt, PathPool(request.workers) as pool:
         evaluator = Evaluator(scenario, replications, request.seed, pool, progress, policy, solver)
         fluid = solve_fluid(scenario, progress=progress)
+        tightening = Clock(_BOUND_SHARE * clock.remaining)
+        bound = tighten(
+            fluid, request.seed, lambda: tightening.expired or interrupt.is_set(), progress
+        )
         today = Prices.today(scenario)
         today_policy, evaluating = evaluator.policy_for(today), Clock()
         baseline = evaluator.evidence(today, today_policy, "today's rates")
@@ -72,7 +79,9 @@ def price_random_loads(request: Request) -> FleetResult:
         profit=found.evaluation.profit,
         baseline=baseline.evaluation.profit,
         gain=found.evaluation.gain_over(baseline.evaluation),
-        bound=fluid.bound,
+        bound=bound.value,
+        bound_kind=bound.kind,
+        fluid_bound=bound.fluid,
         replications=replications,
         operations=found.operations,
         baseline_operations=baseline.operations,

@@ -49,6 +49,12 @@ def test_the_best_price_beats_a_grid(form, cost):
     assert profit(best) >= max(map(profit, np.linspace(0.4, 1.3, 901))) - 1e-9
 
 
+def test_a_load_that_pays_for_itself_may_be_best_given_away():
+    # Profit is (21 − 20 × price^0.1) × (price + 0.2): 4.2 at no price, and under 2 at its peak.
+    assert best_price(int(Curve.POWER), 2.0, 0.1, -0.05, 0.0, 1.6) > 0.1
+    assert best_price(int(Curve.POWER), 2.0, 0.1, -0.2, 0.0, 1.6) == 0
+
+
 def test_without_limits_a_rate_runs_from_zero_to_where_demand_ends():
     lanes = Lanes([0], [0], 100, 2.0, 2.0)
     assert np.ravel(lanes.limits) == pytest.approx([0, 3])

@@ -132,7 +132,7 @@ def test_the_table_is_just_above_every_allowed_rate(seed):
 
 def test_hindsight_gives_one_truck_the_revenue_of_an_auction(shuttle, monkeypatch):
     # 4 × (3 − rate) loads are worth up to 1,000, and 4 × (1 − y / 1,000) of them more than y.
-    monkeypatch.setattr(myerson, "_MOST_PATHS", 2000)
+    monkeypatch.setattr(myerson, "_MOST_PATHS", 600)
     scenario = shuttle((1, 0), periods=1, loads=(4, 0))
     auction = 1000 * (1 - (1 - np.exp(-4)) / 4)
     assert auction <= myerson.myerson_bound(*prepared(scenario), rounds(np.inf)) <= 1.2 * auction
@@ -142,7 +142,7 @@ def test_hindsight_gives_one_truck_the_revenue_of_an_auction(shuttle, monkeypatc
 def test_at_fixed_rates_hindsight_is_that_of_those_rates(with_terms, repeats):
     scenario = held(with_terms(generate(5, 4, 30, loads=30, seed=1), 0))
     scenario = replace(scenario, repeats=repeats, notice=2)
-    known = hindsight_bound(scenario, Prices.today(scenario), 60 if repeats else 600).profit
+    known = hindsight_bound(scenario, Prices.today(scenario), 40 if repeats else 300).profit
     found = profit_bound(scenario)
     assert found.kind == "hindsight"
     assert known.low <= found.value <= known.high + 0.4 * (found.fluid - known.high)

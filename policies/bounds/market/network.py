@@ -179,7 +179,7 @@ def haul(
     if total <= 0:
         return vehicles
     fewer, exactly = poisson(int(vehicles), loads)
-    busy = loads * fewer + vehicles * (1 - fewer - exactly)
+    busy: float = loads * fewer + vehicles * (1 - fewer - exactly)
     for lane in range(network.first[place], network.first[place + 1]):
         due[network.lane_node[lane]] += busy * (flows.hauled[period, lane] / total)
     return vehicles - busy

@@ -1,7 +1,9 @@
 from dataclasses import replace
 from pathlib import Path
 
+from fleetsim import Estimate
 from fleetsim_app.fleet_summary import say_result
+from fleetsim_app.reports.bound_wording import bound_paragraph
 from fleetsim_app.reports.fleet import fleet_report
 from pricing import explain, optimize
 
@@ -21,3 +23,14 @@ def test_broken_limits_and_a_profit_above_the_bound_are_pointed_out(shuttle, cap
     said, report = texts(replace(usual, result=replace(usual.result, bound=100.0)))
     assert "came out above it" in said
     assert "above the bound" in report
+
+
+def test_the_bound_is_told_as_what_other_rates_could_add(shuttle):
+    result = optimize(shuttle(repeats=True, period_hours=24), method="fluid", replications=20)
+    result = replace(result, profit=Estimate(900, 890, 910), bound=1000.0, bound_kind="market")
+    told = bound_paragraph(result)
+    assert "no allowed rates could earn more than 100 per week beyond these" in told
+    assert "reach 90.0% of it. It is the market bound" in told
+    at_a_loss = bound_paragraph(replace(result, profit=Estimate(-900, -910, -890), bound=-500.0))
+    assert "more than 400 per week" in at_a_loss
+    assert "%" not in at_a_loss

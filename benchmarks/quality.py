@@ -1,11 +1,16 @@
 """What the default search earns on the reference cases: `python -m benchmarks.quality`."""
 
 import math
+import time
+from dataclasses import replace
 
 from benchmarks.common import SHARED, run_parts, show
-from fleetsim import evaluate
-from pricing import optimize
-from scenarios import load
+from fleetsim import Estimate, evaluate
+from fleetsim.progress import silent
+from policies import solve_fluid
+from policies.bounds.least import tighten
+from pricing import FleetResult, optimize
+from scenarios import example, generate, load
 
 # The best that an independent prototype reached with a rate per lane and per period, and its bound.
 REFERENCE = {
@@ -19,20 +24,51 @@ REFERENCE = {
 STANDARD_ERROR = 0.0005
 
 
+def bounds() -> None:
+    """How much of the bound the rates reach, and the bound's share of the processor's time."""
+    scenarios = {case: load(SHARED / "cases" / case) for case in [*REFERENCE, "booked-14"]}
+    for repeats in (False, True):
+        optimize(replace(generate(3, 2, 5, loads=5), repeats=repeats), workers=1)  # Compile.
+    rows = []
+    for case, scenario in (scenarios | {"example": example()}).items():
+        fluid, started = solve_fluid(scenario), time.process_time()
+        tighten(fluid, 0, lambda: False, silent)
+        between = time.process_time()
+        result = optimize(scenario, workers=1)
+        tightening, whole = between - started, time.process_time() - between
+        profit = _precise_profit(result).mean
+        rows.append(
+            {
+                "Case": case,
+                "Fluid bound": f"{fluid.bound:,.0f}",
+                "Reached": f"{profit / fluid.bound:.1%}",
+                "Least bound": f"{result.bound:,.0f} ({result.bound_kind})",
+                "Certified": f"{profit / result.bound:.1%}",
+                "Time added": f"{tightening / (whole - tightening):.0%}",
+            }
+        )
+    show("Bounds", rows)
+
+
+def _precise_profit(result: FleetResult) -> Estimate:
+    error = result.profit.margin / 1.96 / result.profit.mean
+    paths = math.ceil(1.2 * result.replications * (error / STANDARD_ERROR) ** 2)
+    return evaluate(result.scenario, result.prices, result.policy, paths).profit
+
+
 def profits() -> None:
     rows = []
     for case, (*best, bound) in REFERENCE.items():
         scenario, row = load(SHARED / "cases" / case), {"Case": case}
         for vary, reference in zip(("lane", "period"), best, strict=True):
             result = optimize(scenario, vary=vary)
-            error = result.profit.margin / 1.96 / result.profit.mean
-            paths = math.ceil(1.2 * result.replications * (error / STANDARD_ERROR) ** 2)
-            profit = evaluate(scenario, result.prices, result.policy, paths).profit
+            profit = _precise_profit(result)
             row |= {f"Per {vary}": profit, f"Of best, {vary}": f"{profit.mean / reference:.2%}"}
-        row |= {"Bound": f"{result.bound:,.0f}", "Of listed": f"{result.bound / bound:.2%}"}
+        fluid = solve_fluid(scenario).bound
+        row |= {"Fluid bound": f"{fluid:,.0f}", "Of listed": f"{fluid / bound:.2%}"}
         rows.append(row)
     show("Default settings", rows)
 
 
 if __name__ == "__main__":
-    run_parts(profits)
+    run_parts(profits, bounds)

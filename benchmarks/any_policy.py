@@ -1,11 +1,12 @@
 """Prices for a policy written in Python: `python -m benchmarks.any_policy`."""
 
 import time
+from collections.abc import Callable
 
 import numpy as np
 
 from benchmarks.common import SHARED, run_parts, show
-from fleetsim import Decision, Prices, Scenario, State, evaluate
+from fleetsim import Decision, Evaluation, Prices, Scenario, State, evaluate
 from fleetsim.path_pool import PathPool
 from policies import MyopicPolicy, solve_fluid
 from pricing import SearchSettings, optimize
@@ -37,34 +38,32 @@ def by_exact_differences(scenario: Scenario) -> Prices:
     return search.best().prices
 
 
-def gains() -> None:
-    cases = {
-        "12 locations": generate(locations=12, periods=7, vehicles=50, loads=50),
-        "balanced-20": load(SHARED / "cases" / "balanced-20"),
+def generated() -> None:
+    _compare("12 locations", generate(locations=12, periods=7, vehicles=50, loads=50))
+
+
+def balanced() -> None:
+    _compare("balanced-20", load(SHARED / "cases" / "balanced-20"))
+
+
+def _compare(name: str, scenario: Scenario) -> None:
+    def judged(prices: Prices) -> Evaluation:
+        return evaluate(scenario, prices, MyopicPolicy(), JUDGING_PATHS, seed=1)
+
+    searches: dict[str, Callable[[], Prices]] = {
+        "Greedy, in Python": lambda: optimize(scenario, policy=greedy, workers=1).prices,
+        "adp": lambda: optimize(scenario, workers=1).prices,
+        "myopic, by exact differences": lambda: by_exact_differences(scenario),
     }
-    rows = []
-    for name, scenario in cases.items():
+    today, rows = judged(Prices.today(scenario)), []
+    for found_for, search in searches.items():
         started = time.process_time()
-        found = optimize(scenario, policy=greedy, workers=1).prices
-        seconds = time.process_time() - started
-        sets = Prices.today(scenario), optimize(scenario).prices, by_exact_differences(scenario)
-        today, for_adp, exact, ours = (
-            evaluate(scenario, prices, MyopicPolicy(), JUDGING_PATHS, seed=1)
-            for prices in (*sets, found)
-        )
-        rows.append(
-            {
-                "Case": name,
-                "Today": today.profit,
-                "Gain, rates for adp": for_adp.gain_over(today),
-                "Exact differences": exact.gain_over(today),
-                "Python policy": ours.gain_over(today),
-                "Share": f"{ours.gain_over(today).mean / exact.gain_over(today).mean:.0%}",
-                "CPU seconds": round(seconds),
-            }
-        )
-    show("Gains over today's rates under a greedy policy", rows)
+        prices = search()
+        seconds = round(time.process_time() - started)
+        gain = judged(prices).gain_over(today)
+        rows.append({"Rates found for": found_for, "Gain": gain, "CPU seconds": seconds})
+    show(f"{name}, under the greedy policy, which today earns {today.profit}", rows)
 
 
 if __name__ == "__main__":
-    run_parts(gains)
+    run_parts(generated, balanced)

@@ -7,7 +7,7 @@ import numpy as np
 from fleetsim.arrays import Floats, Ints
 from fleetsim.compiled import compiled, compiled_in_place
 from policies.learning.records import Records
-from policies.period.segments import segment_of
+from policies.period.segments import segment_of, segment_start
 
 
 class Smoothing(NamedTuple):
@@ -21,6 +21,8 @@ class Smoothing(NamedTuple):
     """By location, the loads of a period. A step spreads from a smaller count as from this one."""
     discount: float
     """What an observed value counts for, one period earlier."""
+    projects: bool = False
+    """Whether a step moves only two slopes, and restores concavity by least squares."""
 
 
 @compiled
@@ -39,7 +41,7 @@ def learn_rents(
     row `node` of a period's rents learns from `node` of the next period's records. A rent is what
     a vehicle is worth there less its worth a period later, and the last is its whole worth.
     """
-    (periods, nodes, _), (steps, spread, demand, discount), size = (
+    (periods, nodes, _), (steps, spread, demand, discount, projects), size = (
         rents.shape,
         smoothing,
         len(regions),
@@ -56,10 +58,12 @@ def learn_rents(
             if repeats:
                 _remove_drift(rents[period], arrived, left, right, regions)
             for node in range(nodes):
-                reach = int(spread[node // size] * max(arrived[node], demand[node % size]))
-                _learn(
-                    rents[period, node], arrived[node], left[node], right[node], steps[path], reach
-                )
+                row, count, step = rents[period, node], arrived[node], steps[path]
+                if projects:
+                    learn_by_projection(row, count, left[node], right[node], step)
+                else:
+                    reach = int(spread[node // size] * max(count, demand[node % size]))
+                    _learn(row, count, left[node], right[node], step, reach)
 
 
 @compiled
@@ -112,6 +116,42 @@ def _learn(row: Floats, count: int, loss: float, gain: float, step: float, reach
         if segment > highest and slope <= row[segment - 1]:
             break
         row[segment] = min(slope, row[segment - 1])
+
+
+@compiled_in_place
+def learn_by_projection(row: Floats, count: int, loss: float, gain: float, step: float) -> None:
+    """Step 4 of Topaloglu and Powell's appendix B, after Powell, Ruszczyński and Topaloglu (2004).
+
+    Only the two slopes beside the count are smoothed. The row then becomes the concave one nearest
+    to it in least squares.
+    """
+    right = segment_of(count, len(row))
+    left = segment_of(count - 1, len(row)) if count else right
+    if left == right:
+        row[right] += step * (((loss + gain) / 2 if count else gain) - row[right])
+    else:
+        row[left] += step * (loss - row[left])
+        row[right] += step * (gain - row[right])
+        _pool_around(row, left)
+    _pool_around(row, right)
+
+
+@compiled_in_place
+def _pool_around(row: Floats, changed: int) -> None:
+    """Average a slope with the neighbours that are out of order, each by its number of vehicles."""
+    first, stop, mean = changed, changed + 1, row[changed]
+    while True:
+        if first > 0 and row[first - 1] < mean:
+            first -= 1
+            joined = first
+        elif stop < len(row) and row[stop] > mean:
+            joined = stop
+            stop += 1
+        else:
+            break
+        width = segment_start(joined + 1) - segment_start(joined)
+        mean += (row[joined] - mean) * width / (segment_start(stop) - segment_start(first))
+    row[first:stop] = mean
 
 
 @compiled_in_place

@@ -64,7 +64,7 @@ class Learner:
 
     `values[period, lead − 1, location]` is a first guess at what a vehicle is worth. It matters:
     a path teaches only the slopes beside the counts that it visits, so functions that start at
-    zero take thousands of paths to draw vehicles to a busy market.
+    zero take thousands of paths to draw vehicles to a busy market. `projects` is as in `Smoothing`.
     """
 
     def __init__(
@@ -75,9 +75,11 @@ class Learner:
         stream: Stream,
         workers: int | None = None,
         solver: Solver = "compiled",
+        *,
+        projects: bool = False,
     ) -> None:
         period_solver(solver)
-        self.scenario, self.stream = scenario, stream
+        self.scenario, self.stream, self.projects = scenario, stream, projects
         self.rents = _first_rents(scenario, values)
         self.average, self.usual = self.rents.copy(), np.zeros(self.rents.shape[:3])
         self.simulator = BatchSimulator(scenario, prices, workers, solver)
@@ -98,7 +100,7 @@ class Learner:
         # A later lead's count sums those before it, so it says less and keeps its range longer.
         spread = 16 / (32 + self.paths / np.arange(1, scenario.longest_trip + 1) ** 2)
         discount = 1 - _IMPATIENCE / scenario.longest_trip if scenario.repeats else 1.0
-        smoothing = Smoothing(steps, spread, self.demand, discount)
+        smoothing = Smoothing(steps, spread, self.demand, discount, self.projects)
         self.paths += BATCH
         rows = self.rents.reshape(scenario.periods, -1, self.rents.shape[-1])
 

@@ -82,7 +82,11 @@ def _simulated(result: FleetResult, cases: Cases, pool: PathPool, progress: Prog
     for done, (scenario, prices) in enumerate(cases):
         progress(Update(_STAGE, done, len(cases)))
         how: dict[str, Any] = {"paths": training, "seed": result.seed, "workers": pool.workers}
-        policy = result.policy if result.given_policy else train(scenario, prices, **how)
+        policy = (
+            result.policy
+            if result.given_policy
+            else train(scenario, prices, solver=result.solver, **how)
+        )
         profits.append(pool.profits(scenario, prices, policy, keys))
     level, half, twice = (Estimate.of(case - profits[0]) for case in profits[1:])
     return level, _remainder(result.gain, level), half, twice

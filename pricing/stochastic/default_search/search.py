@@ -18,6 +18,7 @@ from policies.adp import ValuePolicy
 from policies.bounds.fluid import Fluid
 from policies.bounds.fluid_dual import LaneCurves
 from policies.learning.training import Learner
+from policies.period.solvers import Solver
 from pricing.status import Clock, Status
 from pricing.stochastic.default_search.price_step import TrialPrices, refresh, step_prices
 from pricing.stochastic.effort import default_min_paths
@@ -62,13 +63,14 @@ class DefaultSearch:
         seed: int,
         workers: int,
         start: Prices | None = None,
+        solver: Solver = "compiled",
     ) -> None:
         self.scenario = scenario = fluid.scenario
         self.settings, self.workers = settings, workers
         self.min_paths = settings.min_paths or default_min_paths(scenario)
         self.blocks, self.curves = price_blocks(scenario, vary), LaneCurves.of(scenario)
         start, stream = start or fluid.prices(vary), Stream(seed, Purpose.SEARCH)
-        self.learner = Learner(scenario, start, fluid.arrival_values, stream, workers)
+        self.learner = Learner(scenario, start, fluid.arrival_values, stream, workers, solver)
         self.test_keys = Stream(seed, Purpose.STOP).keys(settings.test_paths)
         self.offer = self._offer(start.rates[block_starts(self.blocks)])
         self.average = self.offer.price.copy()

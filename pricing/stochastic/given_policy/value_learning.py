@@ -62,7 +62,7 @@ def measured_truck_values(
     leaving = arriving[:, 0] + values.crowding - values.elsewhere
     share = np.where(values.offered > 0, values.taken / np.maximum(values.offered, 1), values.share)
     taken = scenario.mean_loads(prices.rates) * share
-    return TruckValues(scenario, leaving, leaving, arriving, taken)
+    return TruckValues(scenario, leaving, leaving[:, None] - arriving, arriving, taken)
 
 
 def _correct(seen: Surpluses, step: float) -> None:

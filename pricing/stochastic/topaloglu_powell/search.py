@@ -14,6 +14,7 @@ from fleetsim.streams import Purpose, Stream
 from policies.adp import ValuePolicy
 from policies.bounds.fluid import rough_values
 from policies.learning.training import Learner
+from policies.period.solvers import Solver
 from pricing.status import Clock, Status
 from pricing.stochastic.search import Proposal
 from pricing.stochastic.topaloglu_powell.price_ascent import PriceAscent
@@ -42,12 +43,16 @@ class TopalogluPowellSearch:
         settings: TopalogluPowellSettings,
         seed: int,
         pool: PathPool,
+        solver: Solver = "compiled",
     ) -> None:
         self.scenario, self.settings = scenario, settings
         self.clock, self.earlier_seconds = Clock(), 0.0
         start = start.within_limits(scenario)
         values, stream = rough_values(scenario, start), Stream(seed, Purpose.TRAIN)
-        self.learner = Learner(scenario, start, values, stream, pool.workers)
+        projects = settings.projection == "least-squares"
+        self.learner = Learner(
+            scenario, start, values, stream, pool.workers, solver, projects=projects
+        )
         policy = self._train(start)
         self.ascent = PriceAscent(scenario, start, policy, vary, settings, seed, pool)
         self.incumbent = Incumbent(self.ascent.result, policy)

@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from fleetsim.errors import InputError
+from fleetsim.errors import InputError, require_choice
+from fleetsim.fingerprint import added
 from pricing.stochastic.derivatives.sample_path import DerivativeMethod, check_derivative_method
 
 _LEAST = {
@@ -27,6 +28,9 @@ class TopalogluPowellSettings:
     at most `step × rate_scale × 2 / (step_offset + reversals)`, and `rate_scale` is by default the
     lane's rate today. With `restart_steps`, each round forgets the reversals.
 
+    `projection` is how training keeps a value function concave: as `train` does, or by the least
+    squares of the paper's appendix B.
+
     Every `test_every` (Θ) rounds, a paired t-test on `test_paths` (N) fresh paths compares the
     latest prices and policy with the incumbent. The search stops when `patience` (Λ) tests in a
     row find no gain, or at `max_rounds`. Algorithm 1 stops by the same rule, counted in steps, if
@@ -48,6 +52,7 @@ class TopalogluPowellSettings:
     test_paths: int = 100
     significance: float = 0.05
     max_rounds: int = 500
+    projection: Literal["levelling", "least-squares"] = added("levelling")
 
     def __post_init__(self) -> None:
         for name, least in _LEAST.items():
@@ -62,17 +67,19 @@ class TopalogluPowellSettings:
             raise InputError(f"significance is {self.significance}; give a level between 0 and 1")
         if self.start not in ("today", "fluid"):
             raise InputError(f"start is '{self.start}'; choose today or fluid")
+        require_choice("projection", self.projection, ("levelling", "least-squares"))
         if self.load_value is not None:
             check_derivative_method(self.load_value)
 
     @classmethod
     def as_printed(cls, **changes: Any) -> "TopalogluPowellSettings":
-        """The paper's own rule: one path a step, full steps, and Algorithm 1 run to its stop."""
+        """The paper's own rules, for the steps, for Algorithm 1's stop and for the projection."""
         printed: dict[str, Any] = {
             "step_paths": 1,
             "step": 1.0,
             "rate_scale": 1.0,
             "restart_steps": True,
             "price_steps": 500,
+            "projection": "least-squares",
         }
         return cls(**(printed | changes))

@@ -1,10 +1,13 @@
 import numpy as np
 import pytest
 from scipy import stats
+from scipy.optimize import isotonic_regression
 
 from fleetsim import Decision, InputError, Prices, evaluate
 from fleetsim.path_pool import PathPool
 from policies import MyopicPolicy
+from policies.learning.slope_updates import learn_by_projection
+from policies.period.segments import segment_ends, segments_of
 from pricing import Status, TopalogluPowellSettings, optimize
 from pricing.stochastic import improve_prices
 from pricing.stochastic.derivatives import sample_path
@@ -175,3 +178,31 @@ def test_thin_lanes_get_more_paths_a_step():
 def test_bad_settings_are_refused(change):
     with pytest.raises(InputError, match=next(iter(change))):
         TopalogluPowellSettings(**change)
+
+
+@pytest.mark.parametrize("segments", [1, 6, 110])
+def test_the_papers_projection_is_the_nearest_concave_function(segments):
+    rng, widths = np.random.default_rng(segments), np.diff([0, *segment_ends(segments + 1)[:-1]])
+    row = -np.sort(rng.uniform(-50, 50, segments))
+    for count in rng.integers(0, widths.sum() + 2, 200).tolist():
+        (loss, gain), stepped = rng.uniform(-80, 80, 2), row.copy()
+        left, right = segments_of([max(count - 1, 0), count], segments)
+        if left < right:
+            stepped[[left, right]] = (row[[left, right]] + [loss, gain]) / 2
+        else:
+            stepped[right] = (row[right] + ((loss + gain) / 2 if count else gain)) / 2
+        learn_by_projection(row, count, loss, gain, 0.5)
+        assert row == pytest.approx(
+            isotonic_regression(stepped, weights=widths, increasing=False).x
+        )
+        assert (np.diff(row) <= 0).all()
+
+
+def test_the_projection_is_a_setting_and_part_of_the_printed_rule(shuttle):
+    ways = ("levelling", "least-squares")
+    usual, papers = (published(shuttle((10, 10)), max_rounds=1, projection=way) for way in ways)
+    assert not np.array_equal(usual.policy.slopes, papers.policy.slopes)
+    assert papers.profit.mean == pytest.approx(usual.profit.mean, rel=0.1)
+    assert TopalogluPowellSettings.as_printed().projection == "least-squares"
+    with pytest.raises(InputError, match="no projection 'nearest'"):
+        TopalogluPowellSettings(projection="nearest")

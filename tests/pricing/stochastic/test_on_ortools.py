@@ -18,9 +18,9 @@ def calls(monkeypatch):
     """The flows that OR-Tools has solved: in all, and while a search was running."""
     counts, solve, run = Counter(), ortools_solver.best_flow, optimizer.run_search
 
-    def counted(*arguments):
+    def counted(**network):
         counts["all"] += 1
-        return solve(*arguments)
+        return solve(**network)
 
     def watched(*arguments):
         counts["search"] -= counts["all"]

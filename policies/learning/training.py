@@ -87,7 +87,7 @@ class Learner:
             scenario.lanes.origin,
             scenario.mean_loads(prices.rates).mean(axis=0),
             len(scenario.locations),
-        )
+        ).astype(float)
         self.paths = 0
 
     def learn(self, means: Floats, haul_values: Floats) -> Records:

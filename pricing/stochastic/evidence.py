@@ -15,6 +15,7 @@ from fleetsim.statistics import Estimate
 from fleetsim.streams import Purpose, Stream
 from policies.learning.training import train
 from policies.period.solvers import Solver
+from pricing.stochastic.effort import default_replications
 
 Candidate = tuple[Prices, Policy]
 
@@ -79,14 +80,15 @@ class Evaluator:
 
         The test has paths of its own, since choosing on the reported paths would flatter them.
         """
-        keys = Stream(self.seed, Purpose.SELECT).keys(max(100, self.replications))
+        least = min(100, default_replications(self.scenario, self.given_policy, self.solver))
+        keys = Stream(self.seed, Purpose.SELECT).keys(max(least, self.replications))
         gains = np.empty(0)
-        # A clear gain shows in a few paths. Only a close call needs them all.
+        # A clear gain or loss shows in a few paths. Only a close call needs them all.
         for paths in (keys[:16], keys[16:]):
             new = self.pool.profits(self.scenario, *challenger, paths)
             old = self.pool.profits(self.scenario, *fallback, paths)
             gains = np.append(gains, new - old)
             gain = Estimate.of(gains)
-            if gain.mean > 3 * gain.margin:
+            if abs(gain.mean) > 3 * gain.margin:
                 break
         return challenger if gain.mean > 0 else fallback

@@ -124,7 +124,7 @@ def _search(
     vary, seed, start, pool = request.vary, request.seed, request.start, evaluator.pool
     if isinstance(settings, SearchSettings):
         if policy is None:
-            return DefaultSearch(fluid, vary, settings, seed, pool.workers, start)
+            return DefaultSearch(fluid, vary, settings, seed, pool.workers, start, request.solver)
         if start is None:
             # Fluid prices suit a policy that dispatches well, which this one may not.
             ideal: Candidate = fluid.prices(vary), policy
@@ -133,6 +133,8 @@ def _search(
     if isinstance(settings, TopalogluPowellSettings):
         start = start or (fluid.prices(vary) if settings.start == "fluid" else baseline.prices)
         if policy is None:
-            return TopalogluPowellSearch(scenario, start, vary, settings, seed, pool)
+            return TopalogluPowellSearch(
+                scenario, start, vary, settings, seed, pool, request.solver
+            )
         return GivenPolicyAscent(scenario, start, policy, vary, settings, seed, pool)
     return None

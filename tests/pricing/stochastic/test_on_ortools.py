@@ -6,7 +6,7 @@ from fleetsim import Prices
 from policies import MyopicPolicy, train
 from policies.learning.training import TRAINING_PATHS
 from policies.period import ortools_solver
-from pricing import SearchSettings, optimize
+from pricing import SearchSettings, TopalogluPowellSettings, optimize
 from pricing.stochastic import optimizer, price_derivatives
 from scenarios import save
 
@@ -46,8 +46,20 @@ def test_training_and_derivatives_solve_every_period_with_the_solver(shuttle, ca
 @pytest.mark.parametrize(
     ("options", "paths"),
     [
+        # Learning, and one test.
+        ({"settings": SearchSettings(max_paths=24, test_paths=2)}, 24 + 2),
         # Learning the values, a step whose paths are each asked about twice, and one test.
         ({"settings": SearchSettings(max_paths=1, test_paths=2), "policy": MyopicPolicy()}, 130),
+        # Two steps of derivatives, training, and both sides of one test.
+        (
+            {
+                "method": "topaloglu-powell",
+                "settings": TopalogluPowellSettings(
+                    step_paths=3, training_paths=8, test_paths=2, max_rounds=1
+                ),
+            },
+            2 * 3 + 8 + 2 * 2,
+        ),
     ],
 )
 def test_every_path_of_a_search_runs_on_or_tools(shuttle, calls, monkeypatch, options, paths):

@@ -6,11 +6,10 @@ import pytest
 from scipy import stats
 
 from fleetsim import Curve, InputError, Lanes, Locations, Prices, Scenario
-from policies import hindsight_bound, solve_fluid
+from policies import hindsight_bound, profit_bound, solve_fluid
 from policies.bounds import myerson
 from policies.bounds.fluid_dual import LaneCurves
 from policies.bounds.lane_profits import LaneProfits
-from policies.bounds.least import profit_bound
 from policies.bounds.market import bound as market
 from policies.bounds.market.one_market import poisson
 from policies.bounds.shortfall import ShortfallFlow

@@ -8,7 +8,7 @@ import numpy as np
 from fleetsim import Estimate, Scenario
 from fleetsim_app.console import say, say_table
 from fleetsim_app.reports.bound_wording import headroom, share_reached
-from pricing import Explanation
+from pricing import Explanation, FleetResult
 from scenarios.tables.names import counted
 
 _LANES_SHOWN = 5
@@ -37,6 +37,16 @@ def limit_notices(scenario: Scenario) -> list[str]:
     if outside := int(((today < low) | (today > high)).sum()):
         return [f"Today's rates break the limits on {counted(outside, 'lane')}; new ones cannot."]
     return []
+
+
+def lock_notices(result: FleetResult) -> list[str]:
+    """How many rates were not the search's to set."""
+    if not result.locked:
+        return []
+    today = result.scenario.lanes.rate
+    moved = sum(not np.isclose(rate, today[lane]) for lane, rate in result.locked.items())
+    away = f", {moved:,} of them away from today's rate, which counts in the gain" * bool(moved)
+    return [f"Locked: {counted(len(result.locked), 'lane')}{away}."]
 
 
 def profit_label(scenario: Scenario) -> str:
@@ -73,7 +83,7 @@ def say_result(explanation: Explanation, name: str, folder: Path) -> None:
     what_if = explanation.what_if
     half, twice = what_if.gain_at_half_elasticity, what_if.gain_at_twice_elasticity
     say(f"       {half} if customers are half as price-sensitive, {twice} if twice")
-    for notice in limit_notices(scenario):
+    for notice in (*limit_notices(scenario), *lock_notices(result)):
         say(f"       {notice}")
     say(f"Bound  {Estimate.exact(result.bound)}: {headroom(result)}")
     reached = f"; these rates reach {part} of it" if (part := share_reached(result)) else ""

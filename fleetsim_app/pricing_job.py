@@ -1,7 +1,7 @@
 """One run of `optimize` from the command line: its folder, its checkpoint and its summary."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import typer
@@ -19,6 +19,7 @@ from pricing import FleetResult, Status, explain, optimize
 from pricing.fleet import check_choices
 from pricing.fleet_request import choices_used
 from pricing.interrupt import deferred_interrupt
+from pricing.locks import Locks
 
 _INTERRUPTED_EXIT = 130
 
@@ -42,6 +43,7 @@ class Job:
     policy_word: str | None = None
     solver: Solver = "compiled"
     start: Prices | None = None
+    locked: Locks = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         has_policy, has_start = self.policy is not None, self.start is not None
@@ -85,6 +87,7 @@ class Job:
                 policy=self.policy,
                 solver=self.solver,
                 start=self.start,
+                locked=self.locked,
                 seed=self.seed,
                 replications=replications,
                 time_limit=time_limit,
@@ -116,7 +119,7 @@ class Job:
         if (out / output.RUN_FILE).exists():
             if read_record(out).get("inputs") != self._fingerprint():
                 raise InputError(
-                    "this run had another scenario, method, setting, policy, start or seed; "
+                    "this run had another scenario, method, setting, policy, start, lock or seed; "
                     "resume with the same ones, or give another --out",
                     out,
                 )
@@ -126,7 +129,7 @@ class Job:
     def _fingerprint(self) -> str:
         vary = settled_vary(self.scenario, self.vary)
         policy = None if self.policy is None else policy_digest(self.policy)
-        further = choices_used(policy, self.solver, self.start)
+        further = choices_used(policy, self.solver, self.start, self.locked)
         return fingerprint(self.scenario, self.method, vary, self.settings, self.seed, *further)
 
 

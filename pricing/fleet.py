@@ -1,9 +1,10 @@
 """The front door of fleet pricing, and its table of methods."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from fleetsim.errors import InputError, require_choice
 from fleetsim.evaluation import report_keys
@@ -17,6 +18,7 @@ from pricing.deterministic.optimizer import price_known_loads
 from pricing.deterministic.primal_dual import KingTopalogluSettings
 from pricing.fleet_request import Request, held_in_blocks
 from pricing.fleet_result import FleetResult
+from pricing.locks import checked_locks, with_locks
 from pricing.stochastic.default_search.search import SearchSettings
 from pricing.stochastic.given_policy.naming import on_solver
 from pricing.stochastic.optimizer import price_random_loads
@@ -79,6 +81,7 @@ def optimize(
     policy: Policy | None = None,
     solver: Solver = "compiled",
     start: Prices | None = None,
+    locked: Mapping[Any, float] | None = None,
     seed: int = 0,
     replications: int | None = None,
     time_limit: float | None = None,
@@ -96,6 +99,9 @@ def optimize(
     rates under that same policy. `solver` solves each period's flow problem, in training,
     derivatives and search alike. A method that searches begins at `start`, if that is given.
 
+    `locked` holds some lanes at given rates, and the rest are priced around them. Its keys are
+    lanes' indices, or their rows of `Scenario.lane_table`, such as `("Dallas", "Denver")`.
+
     At `time_limit` seconds, or on Ctrl-C, the search stops and its best prices are evaluated. The
     baseline and that evaluation are never cut short, and the bound holds even if it is. The search
     saves itself to the file `checkpoint` as it goes, and carries on from it to the same answer if
@@ -111,15 +117,17 @@ def optimize(
     report_keys(seed, 2 if replications is None else replications)
     period_solver(solver)
     vary = settled_vary(scenario, vary)
-    return chosen.run(
+    locks = checked_locks(locked, scenario)
+    allowed = with_locks(scenario, locks)
+    result = chosen.run(
         Request(
-            scenario=scenario,
+            scenario=allowed,
             method=method,
             vary=vary,
             settings=settings,
             policy=None if policy is None else on_solver(policy, solver),
             solver=solver,
-            start=None if start is None else held_in_blocks(start, scenario, vary),
+            start=None if start is None else held_in_blocks(start, allowed, vary),
             seed=seed,
             replications=replications,
             time_limit=time_limit,
@@ -128,3 +136,4 @@ def optimize(
             progress=progress,
         )
     )
+    return replace(result, scenario=scenario, locked=locks)

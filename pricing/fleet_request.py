@@ -15,6 +15,7 @@ from fleetsim.progress import Progress
 from fleetsim.scenario import Scenario
 from policies.bounds.fluid import block_sums
 from policies.period.solvers import Solver
+from pricing.locks import Locks
 from pricing.running.checkpoint import Checkpoint
 from pricing.stochastic.given_policy.naming import policy_name
 
@@ -53,9 +54,12 @@ class Request:
         return policy_name(self.policy), path.profit
 
 
-def choices_used(policy: object, solver: Solver, start: Prices | None) -> list[tuple[str, object]]:
+def choices_used(
+    policy: object, solver: Solver, start: Prices | None, locked: Locks | None = None
+) -> list[tuple[str, object]]:
     """For a fingerprint, which must stay as it was released where none of these is used."""
     chosen = {"policy": policy, "solver": None if solver == "compiled" else solver, "start": start}
+    chosen["locked"] = sorted(locked.items()) if locked else None
     return [(name, value) for name, value in chosen.items() if value is not None]
 
 

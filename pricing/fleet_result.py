@@ -1,7 +1,7 @@
 """What `optimize` hands back, whatever the method."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import pandas as pd
@@ -11,6 +11,7 @@ from fleetsim.prices import Prices, Vary
 from fleetsim.scenario import Scenario
 from fleetsim.statistics import Estimate
 from policies.period.solvers import Solver
+from pricing.locks import Locks
 from pricing.status import Status
 
 
@@ -29,7 +30,7 @@ class FleetResult:
     "known loads". `fluid_bound` is the fluid one, where the loads are random.
 
     If the rates were found for a policy that was given, `given_policy` names it, and it is both
-    `policy` and `baseline_policy`.
+    `policy` and `baseline_policy`. `locked` has the rates, by lane, that were held fixed.
 
     The methods for known loads give exact figures, no replications, and the dispatch `plan`.
     """
@@ -57,6 +58,7 @@ class FleetResult:
     plan: pd.DataFrame | None = None
     given_policy: str | None = None
     solver: Solver = "compiled"
+    locked: Locks = field(default_factory=dict)
 
     @property
     def gap(self) -> float:
@@ -66,6 +68,9 @@ class FleetResult:
     def tables(self) -> dict[str, pd.DataFrame]:
         """The tables that a run folder holds, by file name."""
         tables = {"prices": self.prices.table(self.scenario), "trace": self.trace}
+        if self.locked:
+            lanes = self.scenario.lane_table().iloc[list(self.locked)].reset_index(drop=True)
+            tables["locked"] = lanes.assign(rate=list(self.locked.values()))
         return tables if self.plan is None else tables | {"plan": self.plan}
 
     def summary(self) -> dict[str, Any]:
@@ -87,6 +92,7 @@ class FleetResult:
             "per_cycle": self.scenario.repeats,
             "elasticity_source": self.scenario.elasticity_source,
             "kept_today": self.kept_today,
+            "locked_lanes": len(self.locked),
             "replications": self.replications,
             "operations": {name: asdict(value) for name, value in self.operations.items()},
             "baseline_operations": {

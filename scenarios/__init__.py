@@ -3,7 +3,7 @@
 from scenarios.bids import BidFile, load_bids
 from scenarios.example_carrier import example
 from scenarios.fitting import FitResult, FitSettings, fit
-from scenarios.folder import load, load_prices, save
+from scenarios.folder import load, load_locks, load_prices, save
 from scenarios.generator import generate, generate_known_loads
 from scenarios.robust import generate_robust, load_robust
 from scenarios.routing import generate_routing, load_routing, routing_from_networkx, save_routing
@@ -29,6 +29,7 @@ __all__ = [
     "load",
     "load_bids",
     "load_holds",
+    "load_locks",
     "load_prices",
     "load_robust",
     "load_routing",

@@ -1,5 +1,6 @@
 """`fleetsim optimize` and `fleetsim demo`: prices and a policy, into a run folder."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -45,6 +46,14 @@ def optimize(
             show_default="the method's own",
         ),
     ] = None,
+    lock: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="Hold the lanes of this table (origin, destination, rate) at its rates, and "
+            "price the rest around them.",
+        ),
+    ] = None,
     replications: Annotated[
         int | None,
         typer.Option(min=2, metavar="N", help="Paths to report on.", show_default="50 to 2,000"),
@@ -62,7 +71,7 @@ def optimize(
     """Find lane rates and a dispatch policy, and what they earn."""
     from fleetsim_app import choices, console, pricing_job
     from fleetsim_app.user_code import prints_aside
-    from scenarios import load
+    from scenarios import load, load_locks
 
     settings = choices.choose_settings(method, choices.parse_assignments(setting or ()))
     problem = load(scenario, notify=console.note)
@@ -80,9 +89,10 @@ def optimize(
         policy_word=policy,
         solver=solver,
         start=None if start is None else choices.choose_prices(start, problem, console.note),
+        locked={} if lock is None else load_locks(lock, problem, notify=console.note),
     )
     named = [word for word in (policy, start) if word not in (None, "adp", "today")]
-    inputs = [scenario, *choices.files_named(filter(None, named))]
+    inputs = [scenario, *choices.files_named(filter(None, named)), *filter(None, [lock])]
     folder = job.folder(out, overwrite=overwrite, resume=resume, inputs=inputs)
     job.run(folder, replications, time_limit, workers, as_json)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fleetsim_app.fleet_summary import describe, limit_notices
+from fleetsim_app.fleet_summary import describe, limit_notices, lock_notices
 from fleetsim_app.reports import fleet_evidence
 from fleetsim_app.reports.bound_wording import headroom, share_reached
 from fleetsim_app.reports.frame import Headline, Section, Table, render
@@ -79,7 +79,7 @@ def _notices(explanation: Explanation) -> list[str]:
 
 
 def _run_notices(result: FleetResult) -> list[str]:
-    notices = limit_notices(result.scenario)
+    notices = [*limit_notices(result.scenario), *lock_notices(result)]
     if result.given_policy:
         notices.append(
             f"These rates were found for the dispatch policy {result.given_policy}. Every figure "

@@ -31,6 +31,8 @@ def write_rate_sheet(explanation: Explanation, name: str, path: Path) -> None:
     hints = dict.fromkeys(("Change", "Proposed rate per load"), hint)
     rates = Tab("Rates", busiest, formats, [read_back], hints, frozen=2)
     notes = _notes(explanation, name) | _period_note(factors, fits)
+    if explanation.result.locked:
+        notes["Locked"] = "These lanes were held at given rates, and the rest priced around them."
     if len(rows) > MAX_ROWS:
         notes["Lanes left out"] = "Excel holds only the busiest lanes. prices.csv has them all."
     about = pd.DataFrame({"Item": list(notes), "Meaning": list(notes.values())})
@@ -41,7 +43,9 @@ def _lane_columns(lanes: pd.DataFrame, scenario: Scenario) -> dict[str, tuple[ob
     """Each header, with its cells and their format."""
     unit, miles = scenario.unit, lanes["miles"]
     ends = [name for name in ("origin", "destination", "lane") if name in lanes]
-    return {name.capitalize(): (lanes[name], _TEXT) for name in ends} | {
+    marks = {"Locked": lanes["locked"]} if lanes["locked"].any() else {}
+    return {
+        **{name.capitalize(): (lanes[name], _TEXT) for name in ends},
         wording.distance(scenario).capitalize(): (miles, _MONEY if miles.min() > 20 else _LOADS),
         f"Today's rate per {unit}": (lanes["today"], _RATE),
         f"Proposed rate per {unit}": (lanes["proposed"], _RATE),
@@ -54,6 +58,7 @@ def _lane_columns(lanes: pd.DataFrame, scenario: Scenario) -> dict[str, tuple[ob
         "Expected loads hauled": (lanes["loads_hauled"].round(3), _RATE),
         "Expected margin": (lanes["margin"].round(2), _MONEY),
         "Loads of history": (lanes["history"], _MONEY),
+        **{header: (np.where(marked, "yes", ""), _TEXT) for header, marked in marks.items()},
         "Reason": (lanes["reason"], "General"),
     }
 

@@ -66,6 +66,7 @@ def lane_table(result: FleetResult, values: TruckValues) -> pd.DataFrame:
         loads_hauled=loads.hauled.sum(axis=0, dtype=float),
         margin=(loads.hauled * scenario.margins(prices.rates)).sum(axis=0),
         history=lanes.history,
+        locked=np.isin(np.arange(len(lanes)), list(result.locked)),
     )
     return table.assign(reason=reasons(table, scenario))
 

@@ -29,6 +29,7 @@ def reasons(lanes: pd.DataFrame, scenario: Scenario) -> list[str]:
     given = scenario.lanes
     is_kinked_cut = (given.curve == Curve.KINKED) & (lanes["change"] < 0)
     rows = lanes.assign(
+        locked=lanes.get("locked", False),
         lowest=given.min_rate,
         highest=given.max_rate,
         elasticity=np.where(is_kinked_cut, given.shape, given.elasticity),
@@ -38,6 +39,9 @@ def reasons(lanes: pd.DataFrame, scenario: Scenario) -> list[str]:
 
 
 def _reason(lane: Any, running_cost: float) -> str:
+    if lane.locked:
+        is_losing = lane.proposed < lane.break_even * (1 - _SLIM)
+        return "Locked at this rate" + (", which is below break-even." if is_losing else ".")
     if lane.loads_today == lane.loads_offered == 0:
         return "No loads are expected on this lane."
     if abs(lane.change) < UNCHANGED:

@@ -15,6 +15,7 @@ from policies.learning.training import TRAINING_PATHS, train
 from policies.space_time import SpaceTime
 from pricing.deterministic.known_loads import best_dispatch
 from pricing.fleet_result import FleetResult
+from pricing.locks import with_locks
 from pricing.status import Status
 
 Cases = list[tuple[Scenario, Prices]]
@@ -52,9 +53,9 @@ def what_if(result: FleetResult, pool: PathPool, progress: Progress) -> WhatIf:
     if np.array_equal(result.prices.rates, today.rates):
         none = Estimate.exact(0.0)
         return WhatIf(0.0, none, none, none, none, 0)
-    change = level_change(scenario, result.prices)
+    change, allowed = level_change(scenario, result.prices), with_locks(scenario, result.locked)
     cases = [
-        (scenario, Prices(today.rates * (1 + change)).within_limits(scenario)),
+        (scenario, Prices(today.rates * (1 + change)).within_limits(allowed)),
         (scenario.with_elasticity(scale=0.5), result.prices),
         (scenario.with_elasticity(scale=2.0), result.prices),
     ]

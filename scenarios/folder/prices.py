@@ -1,4 +1,4 @@
-"""A price file or a rate sheet into `Prices`."""
+"""A price file or a rate sheet into `Prices`, or into the rates of lanes that are locked."""
 
 import re
 from pathlib import Path
@@ -37,6 +37,29 @@ def load_prices(source: Source, scenario: Scenario, *, notify: Notify | None = N
     Every lane needs a rate. A row without a period holds in each period that has no row of its own.
     A rate sheet's columns "Period N factor" multiply the row's rate in that period.
     """
+    rates, file = _read_rates(source, scenario, notify)
+    _require_all(rates, scenario, file)
+    return Prices(rates)
+
+
+def load_locks(
+    source: Source, scenario: Scenario, *, notify: Notify | None = None
+) -> dict[int, float]:
+    """Read rates to hold fixed, by lane index, from a price file that lists only those lanes."""
+    rates, file = _read_rates(source, scenario, notify)
+    listed = np.flatnonzero(~np.isnan(rates).all(axis=0)).tolist()
+    for lane in listed:
+        if (rates[:, lane] != rates[0, lane]).any():
+            raise InputError(
+                f"the lane {scenario.lane_label(lane)} does not have one rate for all periods, "
+                "as a locked lane must; give it one row, without a period or period factors",
+                file,
+            )
+    return {lane: float(rates[0, lane]) for lane in listed}
+
+
+def _read_rates(source: Source, scenario: Scenario, notify: Notify | None) -> tuple[Floats, str]:
+    """Rates by period and lane, NaN where the file has none, and the file's name."""
     if not isinstance(source, pd.DataFrame) and Path(source).is_dir():
         source = find_table(source, "prices")
     table = read_table(source, PRICES, notify=notify)
@@ -56,8 +79,7 @@ def load_prices(source: Source, scenario: Scenario, *, notify: Notify | None = N
     factors = _period_factors(table.sheet, throughout, scenario.periods)
     rates[:, lane[throughout]] = given[throughout] * factors
     rates[period[~throughout], lane[~throughout]] = given[~throughout]
-    _require_all(rates, scenario, table.file)
-    return Prices(rates)
+    return rates, table.file
 
 
 def _require_one_rate(table: Table) -> None:

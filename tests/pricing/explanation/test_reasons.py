@@ -13,6 +13,10 @@ LANE |= {"loads_today": 10, "loads_offered": 10, "loads_hauled": 10}
     [
         ({"proposed": 2.001, "break_even": 1.0}, "Unchanged: no allowed rate earns clearly more."),
         (
+            {"proposed": 2.0, "break_even": 2.2, "locked": True},
+            "Locked at this rate, which is below break-even.",
+        ),
+        (
             {"proposed": 2.3, "break_even": 1.6, "time_cost": 304},
             "Up: today's margin over break-even is 20%; below 50%, a rise pays. "
             "The trip costs 300 in other loads missed.",

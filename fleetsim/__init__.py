@@ -3,7 +3,14 @@
 from fleetsim.demand import Curve
 from fleetsim.engine import Stepper, simulate
 from fleetsim.errors import DecisionError, FleetsimError, InputError, SolverError
-from fleetsim.evaluation import Comparison, Evaluation, compare, evaluate, operating_figures
+from fleetsim.evaluation import (
+    Comparison,
+    Evaluation,
+    compare,
+    evaluate,
+    loads_hauled,
+    operating_figures,
+)
 from fleetsim.network import Lanes, Locations
 from fleetsim.policy import CompiledPolicy, Decision, Policy, State
 from fleetsim.prices import Prices
@@ -35,6 +42,7 @@ __all__ = [
     "Update",
     "compare",
     "evaluate",
+    "loads_hauled",
     "operating_figures",
     "simulate",
 ]

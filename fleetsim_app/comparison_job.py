@@ -9,10 +9,12 @@ from typing import Any
 import pandas as pd
 
 from fleetsim import Comparison, Estimate, Evaluation, Policy, Prices, Progress, Scenario, compare
+from fleetsim.horizon import Horizon
 from fleetsim_app import console
 from fleetsim_app.choices import choose_policy, choose_prices
 from fleetsim_app.executors.choice import comparison_executor
 from fleetsim_app.fleet_summary import profit_label
+from fleetsim_app.settling_notices import unsettled_notices, warm_up_notes
 from policies import hindsight_bound
 from policies.period.solvers import Solver
 
@@ -48,6 +50,12 @@ class ComparisonRun:
             for name, estimate in figures.items():
                 for column, value in estimate.columns(name).items():
                     results.loc[row, column] = value
+        found = self.comparison.results.values()
+        if self.scenario.refusal_costs.any():
+            results = results.join(pd.DataFrame(each.cash.profit.columns("cash") for each in found))
+        if self.scenario.repeats:
+            results["warm_up"] = [each.warm_up for each in found]
+            results["settled"] = [each.settled for each in found]
         return {"results": results, "paths": pd.DataFrame(paths)}
 
     def summary(self) -> dict[str, Any]:
@@ -70,6 +78,7 @@ class Job:
     workers: int | None
     progress: Progress
     cluster: Executor | None = None
+    warm_up: int | None = None
 
     def run(
         self, price_words: Sequence[str], policy_words: Sequence[str], *, hindsight: bool = False
@@ -81,6 +90,7 @@ class Job:
             "progress": self.progress,
         }
         # Every word is checked before any training starts.
+        Horizon.of(scenario, self.warm_up)
         price_sets = {word: choose_prices(word, scenario, console.note) for word in price_words}
         makers = {
             word: choose_policy(word, scenario, solver=self.solver, **how) for word in policy_words
@@ -93,7 +103,7 @@ class Job:
             candidates[name] = price_sets[prices], makers[policy](price_sets[prices])
         work = (scenario, candidates, self.replications)
         with comparison_executor(*work, self.workers, self.cluster) as executor:
-            comparison = compare(*work, executor=executor, **how)
+            comparison = compare(*work, executor=executor, warm_up=self.warm_up, **how)
         bounds = {word: self._bound(prices) for word, prices in price_sets.items() if hindsight}
         return ComparisonRun(scenario, comparison, words, price_sets, bounds)
 
@@ -114,11 +124,25 @@ def say_comparison(run: ComparisonRun, folder: Path) -> None:
     header = ("Prices", "Policy", profit_label(run.scenario), "Against the first")
     shown = len(header) if differences else len(header) - 1
     console.say_table([row[:shown] for row in rows], header[:shown], left=2)
+    if run.scenario.refusal_costs.any():
+        _say_cash(run)
     if run.hindsight:
         _say_hindsight(run)
     console.say(f"\n95% intervals, from the same {comparison.replications:,} paths for each.")
+    for notices in (warm_up_notes, unsettled_notices):
+        for notice in notices(run.scenario, comparison.results):
+            console.say(notice)
     console.say(f"Report:  {folder / 'report.html'}")
     console.say(f"Results: {folder / 'results.csv'}")
+
+
+def _say_cash(run: ComparisonRun) -> None:
+    rows = []
+    for words, result in zip(run.words, run.comparison.results.values(), strict=True):
+        offered, taken = (result.figures[name].sum() for name in ("loads_offered", "loads_taken"))
+        rows.append((*words, str(result.cash.profit), f"{taken / (offered or 1):.1%}"))
+    console.say()
+    console.say_table(rows, ("Prices", "Policy", "Without refusal costs", "Loads hauled"), left=2)
 
 
 def _say_hindsight(run: ComparisonRun) -> None:

@@ -39,6 +39,12 @@ Out = Annotated[
 ]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace earlier results in --out.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+WarmUp = Annotated[
+    int | None,
+    typer.Option(
+        min=0, metavar="CYCLES", help="Cycles to play before any count, if the scenario repeats."
+    ),
+]
 TimeLimit = Annotated[
     float | None,
     typer.Option(min=0, metavar="SECONDS", help="Stop with the best answer found by then."),

@@ -25,6 +25,7 @@ def evaluate(
             "--hindsight", help="Also give each profit as a share of the best with loads known."
         ),
     ] = False,
+    warm_up: options.WarmUp = None,
     solver: options.Solver = "compiled",
     seed: options.Seed = 0,
     workers: options.Workers = None,
@@ -49,7 +50,9 @@ def evaluate(
     folder = output.choose_folder(out, "comparison", overwrite=overwrite, inputs=inputs)
     connection = nullcontext() if scheduler is None else cluster(scheduler, console.note)
     with connection as remote, prints_aside(), console.progress_display() as progress:
-        job = comparison_job.Job(problem, replications, solver, seed, workers, progress, remote)
+        job = comparison_job.Job(
+            problem, replications, solver, seed, workers, progress, remote, warm_up
+        )
         result = job.run(price_words, policy_words, hindsight=hindsight)
     report = comparison_report(result, scenario.resolve().name)
     output.save_result(folder, "evaluate", result, report, seed=seed)

@@ -11,6 +11,7 @@ def simulate(
     scenario: options.ScenarioFolder,
     prices: Annotated[str, typer.Option(metavar="FILE", help=options.PRICES_HELP)] = "today",
     policy: Annotated[str, typer.Option(metavar="P", help=options.POLICY_HELP)] = "adp",
+    warm_up: options.WarmUp = None,
     solver: options.Solver = "compiled",
     seed: options.Seed = 0,
     workers: options.Workers = None,
@@ -20,11 +21,13 @@ def simulate(
 ) -> None:
     """Play one path, and log its offers, departures and arrivals."""
     import fleetsim
+    from fleetsim.horizon import Horizon
     from fleetsim_app import choices, console, fleet_summary, output
     from fleetsim_app.user_code import prints_aside
     from scenarios import load
 
     problem = load(scenario, notify=console.note)
+    warm_up = Horizon.of(problem, warm_up).warm_up
     rates = choices.choose_prices(prices, problem, console.note)
     inputs = [scenario, *choices.files_named([prices, policy])]
     folder = output.choose_folder(out, "simulation", overwrite=overwrite, inputs=inputs)
@@ -32,8 +35,10 @@ def simulate(
         make_policy = choices.choose_policy(
             policy, problem, solver=solver, seed=seed, workers=workers, progress=progress
         )
-        result = fleetsim.simulate(problem, rates, make_policy(rates), seed=seed)
-    output.save_result(folder, "simulate", result, prices=prices, policy=policy, seed=seed)
+        result = fleetsim.simulate(problem, rates, make_policy(rates), seed=seed, warm_up=warm_up)
+    output.save_result(
+        folder, "simulate", result, prices=prices, policy=policy, seed=seed, warm_up=warm_up
+    )
     if as_json:
         console.say_json({**result.summary(), "out": folder})
         return

@@ -9,6 +9,7 @@ from fleetsim_app.fleet_summary import describe
 from fleetsim_app.reports.estimate_bars import estimate_bars, row_axis, rows_height
 from fleetsim_app.reports.frame import BLUE, Chart, Headline, Section, Table, render
 from fleetsim_app.reports.wording import amount, elasticity_notice, span, spelt_interval
+from fleetsim_app.settling_notices import unsettled_notices
 from pricing.explanation.lanes import lane_rates
 
 _BOX = {"lowerfence": 0.05, "q1": 0.25, "median": 0.5, "q3": 0.75, "upperfence": 0.95}
@@ -60,6 +61,7 @@ def _notices(run: ComparisonRun) -> list[str]:
         if not np.allclose(prices.rates, lanes.rate, rtol=_SAME_RATE)
     }
     notices = [elasticity_notice(scenario)] if changed else []
+    notices += unsettled_notices(scenario, run.comparison.results)
     for word, rates in changed.items():
         outside = (rates < lanes.min_rate * (1 - 1e-6)) | (rates > lanes.max_rate * (1 + 1e-6))
         if count := int(outside.any(axis=0).sum()):

@@ -15,6 +15,7 @@ from fleetsim_app.studies.comparisons import Profits, over_seeds, paired_differe
 from fleetsim_app.studies.tasks import FIGURES, Record
 
 _ESTIMATES = ("profit", *FIGURES)
+_SETTLING = ("warm_up", "settled")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,11 @@ class Outcome:
     def profits(self) -> Floats:
         return np.array(self.record["profits"], dtype=float) - self.fleet_cost
 
+    @property
+    def settling(self) -> dict[str, Any]:
+        """The warm-up and whether profit settled. A cell saved without them has None."""
+        return {name: self.record.get(name) for name in _SETTLING}
+
     def row(self) -> dict[str, Any]:
         row = {**self.labels, "fleet_cost": self.fleet_cost}
         if self.error is not None:
@@ -47,11 +53,12 @@ class Outcome:
             "bound": search.get("bound", np.nan) - self.fleet_cost,
             "search_status": search.get("status"),
             "prices_file": search.get("file"),
+            **self.settling,
         }
 
     def summary(self) -> dict[str, Any]:
         profit = None if self.error is not None else asdict(Estimate.of(self.profits))
-        return {**self.labels, "profit": profit, "error": self.error}
+        return {**self.labels, "profit": profit, **self.settling, "error": self.error}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -75,7 +82,7 @@ class StudyResult:
         estimates = [f"{name}{end}" for name in _ESTIMATES for end in ("", "_low", "_high")]
         details = ["fleet_cost", "bound", "replications", "search_status", "prices_file", "error"]
         rows = [outcome.row() for outcome in self._outcomes]
-        return pd.DataFrame(rows, columns=[*self.axes, "status", *estimates, *details])
+        return pd.DataFrame(rows, columns=[*self.axes, "status", *estimates, *details, *_SETTLING])
 
     @cached_property
     def means(self) -> pd.DataFrame:

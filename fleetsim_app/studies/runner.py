@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from fleetsim import InputError, Progress
+from fleetsim.dead_ends import dead_end_notices
 from fleetsim.fingerprint import fingerprint
 from fleetsim.processes import Processes
 from fleetsim.progress import silent
@@ -91,6 +92,7 @@ def _layout(study: StudyFile, cells: Sequence[Cell]) -> dict[str, Any]:
             caveats.append(f"Profit is per cycle of {scenario.periods:,} periods.")
         if scenario.elasticity_source == "assumed":
             caveats.append("What other prices earn rests on an assumed elasticity.")
+        caveats += dead_end_notices(scenario)
         notes += [f"{name}: {' '.join(caveats)}"] if caveats else []
     if study.spec.vehicle_cost:
         notes.append(f"Profit is after {study.spec.vehicle_cost:,g} for each vehicle and period.")
@@ -114,10 +116,19 @@ def _assemble(layout: dict[str, Any], store: Store, computed: int) -> StudyResul
         title=layout["title"],
         folder=store.folder,
         axes=axes,
-        notes=layout["notes"],
+        notes=[*layout["notes"], *_unsettled_notes(outcomes)],
         computed=computed,
         _outcomes=outcomes,
     )
+
+
+def _unsettled_notes(outcomes: Sequence[Outcome]) -> list[str]:
+    unsettled = sum(outcome.settling["settled"] is False for outcome in outcomes)
+    note = (
+        f"Profit has not settled in {unsettled:,} of {len(outcomes):,} cells, so a long run may "
+        "earn an amount outside their intervals. The column settled in results.csv shows which."
+    )
+    return [note] if unsettled else []
 
 
 def _publish(result: StudyResult, study: StudyFile, layout: dict[str, Any]) -> None:

@@ -17,7 +17,7 @@ from pricing import optimize
 Record = dict[str, Any]
 
 FIGURES = ("revenue", "loads_offered", "loads_taken", "empty_mile_share", "utilisation")
-# Operating figures need the event engine, which is far slower than a compiled loop.
+# A policy's own loop gives only profits, so the other figures then take a few runs of the engine.
 _FIGURE_PATHS = 5
 _LIBRARIES = ("fleetsim", "numpy", "scipy", "numba", "ortools", "highspy", "clarabel", "simpy")
 
@@ -69,11 +69,15 @@ class Trial:
             # Whatever a user's policy remembers must not pass from one cell to the next.
             policy = copy.copy(self.policy)
         paths = evaluate(scenario, prices, policy, self.replications, seed=seed, workers=threads)
-        runs = min(_FIGURE_PATHS, self.replications)
-        figures = operating_figures(scenario, prices, policy, runs, seed=seed)
+        figures = paths.operations
+        if "revenue" not in figures:
+            runs = min(_FIGURE_PATHS, self.replications)
+            figures = operating_figures(scenario, prices, policy, runs, seed=seed)
         return {
             "figures": {name: asdict(figures[name]) for name in FIGURES},
             "profits": paths.profits.tolist(),
+            "warm_up": paths.warm_up,
+            "settled": paths.settled,
         }
 
 

@@ -11,9 +11,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import Bounds, minimize
+from scipy.optimize import Bounds, OptimizeResult, minimize
 
 from fleetsim.arrays import Floats, Ints
+from fleetsim.deadline import out_of_time
 from fleetsim.network import Lanes
 from fleetsim.prices import Prices, Vary, block_starts, price_blocks
 from fleetsim.progress import Progress, Update, silent
@@ -134,12 +135,15 @@ def _solve(scenario: Scenario, tolerance: float, progress: Progress) -> Fluid:
             jac=True,
             method="L-BFGS-B",
             bounds=dual.bounds,
+            callback=_stop_if_late,
             options={"maxiter": _ITERATIONS_PER_ROUND, "ftol": 1e-12, "gtol": 0.0},
         )
         point, smoothed = found.x, dual.smoothed(found.x, renew=True)[0]
         feasible = dual.feasible(point)
         above = dual.smoothed(feasible, penalised=False)[0]
         if max(above - smoothed, abs(smoothed - last)) <= tolerance * max(abs(above), dual.small):
+            break
+        if out_of_time():
             break
         if above - smoothed > 3 * abs(smoothed - last):
             # What is left of the gap is mostly empty moves that still gain.
@@ -152,6 +156,11 @@ def _solve(scenario: Scenario, tolerance: float, progress: Progress) -> Fluid:
         float(dual.fleet_term @ (feasible * dual.scale)),
         time.perf_counter() - started,
     )
+
+
+def _stop_if_late(intermediate_result: OptimizeResult) -> None:
+    if out_of_time():
+        raise StopIteration
 
 
 class _Dual:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fleetsim.arrays import Floats
+from fleetsim.deadline import out_of_time, share
 from fleetsim.errors import InputError
 from fleetsim.prices import Prices
 from fleetsim.progress import Progress, Update, silent
@@ -50,10 +51,11 @@ def train(
         raise InputError(f"paths is {paths}; train on 1 or more")
     if scenario.repeats:
         paths *= math.ceil(_LEAST_PERIODS / scenario.periods)
-    values, stream = rough_values(scenario, prices), Stream(seed, Purpose.TRAIN)
+    with share(0.4):
+        values, stream = rough_values(scenario, prices), Stream(seed, Purpose.TRAIN)
     learner = Learner(scenario, prices, values, stream, workers, solver)
     means, haul_values = scenario.mean_loads(prices.rates), scenario.haul_values(prices.rates)
-    while learner.paths < paths:
+    while learner.paths < paths and not (learner.paths and out_of_time()):
         progress(Update("Training a dispatch policy", learner.paths, paths))
         learner.learn(means, haul_values)
     return learner.policy()

@@ -1,16 +1,21 @@
 """What a truck is worth in each market, and what each lane hauls, under a trained policy."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import count
 
 import numpy as np
 
 from fleetsim.arrays import Floats, Ints
-from fleetsim.horizon import Horizon
+from fleetsim.deadline import out_of_time, share
+from fleetsim.playing import Paths
 from fleetsim.prices import Prices
 from fleetsim.scenario import Scenario
+from fleetsim.settling import Replications
 from fleetsim.streams import Purpose, Stream
 from policies.adp import ValuePolicy
 from policies.learning.batches import BATCH, BatchSimulator
+
+_SETTLING_PATHS = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,22 +68,26 @@ def truck_values(
     seed: int = 0,
     workers: int | None = None,
 ) -> TruckValues:
-    """Average the policy's marginal values over at least `paths` cycles."""
+    """Average the policy's marginal values over at least `paths` cycles of a settled fleet."""
     prices.check(scenario)
     policy.check(scenario)
     simulator = BatchSimulator(scenario, prices, workers, policy.solver)
     means, haul_values = scenario.mean_loads(prices.rates), scenario.haul_values(prices.rates)
-    stream, warm_up = Stream(seed, Purpose.SELECT), Horizon.of(scenario).warm_up
-    batches = max(1, -(-paths // BATCH))
+    stream = Stream(seed, Purpose.SELECT)
+    keys = (stream.keys(BATCH, batch * BATCH) for batch in count())
+    with share(0.5):
+        trial = Paths(scenario, prices, replace(policy, solver="compiled"), workers)
+        for _ in range(Replications(trial, stream.keys(_SETTLING_PATHS)).settle()[0]):
+            if out_of_time():
+                break
+            simulator.play(policy.functions, means, haul_values, next(keys))
     by_node, hauled = np.zeros((3, *simulator.records.gain.shape[1:])), np.zeros(means.shape)
-    for batch in range(warm_up + batches):
-        keys = stream.keys(BATCH, batch * BATCH)
-        records = simulator.play(policy.functions, means, haul_values, keys)
-        if batch >= warm_up:
-            by_node += [
-                each.mean(axis=0) for each in (records.loss, records.local_cost, records.gain)
-            ]
-            hauled += records.hauled.mean(axis=0)
+    batches = 0
+    while not batches or (batches * BATCH < paths and not out_of_time()):
+        records = simulator.play(policy.functions, means, haul_values, next(keys))
+        by_node += [each.mean(axis=0) for each in (records.loss, records.local_cost, records.gain)]
+        hauled += records.hauled.mean(axis=0)
+        batches += 1
     loss, local_cost, gain = (
         by_node.reshape(3, scenario.periods, -1, len(scenario.locations)) / batches
     )

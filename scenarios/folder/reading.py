@@ -10,6 +10,7 @@ import numpy as np
 
 from fleetsim import Curve, InputError, Lanes, Locations, Scenario
 from fleetsim.arrays import Floats, Ints
+from fleetsim.dead_ends import dead_end_notices
 from fleetsim.network import LaneError
 from fleetsim.scenario import check_size
 from scenarios.folder import schema
@@ -71,7 +72,11 @@ def load(folder: str | os.PathLike[str], *, notify: Notify | None = None) -> Sce
     shared = settings.model_dump(exclude={"format", "periods", "road_factor", "history"})
     with _blaming(folder):
         shared["history"] = settings.history and settings.history.history()
-        return Scenario(locations, lanes, loads, empty_miles, **shared)
+        scenario = Scenario(locations, lanes, loads, empty_miles, **shared)
+    if notify:
+        for note in dead_end_notices(scenario):
+            notify(f"{folder}: {note}")
+    return scenario
 
 
 def _settings_file(path: Path) -> Path:

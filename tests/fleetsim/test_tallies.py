@@ -3,8 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from fleetsim import Prices, evaluate, operating_figures, simulate
-from fleetsim.evaluation import loads_hauled
+from fleetsim import Prices, evaluate, loads_hauled, operating_figures, simulate
 from policies import MyopicPolicy, train
 
 

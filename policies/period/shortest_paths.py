@@ -11,7 +11,7 @@ import numpy as np
 
 from fleetsim.arrays import signed
 from fleetsim.compiled import inlined
-from policies.period.graph import NONE, Graph, Nodes, PathScratch, Window, set_link
+from policies.period.graph import NONE, Graph, PathScratch, Window, set_link
 from policies.period.segments import UNLIMITED, segment_end, segment_of, segment_start
 
 # In place of an arc's index: the node was reached along a link, from the lead before or after it.
@@ -47,28 +47,21 @@ def balance(graph: Graph, window: Window, start: int) -> None:
 @inlined
 def _shortest_path(graph: Graph, window: Window, start: int, sign: int) -> int:
     """Dijkstra's search. Gives the path's last node, and updates the potentials."""
-    arcs, nodes, scratch = graph.arcs, graph.nodes, graph.scratch
+    nodes, scratch = graph.nodes, graph.scratch
     distance, value = scratch.distance, nodes.value
     none = signed(0)
     found = _reach(graph, window, _Progress(np.inf, start, none, none), start, 0.0, none, sign)
     node = _take_nearest(scratch, found, 0.0)
     while node >= 0:
         found, here = _Progress(found[0], found[1], found[2], found[3] - 1), distance[node]
-        for outward in (True, False):
-            adds_flow = outward == (sign > 0)
-            arc = arcs.first_out[node] if outward else arcs.first_in[node]
-            while arc >= 0:
-                if arcs.flow[arc] != (arcs.capacity[arc] if adds_flow else 0):
-                    other = signed(arcs.head[arc] if outward else arcs.tail[arc])
-                    profit = arcs.profit[arc] if adds_flow else -arcs.profit[arc]
-                    length = here + _loss(sign * (value[node] - value[other]), profit)
-                    if length < found.shortest and length < distance[other]:
-                        found = _reach(graph, window, found, other, length, arc, sign)
-                arc = arcs.next_out[arc] if outward else arcs.next_in[arc]
+        found = _try_arcs(graph, window, found, node, sign, True)
+        found = _try_arcs(graph, window, found, node, sign, False)
         earlier = node - window.stride
         if earlier >= window.first_arrival:
             drop = sign * (value[node] - value[earlier])
-            length = here + _loss(drop, _link_profit(nodes, earlier, -sign))
+            length = here + _loss(
+                drop, -nodes.last_slope[earlier] if sign > 0 else nodes.next_slope[earlier]
+            )
             if length < found.shortest and length < distance[earlier]:
                 found = _reach(graph, window, found, earlier, length, signed(_FROM_LATER), sign)
         node = _take_nearest(scratch, found, here)
@@ -77,6 +70,26 @@ def _shortest_path(graph: Graph, window: Window, start: int, sign: int) -> int:
         value[each] -= sign * max(0.0, found.shortest - distance[each])
         distance[each] = np.inf
     return found.end
+
+
+@inlined
+def _try_arcs(
+    graph: Graph, window: Window, found: _Progress, node: int, sign: int, outward: bool
+) -> _Progress:
+    """Extend the path to a settled node along its arcs out, or back along its arcs in."""
+    arcs, value, distance = graph.arcs, graph.nodes.value, graph.scratch.distance
+    adds_flow, here, worth = outward == (sign > 0), distance[node], value[node]
+    following = arcs.first_out[node] if outward else arcs.first_in[node]
+    while following >= 0:
+        arc = np.uint64(following)
+        if arcs.flow[arc] != (arcs.capacity[arc] if adds_flow else 0):
+            other = arcs.head[arc] if outward else arcs.tail[arc]
+            profit = arcs.profit[arc] if adds_flow else -arcs.profit[arc]
+            length = here + _loss(sign * (worth - value[other]), profit)
+            if length < found.shortest and length < distance[other]:
+                found = _reach(graph, window, found, signed(other), length, following, sign)
+        following = arcs.next_out[arc] if outward else arcs.next_in[arc]
+    return found
 
 
 @inlined
@@ -90,24 +103,25 @@ def _reach(
     nodes, scratch = graph.nodes, graph.scratch
     shortest, end, reached, waiting = found
     while True:
-        if scratch.distance[node] == np.inf:
-            scratch.reached[reached] = scratch.frontier[waiting] = node
+        at, later = np.uint64(node), np.uint64(node + window.stride)
+        if scratch.distance[at] == np.inf:
+            scratch.reached[np.uint64(reached)] = scratch.frontier[np.uint64(waiting)] = node
             reached, waiting = reached + 1, waiting + 1
-        scratch.distance[node], scratch.via[node] = length, via
-        if sign * scratch.excess[node] < 0:
+        scratch.distance[at], scratch.via[at] = length, via
+        if sign * scratch.excess[at] < 0:
             return _Progress(length, node, reached, waiting)
         if node < window.first_arrival:
             break
-        later = node + window.stride
-        onward = nodes.value[later] if later < window.nodes else 0.0
-        length += _loss(sign * (nodes.value[node] - onward), _link_profit(nodes, node, sign))
+        is_last = node + window.stride >= window.nodes
+        drop = nodes.value[at] - (0.0 if is_last else nodes.value[later])
+        length += _loss(sign * drop, nodes.next_slope[at] if sign > 0 else -nodes.last_slope[at])
         if length >= shortest:
             break
-        if later >= window.nodes:
+        if is_last:
             return _Progress(length, node, reached, waiting)
         if length >= scratch.distance[later]:
             break
-        node, via = later, _FROM_EARLIER
+        node, via = node + window.stride, _FROM_EARLIER
     return _Progress(shortest, end, reached, waiting)
 
 
@@ -115,12 +129,6 @@ def _reach(
 def _loss(drop_in_value: float, profit: float) -> float:
     """Rounding must not make an arc negative, or a settled node could be reached again."""
     return max(0.0, drop_in_value - profit)
-
-
-@inlined
-def _link_profit(nodes: Nodes, node: int, change: int) -> float:
-    """What a node's link earns from one vehicle more, or from one fewer."""
-    return float(nodes.next_slope[node] if change > 0 else -nodes.last_slope[node])
 
 
 @inlined
@@ -139,7 +147,7 @@ def _take_nearest(scratch: PathScratch, found: _Progress, least_possible: float)
     for index in range(found.waiting):
         if least <= least_possible:
             break
-        distance = scratch.distance[scratch.frontier[index]]
+        distance = scratch.distance[scratch.frontier[np.uint64(index)]]
         if distance < least:
             place, least = index, distance
     if place < 0:

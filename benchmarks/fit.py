@@ -17,6 +17,7 @@ from scenarios.shipments import read_shipments
 from scenarios.tables import write_csv
 
 DAYS, SEEDS = 364, 20
+OFFERED = scenarios.FitSettings(demand="offered")
 REAL_FILES = {
     "dispatch-2025.xlsx": {},
     "load-board-2025.csv": {"origin": "HubOrigin"},
@@ -34,7 +35,7 @@ def timed_fit(name: str, history: pd.DataFrame) -> dict[str, object]:
     with TemporaryDirectory() as folder:
         file, out = Path(folder, "history.csv"), Path(folder, "scenario")
         write_csv(history, file)
-        flags = ("--vehicles", 3000, "--cost-per-mile", 1, "--out", out)
+        flags = ("--vehicles", 3000, "--cost-per-mile", 1, "--demand", "offered", "--out", out)
         seconds, megabytes = command("fit", file, *flags)
         [reading] = fastest(partial(pd.read_csv, file), rounds=1)
     return {
@@ -68,7 +69,9 @@ def recovery() -> None:
         errors = []
         for seed in range(SEEDS):
             history = as_export(make_history(truth, quotes=quotes, seed=seed), seed=seed)
-            fitted = scenarios.fit(history, vehicles=truth.fleet, cost_per_mile=1).scenario
+            fitted = scenarios.fit(
+                history, vehicles=truth.fleet, cost_per_mile=1, settings=OFFERED
+            ).scenario
             lanes, true = fitted.lanes, fitted.lane_table().merge(known)
             miss = (lanes.elasticity - true["elasticity"]).abs()
             errors.append(
@@ -110,7 +113,7 @@ def real_loads(file: str, columns: dict[str, str]) -> pd.DataFrame:
 def error_ratios(loads: pd.DataFrame, half: Bools) -> dict[str, float]:
     """Of the mean absolute error of log rates, and of the Poisson deviance of counts, by lane."""
     ends = ["origin", "destination"]
-    fitted = scenarios.fit(loads[half], vehicles=1, cost_per_mile=1).scenario
+    fitted = scenarios.fit(loads[half], vehicles=1, cost_per_mile=1, settings=OFFERED).scenario
     lanes = fitted.lane_table().assign(
         rate=fitted.lanes.rate, volume=fitted.loads.sum(axis=0), history=fitted.lanes.history
     )

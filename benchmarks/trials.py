@@ -31,6 +31,7 @@ def coverage() -> None:
             world.history(design),
             vehicles=carrier.fleet,
             cost_per_mile=carrier.cost_per_mile,
+            settings=FitSettings(demand="offered"),
             trial=design,
             trial_start=world.trial_start,
         )
@@ -49,7 +50,11 @@ def real() -> None:
     weeks, change, start = 12, 0.1, datetime.date(2024, 10, 7)
     loads = _plain_loads("broker-2024.csv")
     is_before = loads["date"].dt.date < start
-    terms = {"vehicles": 60, "cost_per_mile": 1.5, "settings": FitSettings(markets=40)}
+    terms = {
+        "vehicles": 60,
+        "cost_per_mile": 1.5,
+        "settings": FitSettings(markets=40, demand="offered"),
+    }
     first = fit(loads[is_before], **terms)
     # A town that first appears in the test is priced with its nearest market.
     towns = fit(loads, **terms).markets

@@ -144,6 +144,11 @@ class Scenario(PickledByFields):
         """By lane, the empty distance that a vehicle runs to reach its load."""
         return frozen(self.locations.deadhead[self.lanes.origin])
 
+    @property
+    def mean_deadhead(self) -> float:
+        """That distance for the average load on offer today."""
+        return float(np.average(self.lane_deadhead, weights=self.loads.sum(axis=0) + 1e-12))
+
     @cached_property
     def deadhead_costs(self) -> Floats:
         """By lane, what that distance costs."""

@@ -1,5 +1,7 @@
 """A made-up truckload carrier between real US freight cities."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from fleetsim import Lanes, Locations, Scenario
@@ -34,6 +36,7 @@ _LANES = 160
 _LEAST_LANES = 3
 _LOADS_A_DAY = 110
 _VEHICLES = 250
+_COMMITTED_VOLUME = 0.83
 
 
 def example() -> Scenario:
@@ -65,4 +68,21 @@ def example() -> Scenario:
         period_hours=24,
         elasticity_source="assumed",
         description="The cities are real. The carrier, its volumes and its rates are made up.",
+    )
+
+
+def committed_example() -> Scenario:
+    """The same network for a carrier that books its loads ahead, and hauls about 95% of them.
+
+    It has fewer loads, two days' notice, a cost for each refusal, and deadhead in every market.
+    """
+    carrier = example()
+    deadhead = np.random.default_rng(2025).uniform(25, 65, len(carrier.locations)).round()
+    return replace(
+        carrier,
+        locations=replace(carrier.locations, deadhead=deadhead),
+        loads=(_COMMITTED_VOLUME * carrier.loads).round(3),
+        notice=2,
+        refusal_cost=400,
+        elasticity_range=(0.5, 2),
     )

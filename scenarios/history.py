@@ -27,19 +27,45 @@ def make_history(
     With `quotes` there is a row for each quote, and a column `won` drawn from the lane's curve.
     `prices` take the place of today's rates.
     """
-    random = np.random.default_rng(seed)
-    lanes, seconds = scenario.lanes, (scenario.period_hours or 24) * 3600
+    random, lanes = np.random.default_rng(seed), scenario.lanes
     win_rate = np.where(lanes.curve == Curve.LOGIT, lanes.shape, WIN_RATE) if quotes else 1.0
-    rates = (prices or Prices.today(scenario)).rates
+    prices = prices or Prices.today(scenario)
     # A price decides whether a quote is won, not whether it is asked for.
-    means = scenario.loads / win_rate if quotes else scenario.mean_loads(rates)
-    period, lane = _arrivals(means, round(days * 86_400 / seconds), random)
+    means = scenario.loads / win_rate if quotes else scenario.mean_loads(prices.rates)
+    period, lane = _arrivals(means, periods_in(days, scenario, means), random)
+    rates = prices.rates[period % scenario.periods, lane]
+    history, premium = priced_rows(scenario, period, lane, rates, random)
+    if quotes:
+        curves = lanes.curve[lane], lanes.elasticity[lane], lanes.shape[lane]
+        chance = np.asarray(win_rate)[lane] * responses(*curves, premium[None, :])[0, 0]
+        history["won"] = random.random(len(lane)) < chance
+    return in_order(history)
+
+
+def period_length(scenario: Scenario) -> float:
+    """In seconds. A period of unknown length is a day."""
+    return (scenario.period_hours or 24) * 3600
+
+
+def periods_in(days: int, scenario: Scenario, means: Floats) -> int:
+    """The periods of a history that has these mean rows by period and lane."""
+    periods = round(days * 86_400 / period_length(scenario))
+    if not 1 <= periods <= MAX_ROWS or means.mean(axis=0).sum() * periods > MAX_ROWS:
+        raise InputError(f"give enough days for one period, and for at most {MAX_ROWS:,} rows")
+    return periods
+
+
+def priced_rows(
+    scenario: Scenario, period: Ints, lane: Ints, rates: Floats, random: np.random.Generator
+) -> tuple[pd.DataFrame, Floats]:
+    """A row for each load, priced round its rate, and that price over today's."""
+    lanes, seconds = scenario.lanes, period_length(scenario)
     times = FIRST_DAY + ((period + random.random(len(lane))) * seconds).astype("m8[s]")
     premium = 1 + PRICE_SPREAD * random.standard_normal(len(lane)).clip(-4, 4)
-    premium *= (rates / lanes.rate)[period % scenario.periods, lane]
+    premium *= rates / lanes.rate[lane]
     miles = lanes.miles[lane] * (1 + MILES_SPREAD * random.standard_normal(len(lane)).clip(-4, 4))
     names = np.array(scenario.locations.names, dtype=object)
-    history = pd.DataFrame(
+    rows = pd.DataFrame(
         {
             "date": times,
             "origin": names[lanes.origin[lane]],
@@ -48,17 +74,17 @@ def make_history(
             "revenue": (miles * lanes.rate[lane] * premium).round(2),
         }
     )
-    if quotes:
-        curves = lanes.curve[lane], lanes.elasticity[lane], lanes.shape[lane]
-        chance = np.asarray(win_rate)[lane] * responses(*curves, premium[None, :])[0, 0]
-        history["won"] = random.random(len(lane)) < chance
-    return history.sort_values("date", kind="stable", ignore_index=True)
+    if scenario.locations.equipment:
+        rows["equipment"] = np.array(scenario.lane_equipment, dtype=object)[lane]
+    return rows, premium
+
+
+def in_order(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.sort_values("date", kind="stable", ignore_index=True)
 
 
 def _arrivals(means: Floats, periods: int, random: np.random.Generator) -> tuple[Ints, Ints]:
     """The period and the lane of each arrival, with the scenario's periods repeated as needed."""
-    if not 1 <= periods <= MAX_ROWS or means.mean(axis=0).sum() * periods > MAX_ROWS:
-        raise InputError(f"give enough days for one period, and for at most {MAX_ROWS:,} rows")
     repeats = np.bincount(np.arange(periods) % len(means), minlength=len(means))
     counts = random.poisson(means * repeats[:, None])
     phase, lane = np.divmod(np.repeat(np.arange(counts.size), counts.ravel()), means.shape[1])
@@ -92,6 +118,12 @@ def as_export(history: pd.DataFrame, *, seed: int = 0) -> pd.DataFrame:
             "Fuel Surcharge": (0.4 * history[distance]).map("${:,.2f}".format),
         }
     )
+    if "equipment" in history:
+        export["Equipment"] = history["equipment"]
+    if "truck" in history:
+        export["Booked On"] = history["booked"].dt.strftime("%m/%d/%Y %H:%M")
+        export["Truck"] = history["truck"].mask(some(0.005), "")
+        export[f"Empty {distance.title()}"] = history["deadhead"]
     if "won" in history:
         export["Outcome"] = np.where(history["won"], "Won", "Lost")
     return export.loc[export.index.repeat(1 + some(0.003))].reset_index(drop=True)

@@ -82,8 +82,12 @@ TEXTS = {
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 
-def fit(history, **arguments):
-    result = scenarios.fit(history, vehicles=3, cost_per_mile=1, **arguments)
+def fit(history, locations=None, **settings):
+    # With a fleet and a refusal cost given, all is read and nothing is simulated.
+    settings = scenarios.FitSettings(refusal_cost=100, split_equipment=True, **settings)
+    result = scenarios.fit(
+        history, vehicles=3, cost_per_mile=1, locations=locations, settings=settings
+    )
     assert result.rows_used == result.scenario.lanes.history.sum()
     scenarios.save(result.scenario, "fitted")
 
@@ -97,11 +101,9 @@ READERS = {
     "prices.csv rate-sheet.xlsx": lambda file: scenarios.load_prices(file, load_scenario()),
     "history.csv history.xlsx history.parquet loads.xls loads.ods": fit,
     "parts.csv yearless.csv weeks.csv merged.xlsx": fit,
-    "trips.csv": lambda file: fit(file, settings=scenarios.FitSettings(period="1h")),
-    "places.csv": lambda file: fit(
-        "history.csv", locations=file, settings=scenarios.FitSettings(markets=1)
-    ),
-    "towns.csv": lambda file: fit(file, settings=scenarios.FitSettings(markets=2)),
+    "trips.csv": lambda file: fit(file, period="1h"),
+    "places.csv": lambda file: fit("history.csv", locations=file, markets=1),
+    "towns.csv": lambda file: fit(file, markets=2),
     "bids.csv markets.csv": lambda _: scenarios.load_bids(
         "bids.csv", load_scenario(), markets="markets.csv"
     ),

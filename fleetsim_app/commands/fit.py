@@ -23,7 +23,9 @@ def fit_history(
     history: Annotated[
         Path, typer.Argument(metavar="HISTORY", help="A table with a row per load, or per quote.")
     ],
-    vehicles: Annotated[int, flag("N", "The size of the fleet.")],
+    vehicles: Annotated[
+        int | None, flag("N", "The size of the fleet.", "counted, or what hauls the history")
+    ] = None,
     cost_per_mile: Annotated[float | None, flag("C", "What a mile costs, loaded or empty.")] = None,
     cost_per_km: Annotated[float | None, flag("C", "Or what a kilometre costs.")] = None,
     locations: Annotated[Path | None, flag("FILE", "Your own lat and lon of places.")] = None,
@@ -32,13 +34,32 @@ def fit_history(
         flag(
             "ROLE=HEADER",
             "The header for a role: date, origin, destination, miles, revenue (per load), "
-            "rate (per mile), won, id, trip and more. Repeat for each. ROLE= rules a role out.",
+            "rate (per mile), won, id, trip, booked, truck, deadhead, equipment and more. "
+            "Repeat for each. ROLE= rules a role out.",
         ),
     ] = None,
     markets: Annotated[
         str,
         flag("N|auto|none", "Group the places into N markets, or as many as the volume supports."),
     ] = "none",
+    split_equipment: Annotated[
+        bool,
+        flag(None, "Give each kind of equipment that the file shows its own trucks and rates."),
+    ] = False,
+    demand: Annotated[
+        Literal["hauled", "offered"] | None,
+        flag(None, "Whether the rows are what the fleet ran, or all on offer.", "detected"),
+    ] = None,
+    acceptance: Annotated[
+        str | None, flag("PERCENT", "The share of the loads offered that were hauled.", "95%")
+    ] = None,
+    notice: Annotated[
+        int | None,
+        flag("N", "Loads are known N periods ahead, up to 28.", "by booking dates, or 2 days"),
+    ] = None,
+    refusal_cost: Annotated[
+        float | None, flag("C", "What a load costs that is offered and not hauled.", "inferred")
+    ] = None,
     period: Annotated[str, flag("LENGTH", "The length of a period, as 15min, 1h or 1d.")] = "1d",
     cycle: Annotated[
         Literal["day", "week"] | None,
@@ -75,6 +96,7 @@ def fit_history(
     year: Annotated[
         int | None, flag("YYYY", "The year of the first load, where dates have none.")
     ] = None,
+    workers: options.Workers = None,
 ) -> "FitResult":
     """Fit a history by its flags. `fit` and `price` both take whatever is declared here."""
     import scenarios
@@ -95,6 +117,11 @@ def fit_history(
         scale=scale,
         since=since,
         until=until,
+        demand=demand,
+        acceptance=_acceptance(acceptance),
+        notice=notice,
+        refusal_cost=refusal_cost,
+        split_equipment=split_equipment,
     )
     reading = scenarios.ReadOptions(
         sheet=sheet, encoding=encoding, decimal=decimal, day_first=day_first, year=year
@@ -112,6 +139,7 @@ def fit_history(
             trial=trial,
             trial_start=trial_start,
             progress=progress,
+            workers=workers,
         )
 
 
@@ -156,6 +184,14 @@ def _max_change(text: str) -> float | None:
     return None if text.strip().lower() == "none" else options.share(text, "--max-change")
 
 
+def _acceptance(text: str | None) -> float | None:
+    """No fleet hauls 1% of its loads, so a bare 1 is all of them."""
+    if text is None:
+        return None
+    share = options.share(text, "--acceptance")
+    return 1.0 if share == 0.01 and "%" not in text else share
+
+
 def write_fit(result: "FitResult", folder: Path) -> None:
     """The scenario, and beside it the account of how the history became it."""
     from fleetsim_app.console import to_json
@@ -192,9 +228,22 @@ def say_summary(result: "FitResult", within: str = "") -> None:
             ("Locations", f"{summary['locations']:,}"),
             ("Lanes", f"{summary['lanes']:,}"),
             (f"Periods of {scenario.period_hours:.4g} h, {span}", f"{scenario.periods:,}"),
-            (f"Loads {span}", f"{summary['loads']:,.1f}"),
+            (f"Loads offered {span}", f"{summary['loads']:,.1f}"),
+            *_fleet_rows(result, span),
             (f"Average rate per {scenario.unit}", f"{rate:,.2f}"),
             ("Elasticity", f"{result.elasticity or 'assumed'}"),
         ]
     )
     say()
+
+
+def _fleet_rows(result: "FitResult", span: str) -> list[tuple[str, str]]:
+    scenario, fleet, rows = result.scenario, result.fleet, []
+    if scenario.history:
+        rows.append((f"Loads hauled {span}", f"{scenario.history.loads:,.1f}"))
+    rows.append((f"Vehicles, {fleet.vehicles_source}", f"{scenario.fleet:,}"))
+    if fleet.acceptance or scenario.notice or scenario.refusal_cost:
+        rows.append(("Periods of notice", f"{scenario.notice}"))
+        cost = f"{scenario.refusal_cost:,.2f}".removesuffix(".00")
+        rows.append((f"Cost of a refusal, {scenario.refusal_cost_source}", cost))
+    return rows

@@ -9,7 +9,9 @@ from fleetsim_app.commands.optimize import optimize
 from fleetsim_app.shared_flags import flags_for, with_flags_of
 
 
-@with_flags_of(fit.fit_history, optimize, without={"scenario"}, markets="auto")
+@with_flags_of(
+    fit.fit_history, optimize, without={"scenario"}, markets="auto", split_equipment=True
+)
 def price(**flags: Any) -> None:
     """Go from a history of loads to rates: fit, then optimize."""
     from fleetsim_app import console, output

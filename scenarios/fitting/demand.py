@@ -22,12 +22,21 @@ DIGITS = 6
 
 @dataclass(frozen=True, eq=False)
 class Demand:
-    """`win_rate` is the share of each lane's rows that become loads at today's rate."""
+    """`win_rate` is the share of each lane's rows that become loads at today's rate.
+
+    `prices` has each row's own price, or its expected one where that is missing or implausible.
+    """
 
     lanes: Lanes
     win_rate: Floats
     response: PriceResponse
     drift: float | None
+    prices: Floats
+
+    @property
+    def past_loads(self) -> Floats:
+        """By lane, the loads in the history."""
+        return self.lanes.history * self.win_rate
 
 
 def fit_demand(
@@ -42,7 +51,7 @@ def fit_demand(
     if not won.any():
         raise InputError("no quote was won, so nothing was hauled; add wins", ledger.sheet.file)
     revenue = _trusted_prices(loads, index, ledger)
-    expected = expected_prices(revenue, miles, index)
+    expected = expected_prices(revenue, miles, index, loads["kind"].to_numpy())
     curves = None
     if settings.elasticity is None and not won.all():
         curves = estimate_curves(revenue / expected - 1, won, index)
@@ -57,7 +66,7 @@ def fit_demand(
     except LaneError as error:
         raise InputError(f"the {error.field} will not do; {error.remedy} (--max-change)") from None
     drift = lane_drift(loads, index, np.log(revenue / expected), float(lanes.elasticity.mean()))
-    return Demand(lanes, win_rate, response, drift)
+    return Demand(lanes, win_rate, response, drift, np.where(np.isnan(revenue), expected, revenue))
 
 
 def rounded(values: Floats) -> Floats:

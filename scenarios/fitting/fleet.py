@@ -1,8 +1,11 @@
-"""The fleet of a fitted scenario: how fast it goes, and whether it fits the demand."""
+"""The fleet of a fitted scenario: its pace, where it starts, and whether it fits the demand."""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fleetsim import Lanes, Scenario
+from fleetsim.arrays import Floats, apportion
 from scenarios.fitting.ledger import Ledger
 from scenarios.fitting.settings import MINUTES, FitSettings
 from scenarios.shipments.reading import units_in
@@ -23,8 +26,7 @@ def pace(lanes: Lanes, unit: Unit, settings: FitSettings, ledger: Ledger) -> flo
         return settings.miles_per_period * units_in("mile", unit)
     if settings.km_per_period:
         return settings.km_per_period * units_in("km", unit)
-    typical = np.average(lanes.miles, weights=lanes.history) * units_in(unit, "mile")
-    in_town = typical < LONGEST_CITY_TRIP
+    in_town = is_in_town(lanes, unit)
     per_minute = CITY_MILES_AN_HOUR / 60 if in_town else TRUCK_MILES_A_DAY / MINUTES["day"]
     distance = float(f"{per_minute * settings.period_minutes * units_in('mile', unit):.7g}")
     ledger.notes.append(
@@ -35,11 +37,52 @@ def pace(lanes: Lanes, unit: Unit, settings: FitSettings, ledger: Ledger) -> flo
     return distance
 
 
+def is_in_town(lanes: Lanes, unit: Unit) -> bool:
+    """Whether these are a taxi's trips rather than a truck's."""
+    typical = np.average(lanes.miles, weights=lanes.history) * units_in(unit, "mile")
+    return bool(typical < LONGEST_CITY_TRIP)
+
+
+def vehicles_loaded(scenario: Scenario) -> float:
+    """How many vehicles the loads on offer would keep loaded, on average."""
+    return float(scenario.loads.mean(axis=0) @ scenario.lane_periods)
+
+
+@dataclass(frozen=True, eq=False)
+class Spread:
+    """Shares out a fleet: among the kinds of equipment `by_kind`, then as their loads leave."""
+
+    departures: Floats
+    by_kind: Floats
+
+    @classmethod
+    def of(cls, scenario: Scenario, past_loads: Floats, counted: Floats | None) -> "Spread":
+        """Unless their trucks were `counted`, kinds get them by their work.
+
+        A kind with little work needs more to spare, as in the square-root rule for staffing.
+        """
+        origin, locations = scenario.lanes.origin, scenario.locations
+        work = scenario.loads.mean(axis=0) * scenario.lane_periods
+        busy = np.bincount(locations.kind[origin], work, len(locations.kinds))
+        by_kind = busy + 2 * np.sqrt(busy) if counted is None else counted
+        return cls(np.asarray(np.bincount(origin, past_loads, len(locations)), float), by_kind)
+
+    def fleet(self, scenario: Scenario, vehicles: int) -> Scenario:
+        """The scenario with so many vehicles. If there are enough, every kind has one."""
+        kind, start = scenario.locations.kind, np.zeros(len(self.departures), dtype=np.int64)
+        fleets = apportion(vehicles, self.by_kind)
+        for without in np.flatnonzero(fleets == 0) if vehicles >= len(fleets) else ():
+            fleets[fleets.argmax()] -= 1
+            fleets[without] = 1
+        for each, own in enumerate(fleets.tolist()):
+            start[kind == each] = apportion(own, self.departures[kind == each])
+        return replace(scenario, locations=replace(scenario.locations, vehicles=start))
+
+
 def warnings(scenario: Scenario) -> list[str]:
     """What an analyst should check before trusting prices made from this scenario."""
     notes = []
-    volume, lanes = scenario.loads.mean(axis=0), scenario.lanes
-    busy = float(volume @ scenario.lane_periods)
+    lanes, busy = scenario.lanes, vehicles_loaded(scenario)
     if not COMFORTABLE_LOAD[0] * scenario.fleet <= busy <= COMFORTABLE_LOAD[1] * scenario.fleet:
         effect = (
             "so loads will be turned down and rates pushed up. If these are a whole market's loads"

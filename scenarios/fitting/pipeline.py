@@ -3,42 +3,43 @@
 import datetime
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 
-import numpy as np
-import pandas as pd
-
-from fleetsim import InputError, Locations, Progress, Scenario, Update
-from fleetsim.arrays import apportion
+from fleetsim import InputError, Progress, Update
 from fleetsim.progress import silent
-from fleetsim.scenario import MAX_VEHICLES, check_size
+from fleetsim.scenario import MAX_LOADS, MAX_VEHICLES
 from pricing.trial import TrialDesign
 from scenarios.fitting import fleet
-from scenarios.fitting.demand import Demand, fit_demand, rounded
-from scenarios.fitting.lanes import LaneIndex
+from scenarios.fitting.acceptance import settle_coverage
+from scenarios.fitting.assembly import assemble
+from scenarios.fitting.deadhead import empty_running, with_deadhead
+from scenarios.fitting.demand import rounded
+from scenarios.fitting.kinds import split_by_equipment
 from scenarios.fitting.ledger import Ledger
 from scenarios.fitting.locations_file import read_locations
 from scenarios.fitting.markets import into_locations, market_count
-from scenarios.fitting.mileage import Roads, measure
-from scenarios.fitting.places import Places, locate
+from scenarios.fitting.matching import match_fleet
+from scenarios.fitting.mileage import measure
+from scenarios.fitting.notice import infer_notice
+from scenarios.fitting.places import locate
 from scenarios.fitting.result import FitResult
 from scenarios.fitting.screening import REQUIRED, screen
 from scenarios.fitting.settings import FitSettings, require_amount, require_count
-from scenarios.fitting.timeline import Timeline, covered_days, timeline
-from scenarios.fitting.trial import ObservedTrial, chosen_trial, take_out_trial
-from scenarios.fitting.volumes import mean_loads
-from scenarios.geography import default_empty_miles
+from scenarios.fitting.timeline import covered_days, timeline
+from scenarios.fitting.track_record import track_record
+from scenarios.fitting.trial import chosen_trial, take_out_trial
+from scenarios.fitting.trucks import fleet_size
 from scenarios.shipments import read_shipments
 from scenarios.shipments.reading import units_in
 from scenarios.tables import Source
 from scenarios.tables.columns import Unit
-from scenarios.tables.names import counted
 from scenarios.tables.options import DETECT, ReadOptions
 
 
 def fit(
     history: Source,
     *,
-    vehicles: int,
+    vehicles: int | None = None,
     cost_per_mile: float | None = None,
     cost_per_km: float | None = None,
     locations: Source | None = None,
@@ -48,6 +49,7 @@ def fit(
     trial: TrialDesign | str | os.PathLike[str] | None = None,
     trial_start: datetime.date | str | None = None,
     progress: Progress = silent,
+    workers: int | None = None,
 ) -> FitResult:
     """Make a scenario from a file or DataFrame with a row per load or per quote.
 
@@ -55,6 +57,9 @@ def fit(
     header of any role that should not be left to detection. The scenario is in the history's unit
     of distance, whichever cost is given. With a `trial`, or its folder, the elasticity is what
     that price test shows from the day `trial_start`.
+
+    Unless the rows are all the loads on offer, the fleet is simulated on `workers` threads, to find
+    the refusal cost at which it hauls its history. Without `vehicles`, they are counted or found.
     """
     settings = settings or FitSettings()
     cost, cost_unit = _checked_cost(vehicles, cost_per_mile, cost_per_km)
@@ -73,6 +78,7 @@ def fit(
     ledger = Ledger(rows.table.sheet, list(rows.notes))
     loads, names = screen(rows, settings, ledger)
     loads, days = covered_days(loads, ledger)
+    loads, coverage = settle_coverage(loads, rows, settings, ledger)
     for_markets = market_count(settings.markets, len(loads), len(names)) is not None
     unit = settings.unit or rows.unit
     loads, towns = locate(loads, names, rows, listed, unit, ledger, for_markets=for_markets)
@@ -80,16 +86,35 @@ def fit(
     observed = None
     if planned:
         loads, days, observed = take_out_trial(loads, days, towns, *planned, ledger)
+    loads = loads.assign(origin_town=loads["origin"], destination_town=loads["destination"])
     loads, places, markets = into_locations(loads, towns, settings.markets, roads, ledger)
     if roads.unit != cost_unit:
         cost *= units_in(roads.unit, cost_unit)
         ledger.notes.append(f"The results are per {roads.unit}, at a cost of {cost:.4g} each.")
     cycle = timeline(loads, days, settings, ledger)
-    scenario, demand = _scenario(
-        loads, places, cycle, roads, vehicles, cost, settings, observed, ledger
+    headers = rows.columns if coverage.acceptance is None else {**rows.detected, **rows.columns}
+    empty = empty_running(loads, towns, places, roads, headers)
+    loads, split = split_by_equipment(
+        loads, len(places), rows, ledger, if_found=settings.split_equipment
     )
+    scenario, demand = assemble(
+        loads, places, split, cycle, roads, cost, settings, observed, ledger
+    )
+    if coverage.acceptance is not None or "deadhead" in headers:
+        scenario = with_deadhead(scenario, empty, split.market, ledger)
+    notice = settings.notice
+    if notice is None and (coverage.acceptance is not None or "booked" in headers):
+        in_town = fleet.is_in_town(scenario.lanes, roads.unit)
+        notice = infer_notice(loads, headers.get("booked"), settings, ledger, in_town=in_town)
+    offered = rounded(scenario.loads * coverage.offers_a_load).clip(max=MAX_LOADS)
+    scenario = replace(scenario, loads=offered, notice=notice or 0)
+    size = fleet_size(loads, vehicles, rows, settings, ledger)
+    scenario, match = match_fleet(
+        scenario, size, demand.past_loads, coverage, settings, ledger, workers, progress
+    )
+    record = track_record(loads, demand.prices, empty.per_load, cycle, scenario, settings.scale)
     return FitResult(
-        scenario,
+        replace(scenario, history=record),
         rows.columns,
         (*ledger.notes, *fleet.warnings(scenario)),
         len(rows),
@@ -99,14 +124,15 @@ def fit(
         demand.response.estimate,
         observed,
         demand.drift,
+        match,
     )
 
 
 def _checked_cost(
-    vehicles: int, per_mile: float | None, per_km: float | None
+    vehicles: int | None, per_mile: float | None, per_km: float | None
 ) -> tuple[float, Unit]:
     require_count("vehicles", vehicles, least=0)
-    if vehicles > MAX_VEHICLES:
+    if (vehicles or 0) > MAX_VEHICLES:
         raise InputError(f"the fleet is over the limit; give at most {MAX_VEHICLES:,} vehicles")
     require_amount("cost_per_mile", per_mile, zero=True)
     require_amount("cost_per_km", per_km, zero=True)
@@ -115,45 +141,3 @@ def _checked_cost(
     if per_km is not None and per_mile is None:
         return per_km, "km"
     raise InputError("give what a vehicle costs to run: --cost-per-mile or --cost-per-km, not both")
-
-
-def _scenario(
-    loads: pd.DataFrame,
-    places: Places,
-    cycle: Timeline,
-    roads: Roads,
-    vehicles: int,
-    cost: float,
-    settings: FitSettings,
-    trial: ObservedTrial | None,
-    ledger: Ledger,
-) -> tuple[Scenario, Demand]:
-    index = LaneIndex.of(loads, len(places))
-    check_size(len(places), len(index), max(settings.periods, len(cycle.exposure)))
-    demand = fit_demand(loads, index, settings, trial, ledger)
-    lanes = demand.lanes
-    volumes = rounded(mean_loads(index, lanes.miles, cycle) * demand.win_rate * settings.scale)
-    departures = np.bincount(lanes.origin, lanes.history * demand.win_rate, len(places))
-    start = apportion(vehicles, departures)
-    locations = Locations(places.names, start, places.lat, places.lon)
-    scenario = Scenario(
-        locations,
-        lanes,
-        volumes[np.arange(settings.periods) % len(volumes)],
-        default_empty_miles(locations, lanes, unit=roads.unit, road_factor=roads.factor),
-        cost,
-        miles_per_period=fleet.pace(lanes, roads.unit, settings, ledger),
-        repeats=settings.horizon is None,
-        unit=roads.unit,
-        period_hours=settings.period_minutes / 60,
-        elasticity_source="estimated" if demand.response.estimate else "assumed",
-        elasticity_range=demand.response.range,
-        description=_description(loads),
-    )
-    return scenario, demand
-
-
-def _description(loads: pd.DataFrame) -> str:
-    days = loads["time"].to_numpy("M8[D]")
-    rows = counted(len(loads), "load" if loads["won"].all() else "quote")
-    return f"Fitted to {rows} from {days.min()} to {days.max()}."

@@ -35,9 +35,17 @@ def outliers(revenue: Floats, miles: Floats, lanes: LaneIndex) -> Bools:
     return np.asarray(wild & (wild.sum() < excess.count()))
 
 
-def expected_prices(revenue: Floats, miles: Floats, lanes: LaneIndex) -> Floats:
-    """What each load would be priced at today, whether or not its own price is known."""
+def expected_prices(
+    revenue: Floats, miles: Floats, lanes: LaneIndex, kind: Ints | None = None
+) -> Floats:
+    """What each load would be priced at today, whether or not its own price is known.
+
+    Each `kind` of equipment has a going price of its own, or reefers would lean on vans' rates.
+    """
     going, priced = _going_price(revenue, miles), ~np.isnan(revenue)
+    if kind is not None and kind.any():
+        premium = pd.Series(revenue / going).groupby(kind).transform("median")
+        going = going * premium.fillna(1.0).to_numpy()
     # Short hauls' prices are skewed and widely scattered, which must not spill on to long ones.
     going = going * _by_length(revenue / going, miles, "mean")
     variance = _by_length((revenue / going - 1) ** 2, miles, "mean")

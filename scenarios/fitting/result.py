@@ -1,12 +1,14 @@
 """What a fit gives back."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import pandas as pd
 
 from fleetsim import Estimate, Scenario
+from fleetsim.history import History
+from scenarios.fitting.matching import FleetMatch
 from scenarios.fitting.trial import ObservedTrial
 
 
@@ -18,7 +20,8 @@ class FitResult:
     `adjusted` those used with a price ignored or a distance filled in, each with its reason.
     `markets` says which market each place went to. `elasticity` is None if it was assumed.
     `trial` is the price test that the history was said to hold, if any. `drift` is how far its
-    lanes wander by themselves, for `design_trial`.
+    lanes wander by themselves, for `design_trial`. `fleet` says what the rows were taken for, and
+    how the fleet was matched to them.
     """
 
     scenario: Scenario
@@ -31,6 +34,7 @@ class FitResult:
     elasticity: Estimate | None
     trial: ObservedTrial | None = None
     drift: float | None = None
+    fleet: FleetMatch = field(default_factory=FleetMatch)
 
     @property
     def rows_used(self) -> int:
@@ -63,8 +67,20 @@ class FitResult:
             "elasticity_range": scenario.elasticity_range and list(scenario.elasticity_range),
             "trial": self.trial and self.trial.summary(),
             "drift": self.drift,
+            **asdict(self.fleet),
+            "vehicles": scenario.fleet,
+            "notice": scenario.notice,
+            "refusal_cost": scenario.refusal_cost,
+            "refusal_cost_source": scenario.refusal_cost_source,
+            "deadhead": round(scenario.mean_deadhead, 2),
+            "equipment": [kind for kind in scenario.locations.kinds if kind],
+            "history": scenario.history and _totals(scenario.history),
             "notes": list(self.notes),
         }
+
+
+def _totals(history: History) -> dict[str, Any]:
+    return {name: value for name, value in vars(history).items() if name != "markets"}
 
 
 def _by_reason(rows: pd.DataFrame) -> dict[str, int]:

@@ -8,10 +8,13 @@ from numbers import Integral, Real
 from typing import Literal
 
 from fleetsim import InputError
+from fleetsim.scenario import MAX_NOTICE
 from scenarios.folder.schema import CURVES
 
 MINUTES = {"minute": 1, "hour": 60, "day": 1_440, "week": 10_080}
 ASSUMED_ELASTICITY = 3.0
+ASSUMED_ACCEPTANCE = 0.95
+LEAST_ACCEPTANCE = 0.05
 
 _DURATION = re.compile(r"(\d{0,6}\.?\d{0,6}) ?(m|min|minute|h|hr|hour|d|day|w|wk|week)s?")
 
@@ -33,21 +36,34 @@ class FitSettings:
     scale: float = 1.0
     since: datetime.date | None = None
     until: datetime.date | None = None
+    demand: Literal["hauled", "offered"] | None = None
+    acceptance: float | None = None
+    notice: int | None = None
+    refusal_cost: float | None = None
+    split_equipment: bool = False
 
     def __post_init__(self) -> None:
         require_count("markets", None if self.markets == "auto" else self.markets, least=1)
         require_count("horizon", self.horizon, least=1)
         for name in ("miles_per_period", "km_per_period", "scale"):
             require_amount(name, getattr(self, name), zero=False)
-        for name in ("elasticity", "max_change"):
+        for name in ("elasticity", "max_change", "refusal_cost"):
             require_amount(name, getattr(self, name), zero=True)
         for name, choices in (
             ("cycle", ("day", "week")),
             ("unit", ("mile", "km")),
             ("curve", CURVES),
+            ("demand", ("hauled", "offered")),
         ):
             if getattr(self, name) not in (None, *choices):
                 raise InputError(f"{name} is {getattr(self, name)!r}; give {' or '.join(choices)}")
+        if self.notice is not None and self.notice not in range(MAX_NOTICE + 1):
+            raise InputError(f"notice is {self.notice}; give whole periods, from 0 to {MAX_NOTICE}")
+        share = self.acceptance
+        if share is not None and not (isinstance(share, Real) and LEAST_ACCEPTANCE <= share <= 1):
+            raise InputError(
+                f"acceptance is {share!r}; give a share from {LEAST_ACCEPTANCE} to 1, which is 100%"
+            )
         if self.miles_per_period and self.km_per_period:
             raise InputError("give miles_per_period or km_per_period, not both")
         if self.max_change is not None and self.max_change > 10:

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import scenarios
+from scenarios.example_carrier import committed_example
 
 HISTORY = """Loads hauled
 
@@ -23,7 +24,7 @@ def test_a_made_up_history_fits_by_the_command_that_is_suggested(cli):
     summary = json.loads(cli(*shlex.split(suggested), "--out", "S", "--json").stdout)
     assert summary["rows_read"] == len(pd.read_csv("H/history.csv"))
     assert summary["rows_read"] == summary["rows_used"] + len(pd.read_csv("S/set-aside.csv"))
-    scenario, truth = scenarios.load("S"), scenarios.example()
+    scenario, truth = scenarios.load("S"), committed_example()
     assert set(scenario.locations.names) == set(truth.locations.names)
     assert len(scenario.lanes) == summary["lanes"]
     assert scenario.loads.sum() == pytest.approx(truth.loads.sum(), 0.1)

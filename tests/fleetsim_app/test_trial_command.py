@@ -71,7 +71,12 @@ def test_a_trial_split_by_equipment_is_kept_and_measured(tmp_path, carrier):
         counts = random.poisson(3 * (1 - 4 * (rate / carrier.lanes.rate - 1)))
         rows.append(lanes.assign(date=day, rate=rate).loc[lanes.index.repeat(counts)])
     result = scenarios.fit(
-        pd.concat(rows), vehicles=9, cost_per_mile=1, trial=tmp_path, trial_start=days[42]
+        pd.concat(rows),
+        vehicles=9,
+        cost_per_mile=1,
+        settings=scenarios.FitSettings(demand="offered"),
+        trial=tmp_path,
+        trial_start=days[42],
     )
     assert 3 < result.elasticity.low < 4 < result.elasticity.high < 5
     assert result.trial.model.uptake.mean == pytest.approx(1, abs=0.1)

@@ -16,7 +16,9 @@ SATURDAYS = DAYS + pd.to_timedelta(5 - DAYS.dt.day_of_week, "D")
 
 def fitted(columns, **settings):
     history = HAULS.assign(**columns)
-    return fit(history, vehicles=8, cost_per_mile=1, settings=FitSettings(**settings))
+    return fit(
+        history, vehicles=8, cost_per_mile=1, settings=FitSettings(demand="offered", **settings)
+    )
 
 
 def dates(columns, **options):

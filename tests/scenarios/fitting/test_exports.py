@@ -6,7 +6,7 @@ import pytest
 
 from fleetsim import InputError
 from fleetsim.fingerprint import fingerprint
-from scenarios import ReadOptions, fit
+from scenarios import FitSettings, ReadOptions, fit
 
 ROWS = 60
 CITIES = np.array(["Portland", "Portland", "Boston"], dtype=object)
@@ -64,7 +64,9 @@ def export(folder, layout, above=""):
 
 
 def fitted(history, **arguments):
-    return fit(history, vehicles=9, cost_per_mile=1, **arguments)
+    return fit(
+        history, vehicles=9, cost_per_mile=1, settings=FitSettings(demand="offered"), **arguments
+    )
 
 
 def assert_alike(result, expected):

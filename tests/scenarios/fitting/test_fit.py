@@ -20,7 +20,7 @@ def history():
 
 
 def fitted(history, locations=None, **settings):
-    settings = FitSettings(**settings)
+    settings = FitSettings(demand="offered", **settings)
     return fit(history, vehicles=10, cost_per_mile=1, locations=locations, settings=settings)
 
 
@@ -203,7 +203,7 @@ def test_real_files(shared, file, places, origin, settings, locations, rate, loa
         cost_per_mile=1.1,
         locations=places and folder / places,
         columns=origin and {"origin": origin},
-        settings=FitSettings(**settings),
+        settings=FitSettings(demand="offered", **settings),
     )
     scenario = result.scenario
     miles = scenario.loads.sum(axis=0) * scenario.lanes.miles

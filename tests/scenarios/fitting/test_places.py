@@ -25,7 +25,7 @@ def history(*trips, headers="Origin,Destination,Miles"):
 
 
 def fitted(rows, locations=None, **settings):
-    settings = FitSettings(**settings)
+    settings = FitSettings(demand="offered", **settings)
     return fit(rows, vehicles=8, cost_per_mile=1.2, locations=locations, settings=settings)
 
 
@@ -277,7 +277,7 @@ def test_auto_leaves_places_without_coordinates_as_they_are():
 
 
 def test_the_real_files_need_no_file_of_coordinates(shared):
-    folder, auto = shared / "data" / "loads", FitSettings(markets="auto")
+    folder, auto = shared / "data" / "loads", FitSettings(markets="auto", demand="offered")
     common = {"vehicles": 50, "cost_per_mile": 1.2, "settings": auto}
     states = fit(folder / "dispatch-2025.xlsx", **common).scenario.locations
     assert [states.names[at] for at in np.flatnonzero(np.isnan(states.lat))] == ["CO-UT"]

@@ -8,7 +8,9 @@ from scenarios.history import as_export, make_history
 
 
 def fitted(history, **settings):
-    return fit(history, vehicles=50, cost_per_mile=1.1, settings=FitSettings(**settings))
+    return fit(
+        history, vehicles=50, cost_per_mile=1.1, settings=FitSettings(demand="offered", **settings)
+    )
 
 
 @pytest.mark.parametrize("export", [lambda history: history, as_export])

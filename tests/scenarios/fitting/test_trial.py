@@ -18,7 +18,13 @@ START = pd.Timestamp(WORLD.trial_start)
 
 def fitted(history, design=DESIGN, start=WORLD.trial_start, **settings):
     trial = {"trial": design, "trial_start": start} if design else {}
-    return fit(history, vehicles=250, cost_per_mile=1, settings=FitSettings(**settings), **trial)
+    return fit(
+        history,
+        vehicles=250,
+        cost_per_mile=1,
+        settings=FitSettings(demand="offered", **settings),
+        **trial,
+    )
 
 
 def holds(estimate, truth, margin):

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from scenarios import fit
+from scenarios import FitSettings, fit
 
 DAYS = pd.date_range("2025-03-03", periods=14)
 HEADERS = ["Load #", "Origin", "Destination", "Miles", "Linehaul"]
@@ -22,7 +22,13 @@ def daily(*rows, **columns):
 
 
 def fitted(history, **columns):
-    return fit(history, vehicles=8, cost_per_mile=1.2, columns=columns)
+    return fit(
+        history,
+        vehicles=8,
+        cost_per_mile=1.2,
+        columns=columns,
+        settings=FitSettings(demand="offered"),
+    )
 
 
 def assert_hauls(history, expected, **columns):

@@ -41,7 +41,8 @@ def test_they_arrive_cleaned_and_change_nothing_else():
     assert loads["equipment"].tolist() == ["van", "van", "reefer", ""]
     assert sorted(rows.detected.values()) == sorted(DETAILS)
     plain, detailed = (
-        fit(each, vehicles=2, cost_per_mile=1) for each in (HAULS, HAULS.assign(**DETAILS))
+        fit(each, vehicles=2, cost_per_mile=1, settings=FitSettings(demand="offered"))
+        for each in (HAULS, HAULS.assign(**DETAILS))
     )
     assert fingerprint(plain.scenario) == fingerprint(detailed.scenario)
     assert plain.columns == detailed.columns

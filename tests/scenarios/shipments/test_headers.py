@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from scenarios import fit
+from scenarios import FitSettings, fit
 from scenarios.shipments import read_shipments
 from scenarios.tables import DoubtError
 
@@ -123,7 +123,9 @@ def test_a_file_without_a_header_is_said_to_be_so_and_can_be_read_by_number(tmp_
     assert error.doubts[2].candidates == ("Column 3", "Column 4")
     roles = ["origin", "destination", "miles", "revenue"]
     columns = {role: f"column {at}" for at, role in enumerate(roles, 3)}
-    result = fit(file, vehicles=8, cost_per_mile=1, columns=columns)
+    result = fit(
+        file, vehicles=8, cost_per_mile=1, columns=columns, settings=FitSettings(demand="offered")
+    )
     assert result.rows_used == 14
 
 

@@ -1,0 +1,63 @@
+"""The share of its loads that a fleet would haul at today's rates, by a brief simulation.
+
+Work is counted from the scenario, not timed, so that results do not depend on the machine.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from fleetsim import Prices, Progress, Scenario, Update
+from fleetsim.streams import Purpose, Stream
+from policies.bounds.fluid import rough_values
+from policies.learning.training import Learner
+from scenarios.fitting.fleet import Spread
+
+# The work that one trial aims at, about half a second, and that of a batch too dear to play.
+_TRIAL_WORK, _MOST_BATCH_WORK = 1_600_000, 2_500_000
+_BATCHES = (10, 32)
+_LEAST_PERIODS = 7
+
+
+class Hauling:
+    """Tries fleets and refusal costs on one scenario, all on the same loads."""
+
+    def __init__(
+        self, scenario: Scenario, spread: Spread, workers: int | None, progress: Progress
+    ) -> None:
+        self.scenario, self._workers, self._progress = scenario, workers, progress
+        self._spread = spread
+        self._shares: dict[tuple[int, float], float] = {}
+        cycles = math.ceil(_LEAST_PERIODS / scenario.periods) if scenario.repeats else 1
+        work = cycles * _batch_work(scenario)
+        self.is_affordable = work <= _MOST_BATCH_WORK
+        self.is_dear = work > _TRIAL_WORK / 3
+        self._batches = cycles * int(np.clip(_TRIAL_WORK / work, *_BATCHES))
+
+    def share(self, vehicles: int, refusal_cost: float) -> float:
+        """The loads hauled over those offered."""
+        if (vehicles, refusal_cost) not in self._shares:
+            trying = f"{vehicles:,} vehicles, {refusal_cost:,.4g} a refusal"
+            self._progress(Update("Matching the fleet to the history", note=trying))
+            fleet = replace(self._spread.fleet(self.scenario, vehicles), refusal_cost=refusal_cost)
+            self._shares[vehicles, refusal_cost] = self._simulated(fleet) if vehicles else 0.0
+        return self._shares[vehicles, refusal_cost]
+
+    def _simulated(self, scenario: Scenario) -> float:
+        """Training starts from the fluid values, and its own later paths are the sample."""
+        prices, stream = Prices.today(scenario), Stream(purpose=Purpose.SEARCH)
+        learner = Learner(scenario, prices, rough_values(scenario, prices), stream, self._workers)
+        means, values = scenario.loads, scenario.haul_values(prices.rates)
+        hauled = [
+            (learner.learn(means, values).hauled.mean(axis=0) * means).sum()
+            for _ in range(self._batches)
+        ]
+        return min(1.0, float(np.mean(hauled[len(hauled) // 2 :]) / means.sum()))
+
+
+def _batch_work(scenario: Scenario) -> float:
+    """Roughly the arcs that a cycle's flows look at."""
+    size, loads = len(scenario.locations), float(scenario.loads.sum()) / scenario.periods
+    known = len(scenario.lanes) + size**2 / 4 + 20 * min(loads, 5 * len(scenario.lanes))
+    return scenario.periods * ((scenario.notice + 1) * known + 10 * scenario.longest_trip * size)

@@ -39,10 +39,7 @@ def coverage() -> None:
             _score(result.elasticity, elasticity)
             | {"promised": expected_precision(design, result.drift).margin}
         )
-    scores = pd.DataFrame(rows)
-    bands = pd.cut(scores.pop("truth"), [1.5, 3, 4.5, 6], include_lowest=True).astype(str)
-    table = pd.concat([scores.groupby(bands).mean(), scores.mean().to_frame("all").T])
-    show(f"Means of {TRIALS} made-up tests", table.rename_axis("true elasticity"))
+    _show("Made-up tests on the example carrier", rows)
 
 
 def real() -> None:
@@ -76,7 +73,7 @@ def real() -> None:
         found = result.trial.model.elasticity(Curve.POWER)
         promised = expected_precision(design, first.drift).margin
         rows.append(_score(found, elasticity) | {"promised": promised})
-    show("Made-up tests on real loads", pd.DataFrame(rows).describe().rename_axis("over tests"))
+    _show("Made-up tests on real loads", rows)
 
 
 def _plain_loads(file: str) -> pd.DataFrame:
@@ -90,15 +87,27 @@ def _plain_loads(file: str) -> pd.DataFrame:
 def _score(found: Estimate | None, truth: float) -> dict[str, float]:
     """A test that gives no estimate counts as a miss."""
     if found is None:
-        return {"truth": truth, "estimated": 0, "covered": 0}
+        return {"truth": truth, "covered": 0}
     return {
         "truth": truth,
-        "estimated": 1,
         "covered": float(found.low <= truth <= found.high),
         "bias": found.mean - truth,
         "error": abs(found.mean - truth),
         "margin": found.margin,
     }
+
+
+def _show(title: str, rows: list[dict[str, float]]) -> None:
+    scores = pd.DataFrame(rows)
+    bands = pd.cut(
+        scores.pop("truth"),
+        [1.5, 3, 4.5, 6],
+        labels=["1.5 to 3", "3 to 4.5", "4.5 to 6"],
+        include_lowest=True,
+    )
+    both = pd.concat([scores.assign(truth=bands), scores.assign(truth="all")]).groupby("truth")
+    table = both.median().assign(covered=both["covered"].mean(), tests=both.size())
+    show(f"{title}: the share covered, and medians", table)
 
 
 if __name__ == "__main__":

@@ -85,5 +85,6 @@ def _say_result(result: "TrialResult", centre: str) -> None:
     if result.sensitive_cost and scenario.elasticity_range:
         highest = precision.elasticity * scenario.elasticity_range[1]
         say(f"           {result.sensitive_cost} if it is {highest:.2g}")
-    gain = "; a cost below zero is a gain" if result.cost.low < 0 else ""
+    lowest = min(cost.mean for cost in (result.cost, result.sensitive_cost) if cost)
+    gain = "; a cost below zero is a gain" if lowest < 0 else ""
     say(f"95% intervals; costs are against {centre} rates, on {result.replications:,} paths{gain}")

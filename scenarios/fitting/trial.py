@@ -186,9 +186,10 @@ def _tallies(rows: pd.DataFrame, design: TrialDesign, first: int, end: int) -> T
 def _not_used(model: TrialModel, start: datetime.date, hint: str) -> str:
     gap = 2 * np.average(np.abs(model.tallies.step), weights=model.tallies.before)
     return (
-        f"the test's rates were not used from {start}: the lanes that were to go up gained "
-        f"{gap * model.uptake.mean:z.1%} in price on those that were to go down, and {gap:.1%} was "
-        f"planned. {hint}{' ' * bool(hint)}Correct --trial or --trial-start, or fit without them"
+        f"the test's rates were not used from {start}: the lanes that were to go up moved "
+        f"{gap * model.uptake.mean:+z.1%} in price against those that were to go down, and "
+        f"{gap:+.1%} was planned. {hint}{' ' * bool(hint)}Correct --trial or --trial-start, or "
+        "fit without them"
     )
 
 

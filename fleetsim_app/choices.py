@@ -45,8 +45,8 @@ def choose_policy(
 ) -> PolicyMaker:
     """Check a policy's name or files now, and give what makes it for a price set."""
     if word == "adp":
-        return lambda prices: replace(
-            train(scenario, prices, seed=seed, workers=workers, progress=progress), solver=solver
+        return lambda prices: train(
+            scenario, prices, seed=seed, workers=workers, progress=progress, solver=solver
         )
     policy = _ready_policy(word, scenario)
     if isinstance(policy, ValuePolicy | MyopicPolicy):

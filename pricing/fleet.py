@@ -21,6 +21,7 @@ from pricing.fleet_result import FleetResult
 from pricing.locks import checked_locks, with_locks
 from pricing.stochastic.default_search.search import SearchSettings
 from pricing.stochastic.given_policy.naming import on_solver
+from pricing.stochastic.hedging.cases import HedgeChoice, Range, chosen_range, is_default
 from pricing.stochastic.optimizer import price_random_loads
 from pricing.stochastic.topaloglu_powell.settings import TopalogluPowellSettings
 
@@ -35,6 +36,10 @@ class Method(NamedTuple):
     def searches(self) -> bool:
         """A method without settings works its prices out directly."""
         return self.settings is not None
+
+    @property
+    def hedges(self) -> bool:
+        return self.settings is SearchSettings
 
     @property
     def takes_policy(self) -> bool:
@@ -72,6 +77,19 @@ def check_choices(method: str, *, has_policy: bool, has_start: bool) -> None:
         )
 
 
+def range_to_hedge(method: str, hedge: HedgeChoice, scenario: Scenario) -> Range | None:
+    """The range that the method will cover. One that cannot is refused only if it was asked to."""
+    multiples = chosen_range(hedge, scenario)
+    if multiples is None or find_method(method).hedges:
+        return multiples
+    if is_default(hedge):
+        return None
+    raise InputError(
+        f"the method {method} prices for one elasticity, so it cannot hedge; "
+        "leave the hedge out, or use the method auto"
+    )
+
+
 def optimize(
     scenario: Scenario,
     *,
@@ -82,6 +100,7 @@ def optimize(
     solver: Solver = "compiled",
     start: Prices | None = None,
     locked: Mapping[Any, float] | None = None,
+    hedge: HedgeChoice = "scenario",
     seed: int = 0,
     replications: int | None = None,
     time_limit: float | None = None,
@@ -101,6 +120,10 @@ def optimize(
 
     `locked` holds some lanes at given rates, and the rest are priced around them. Its keys are
     lanes' indices, or their rows of `Scenario.lane_table`, such as `("Dallas", "Denver")`.
+
+    `hedge` is the least and the most that the elasticities may be, as multiples of the scenario's.
+    The rates then gain most on average while losing nowhere in that range. By default it is the
+    scenario's `elasticity_range`, if the method is "auto". "none" prices for one elasticity.
 
     At `time_limit` seconds, or on Ctrl-C, the search stops and its best prices are evaluated. The
     baseline and that evaluation are never cut short, and the bound holds even if it is. The search
@@ -128,6 +151,7 @@ def optimize(
             policy=None if policy is None else on_solver(policy, solver),
             solver=solver,
             start=None if start is None else held_in_blocks(start, allowed, vary),
+            hedge=range_to_hedge(method, hedge, scenario),
             seed=seed,
             replications=replications,
             time_limit=time_limit,

@@ -18,6 +18,7 @@ from policies.period.solvers import Solver
 from pricing.locks import Locks
 from pricing.running.checkpoint import Checkpoint
 from pricing.stochastic.given_policy.naming import policy_name
+from pricing.stochastic.hedging.cases import Range
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -31,6 +32,7 @@ class Request:
     policy: Policy | None
     solver: Solver
     start: Prices | None
+    hedge: Range | None
     seed: int
     replications: int | None
     time_limit: float | None
@@ -43,7 +45,7 @@ class Request:
         if self.checkpoint is None:
             return None
         choices = (self.method, self.vary, self.seed, self.settings, version("fleetsim"))
-        further = choices_used(self._policy_mark(), self.solver, self.start)
+        further = choices_used(self._policy_mark(), self.solver, self.start, hedge=self.hedge)
         return Checkpoint(self.checkpoint, fingerprint(self.scenario, *choices, *further))
 
     def _policy_mark(self) -> tuple[str, float] | None:
@@ -55,11 +57,15 @@ class Request:
 
 
 def choices_used(
-    policy: object, solver: Solver, start: Prices | None, locked: Locks | None = None
+    policy: object,
+    solver: Solver,
+    start: Prices | None,
+    locked: Locks | None = None,
+    hedge: Range | None = None,
 ) -> list[tuple[str, object]]:
     """For a fingerprint, which must stay as it was released where none of these is used."""
     chosen = {"policy": policy, "solver": None if solver == "compiled" else solver, "start": start}
-    chosen["locked"] = sorted(locked.items()) if locked else None
+    chosen |= {"locked": sorted(locked.items()) if locked else None, "hedge": hedge}
     return [(name, value) for name, value in chosen.items() if value is not None]
 
 

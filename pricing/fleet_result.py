@@ -13,6 +13,7 @@ from fleetsim.statistics import Estimate
 from policies.period.solvers import Solver
 from pricing.locks import Locks
 from pricing.status import Status
+from pricing.stochastic.hedging.outcome import Hedge
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -31,6 +32,7 @@ class FleetResult:
 
     If the rates were found for a policy that was given, `given_policy` names it, and it is both
     `policy` and `baseline_policy`. `locked` has the rates, by lane, that were held fixed.
+    If the rates are hedged, `hedge` has what they gain across the range of elasticities.
 
     The methods for known loads give exact figures, no replications, and the dispatch `plan`.
     """
@@ -59,6 +61,7 @@ class FleetResult:
     given_policy: str | None = None
     solver: Solver = "compiled"
     locked: Locks = field(default_factory=dict)
+    hedge: Hedge | None = None
 
     @property
     def gap(self) -> float:
@@ -85,6 +88,7 @@ class FleetResult:
             "profit": asdict(self.profit),
             "baseline": asdict(self.baseline),
             "gain": asdict(self.gain),
+            "hedge": self.hedge.summary() if self.hedge else None,
             "bound": self.bound,
             "bound_kind": self.bound_kind,
             "fluid_bound": self.fluid_bound,
@@ -104,7 +108,8 @@ class FleetResult:
     def __str__(self) -> str:
         assumed = " (at an assumed elasticity)" * (self.scenario.elasticity_source == "assumed")
         policy = f" for {self.given_policy}" if self.given_policy else ""
+        worst = f", {self.hedge}" if self.hedge else ""
         return (
-            f"profit {self.profit}, baseline {self.baseline}, gain {self.gain}{assumed}, "
+            f"profit {self.profit}, baseline {self.baseline}, gain {self.gain}{assumed}{worst}, "
             f"bound {Estimate.exact(self.bound)} ({self.method}{policy}, {self.status})"
         )

@@ -12,15 +12,21 @@ from fleetsim.progress import Progress
 from fleetsim.scenario import Scenario
 from fleetsim.settling import Replications
 from fleetsim.statistics import Estimate
-from fleetsim.streams import Purpose, Stream
+from fleetsim.streams import Keys, Purpose, Stream
 from policies.learning.training import train
 from policies.period.solvers import Solver
 from pricing.stochastic.effort import default_replications
 
 Candidate = tuple[Prices, Policy]
 
+_DECIMALS = 4
 # A user's own compiled loop gives only profits, so this many runs of the engine give the rest.
 _ENGINE_RUNS = 20
+
+
+def rounded(prices: Prices, scenario: Scenario) -> Prices:
+    """As they are handed back."""
+    return Prices(np.round(prices.rates, _DECIMALS)).within_limits(scenario)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +50,12 @@ class Evaluator:
     progress: Progress
     given_policy: Policy | None
     solver: Solver
+
+    @property
+    def choice_keys(self) -> Keys:
+        """The paths for choosing between rates, which the reported ones would flatter."""
+        least = min(100, default_replications(self.scenario, self.given_policy, self.solver))
+        return Stream(self.seed, Purpose.SELECT).keys(max(least, self.replications))
 
     def policy_for(self, prices: Prices) -> Policy:
         """The given policy, or else one that is trained for these prices."""
@@ -80,8 +92,7 @@ class Evaluator:
 
         The test has paths of its own, since choosing on the reported paths would flatter them.
         """
-        least = min(100, default_replications(self.scenario, self.given_policy, self.solver))
-        keys = Stream(self.seed, Purpose.SELECT).keys(max(least, self.replications))
+        keys = self.choice_keys
         gains = np.empty(0)
         # A clear gain or loss shows in a few paths. Only a close call needs them all.
         for paths in (keys[:16], keys[16:]):

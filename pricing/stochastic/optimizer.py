@@ -1,11 +1,8 @@
 """Prices for random loads: the bound, the baseline, a search, and the evidence."""
 
-import numpy as np
-
 from fleetsim.errors import InputError
 from fleetsim.path_pool import PathPool
 from fleetsim.prices import Prices
-from fleetsim.scenario import Scenario
 from policies.bounds.fluid import Fluid, solve_fluid
 from policies.bounds.least import tighten
 from pricing.fleet_request import Request
@@ -13,17 +10,18 @@ from pricing.fleet_result import FleetResult
 from pricing.interrupt import deferred_interrupt
 from pricing.running.loop import run_search
 from pricing.status import Clock, Status
+from pricing.stochastic.aim import Aim
 from pricing.stochastic.default_search.search import DefaultSearch, SearchSettings
 from pricing.stochastic.effort import default_replications
-from pricing.stochastic.evidence import Candidate, Evaluator, Evidence
+from pricing.stochastic.evidence import Evaluator, Evidence, rounded
 from pricing.stochastic.given_policy.naming import policy_name
 from pricing.stochastic.given_policy.search import GivenPolicySearch
+from pricing.stochastic.hedging.hedger import Hedger
 from pricing.stochastic.search import PriceSearch, Proposal, trace_table
 from pricing.stochastic.topaloglu_powell.given_policy import GivenPolicyAscent
 from pricing.stochastic.topaloglu_powell.search import TopalogluPowellSearch
 from pricing.stochastic.topaloglu_powell.settings import TopalogluPowellSettings
 
-_DECIMALS = 4
 # Of a time limit, the most that may go to tightening the bound.
 _BOUND_SHARE = 0.2
 # In a network this small one badly learned market can undo the search, so its start is tried too.
@@ -47,26 +45,33 @@ def price_random_loads(request: Request) -> FleetResult:
         today = Prices.today(scenario)
         today_policy, evaluating = evaluator.policy_for(today), Clock()
         baseline = evaluator.evidence(today, today_policy, "today's rates")
-        search = _search(request, fluid, evaluator, baseline)
+        hedger = Hedger(request.hedge, request.vary, evaluator, baseline) if request.hedge else None
+        ideal = hedger.fluid_prices if hedger else fluid.prices(request.vary)
+        aim = hedger.aim if hedger else Aim(scenario)
+        search = _search(request, fluid, ideal, evaluator, baseline, aim)
         if search is None:
-            prices = fluid.prices(request.vary)
             proposal, status = (
-                Proposal(prices, evaluator.policy_for(prices), trace_table()),
+                Proposal(ideal, evaluator.policy_for(ideal), trace_table()),
                 Status.CONVERGED,
             )
         else:
             # Leave time to evaluate the new prices, which takes about as long as today's did.
-            allowed = Clock(max(0.0, clock.remaining - 1.5 * evaluating.seconds))
+            reserved = 1.5 * len(aim.scenarios) * evaluating.seconds
+            allowed = Clock(max(0.0, clock.remaining - reserved))
             status = run_search(search, allowed, interrupt, checkpoint, progress)
             proposal = search.best()
-        chosen, kept_today = (_rounded(proposal.prices, scenario), proposal.policy), False
-        if request.method == "auto":
-            for rival in _rivals(request, fluid):
-                chosen = evaluator.better(chosen, (rival, evaluator.policy_for(rival)))
-            unchanged = evaluator.allowed_today(baseline)
-            chosen = evaluator.better(chosen, unchanged)
-            kept_today = chosen is unchanged
-        found = evaluator.evidence(*chosen, "the new rates")
+        if hedger:
+            found, hedge = hedger.conclude(proposal, _rivals(request, ideal))
+            kept_today = not hedge.share_of_move
+        else:
+            chosen, kept_today = (rounded(proposal.prices, scenario), proposal.policy), False
+            if request.method == "auto":
+                for rival in _rivals(request, ideal):
+                    chosen = evaluator.better(chosen, (rival, evaluator.policy_for(rival)))
+                unchanged = evaluator.allowed_today(baseline)
+                chosen = evaluator.better(chosen, unchanged)
+                kept_today = chosen is unchanged
+            found, hedge = evaluator.evidence(*chosen, "the new rates"), None
     return FleetResult(
         scenario=scenario,
         method=request.method,
@@ -87,14 +92,11 @@ def price_random_loads(request: Request) -> FleetResult:
         baseline_operations=baseline.operations,
         trace=proposal.trace,
         kept_today=kept_today,
+        hedge=hedge,
         given_policy=None if policy is None else policy_name(policy),
         solver=solver,
         seconds=clock.seconds,
     )
-
-
-def _rounded(prices: Prices, scenario: Scenario) -> Prices:
-    return Prices(np.round(prices.rates, _DECIMALS)).within_limits(scenario)
 
 
 def _check_start(request: Request) -> None:
@@ -109,29 +111,35 @@ def _check_start(request: Request) -> None:
         )
 
 
-def _rivals(request: Request, fluid: Fluid) -> list[Prices]:
+def _rivals(request: Request, ideal: Prices) -> list[Prices]:
     """The prices, other than today's, that the default search's must beat to be handed back."""
     scenario = request.scenario
     is_in_doubt = request.policy is not None or len(scenario.locations) <= _FEW_LOCATIONS
-    rivals = [fluid.prices(request.vary) if is_in_doubt else None, request.start]
-    return [_rounded(rival, scenario) for rival in rivals if rival is not None]
+    rivals = [ideal if is_in_doubt else None, request.start]
+    return [rounded(rival, scenario) for rival in rivals if rival is not None]
 
 
 def _search(
-    request: Request, fluid: Fluid, evaluator: Evaluator, baseline: Evidence
+    request: Request,
+    fluid: Fluid,
+    ideal: Prices,
+    evaluator: Evaluator,
+    baseline: Evidence,
+    aim: Aim,
 ) -> PriceSearch | None:
     scenario, settings, policy = request.scenario, request.settings, request.policy
     vary, seed, start, pool = request.vary, request.seed, request.start, evaluator.pool
     if isinstance(settings, SearchSettings):
         if policy is None:
-            return DefaultSearch(fluid, vary, settings, seed, pool.workers, start, request.solver)
+            return DefaultSearch(
+                fluid, vary, settings, seed, pool.workers, start or ideal, request.solver, aim
+            )
         if start is None:
             # Fluid prices suit a policy that dispatches well, which this one may not.
-            ideal: Candidate = fluid.prices(vary), policy
-            start = evaluator.better(ideal, evaluator.allowed_today(baseline))[0]
-        return GivenPolicySearch(scenario, start, policy, vary, settings, seed, pool)
+            start = evaluator.better((ideal, policy), evaluator.allowed_today(baseline))[0]
+        return GivenPolicySearch(scenario, start, policy, vary, settings, seed, pool, aim)
     if isinstance(settings, TopalogluPowellSettings):
-        start = start or (fluid.prices(vary) if settings.start == "fluid" else baseline.prices)
+        start = start or (ideal if settings.start == "fluid" else baseline.prices)
         if policy is None:
             return TopalogluPowellSearch(
                 scenario, start, vary, settings, seed, pool, request.solver

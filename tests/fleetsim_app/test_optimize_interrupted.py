@@ -75,7 +75,7 @@ def steps(monkeypatch):
 
     def counted(search):
         outcome = step(search)
-        taken.append(search.learner.paths)
+        taken.append(search.paths)
         taken.then()
         return outcome
 

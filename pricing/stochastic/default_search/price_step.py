@@ -19,6 +19,7 @@ from fleetsim.compiled import compiled
 from fleetsim.demand import response
 from policies.bounds.fluid_dual import LaneCurves
 from policies.learning.records import Records
+from pricing.stochastic.aim import CURVATURE, DERIVATIVE, MARGINAL_REFUSALS, REFUSALS
 
 # Where demand is nearly flat the curvature says little, so no step moves a price further.
 _LONGEST_STEP = 0.1
@@ -34,23 +35,30 @@ class TrialPrices(NamedTuple):
     """By period and lane."""
 
 
+def stepped(price: Floats, derivative: Floats, curvature: Floats, step: float) -> Floats:
+    """Prices after this share of a full step. Those of lanes with no loads stay."""
+    move = step * derivative / np.where(curvature > 0, curvature, np.inf)
+    return np.asarray(price + np.clip(move, -_LONGEST_STEP, _LONGEST_STEP))
+
+
 @compiled
-def step_prices(
+def measure_slopes(
     curves: LaneCurves,
     loads: Floats,
     blocks: Ints,
     records: Records,
     offer: TrialPrices,
-    step: float,
+    slopes: Floats,
     first: int,
     stop: int,
 ) -> None:
-    """Move the prices of lanes `first` to `stop − 1` along a batch's mean derivative."""
-    paths, periods = len(records.worth), len(blocks)
-    derivative, curvature = np.zeros(stop), np.zeros(stop)
-    share, worth = np.empty(stop), np.empty(stop)
-    for period in range(periods):
-        block = blocks[period]
+    """Fill in `slopes[kind, block, lane]` for lanes `first` to `stop − 1`, from a batch's records.
+
+    They are summed over the batch, and count profit in loads' revenues at today's rate.
+    """
+    paths, share, worth = len(records.worth), np.empty(stop), np.empty(stop)
+    slopes[:, :, first:stop] = 0.0
+    for period, block in enumerate(blocks):
         share[first:], worth[first:] = 0.0, 0.0
         for path in range(paths):
             hauled, more = records.hauled[path, period], records.worth[path, period]
@@ -59,18 +67,11 @@ def step_prices(
                 worth[lane] += more[lane]
         for lane in range(first, stop):
             volume, slope = offer.volume[block, lane], offer.slope[block, lane]
-            net = worth[lane] / curves.revenue[lane] - paths * curves.refusal[lane]
-            each = volume * share[lane] + slope * net
-            derivative[lane] += loads[period, lane] * each
-            curvature[lane] += loads[period, lane] * paths * max(-2 * slope, 1e-9)
-        if period == periods - 1 or blocks[period + 1] != block:
-            for lane in range(first, stop):
-                if curvature[lane] > 0:
-                    move = step * derivative[lane] / curvature[lane]
-                    price = offer.price[block, lane] + min(max(move, -_LONGEST_STEP), _LONGEST_STEP)
-                    offer.price[block, lane] = min(max(price, curves.low[lane]), curves.high[lane])
-                derivative[lane] = curvature[lane] = 0.0
-    refresh(curves, loads, blocks, offer, first, stop)
+            refusal, mean = paths * curves.refusal[lane], loads[period, lane]
+            net = worth[lane] / curves.revenue[lane] - refusal
+            slopes[DERIVATIVE, block, lane] += mean * (volume * share[lane] + slope * net)
+            slopes[CURVATURE, block, lane] += mean * paths * max(-2 * slope, 1e-9)
+            slopes[REFUSALS, block, lane] += mean * slope * refusal * MARGINAL_REFUSALS
 
 
 @compiled

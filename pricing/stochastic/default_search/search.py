@@ -6,21 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from fleetsim.arrays import Floats
 from fleetsim.errors import InputError
-from fleetsim.evaluation import path_profits
+from fleetsim.path_pool import PathPool
 from fleetsim.prices import Prices, Vary, block_starts, price_blocks
 from fleetsim.progress import Update
 from fleetsim.statistics import is_better
 from fleetsim.streams import Purpose, Stream
-from fleetsim.workers import in_parallel, slices
 from policies.adp import ValuePolicy
-from policies.bounds.fluid import Fluid
-from policies.bounds.fluid_dual import LaneCurves
+from policies.bounds.fluid import Fluid, rough_values
+from policies.learning.batches import BATCH
 from policies.learning.training import Learner
 from policies.period.solvers import Solver
 from pricing.status import Clock, Status
-from pricing.stochastic.default_search.price_step import TrialPrices, refresh, step_prices
+from pricing.stochastic.aim import Aim, blank_slopes, state_of_case, states_by_case
+from pricing.stochastic.default_search.case_fleet import CaseFleet
+from pricing.stochastic.default_search.price_step import stepped
 from pricing.stochastic.effort import default_min_paths
 from pricing.stochastic.search import Proposal, trace_table
 
@@ -53,7 +53,11 @@ class SearchSettings:
 
 
 class DefaultSearch:
-    """A `PriceSearch` whose every batch of paths moves both the prices and the slopes."""
+    """A `PriceSearch` whose every batch of paths moves both the prices and the slopes.
+
+    It runs a fleet for each scenario of its `aim`, by default the fluid problem's alone. All are
+    offered the same `price`, which is relative to today's, by block of periods and lane.
+    """
 
     def __init__(
         self,
@@ -64,96 +68,105 @@ class DefaultSearch:
         workers: int,
         start: Prices | None = None,
         solver: Solver = "compiled",
+        aim: Aim | None = None,
     ) -> None:
         self.scenario = scenario = fluid.scenario
         self.settings, self.workers = settings, workers
         self.min_paths = settings.min_paths or default_min_paths(scenario)
-        self.blocks, self.curves = price_blocks(scenario, vary), LaneCurves.of(scenario)
+        self.blocks, self.aim = price_blocks(scenario, vary), aim or Aim(scenario)
         start, stream = start or fluid.prices(vary), Stream(seed, Purpose.SEARCH)
-        self.learner = Learner(scenario, start, fluid.arrival_values, stream, workers, solver)
+        self.price = start.rates[block_starts(self.blocks)] / scenario.lanes.rate
+        self.average, self.fleets = self.price.copy(), list[CaseFleet]()
+        for case in self.aim.scenarios:
+            values = fluid.arrival_values if case is scenario else rough_values(case, start)
+            learner = Learner(case, start, values, stream, workers, solver)
+            self.fleets.append(CaseFleet(learner, self.blocks, self.price, workers))
+        self.slopes = blank_slopes(len(self.fleets), self.price.shape)
         self.test_keys = Stream(seed, Purpose.STOP).keys(settings.test_paths)
-        self.offer = self._offer(start.rates[block_starts(self.blocks)])
-        self.average = self.offer.price.copy()
         self.incumbent_profits = np.empty(0)
         self.trace: list[list[float]] = []
         self.clock, self.earlier_seconds = Clock(), fluid.seconds
+
+    @property
+    def paths(self) -> int:
+        """Those that each fleet has learned from."""
+        return self.fleets[0].learner.paths
 
     def step(self) -> Status | None:
         settings = self.settings
         test_at = min(_FIRST_TEST << len(self.trace), settings.max_paths)
         self._learn()
-        while self.learner.paths < _SHAPING_PATHS:
+        while self.paths < _SHAPING_PATHS:
             self._learn()
-        if self.learner.paths < test_at:
+        if self.paths < test_at:
             return None
-        if not self._test() and self.learner.paths >= self.min_paths:
+        if not self._test() and self.paths >= self.min_paths:
             return Status.CONVERGED
-        return Status.ITERATION_LIMIT if self.learner.paths >= settings.max_paths else None
+        return Status.ITERATION_LIMIT if self.paths >= settings.max_paths else None
 
     def best(self) -> Proposal:
         """The latest averages. They hold the incumbent's paths and more, so they are kept."""
-        return Proposal(*self._latest(), trace_table(self.trace))
+        prices, (policy, *others) = self._latest()
+        return Proposal(prices, policy, trace_table(self.trace), others)
 
     def update(self) -> Update:
-        note = f"{self.learner.paths:,} paths"
+        note = f"{self.paths:,} paths"
         if self.trace:
             note += f", profit about {self.trace[-1][2]:,.0f}"
-        return Update("Searching for prices", self.learner.paths, note=note)
+        return Update("Searching for prices", self.paths, note=note)
 
     def state(self) -> dict[str, Any]:
-        return self.learner.state() | {
-            "price": self.offer.price,
-            "average_price": self.average,
-            "incumbent_profits": self.incumbent_profits,
-            "trace": np.array(self.trace),
-            "seconds": self._seconds(),
-        }
+        by_case = states_by_case([fleet.learner.state() for fleet in self.fleets])
+        return (
+            by_case
+            | self.aim.state()
+            | {
+                "price": self.price,
+                "average_price": self.average,
+                "incumbent_profits": self.incumbent_profits,
+                "trace": np.array(self.trace),
+                "seconds": self._seconds(),
+            }
+        )
 
     def restore(self, state: Mapping[str, Any]) -> None:
-        self.learner.restore(state)
-        self.offer.price[:], self.average[:] = state["price"], state["average_price"]
-        refresh(self.curves, self.scenario.loads, self.blocks, self.offer, 0, self.average.shape[1])
+        self.price[:], self.average[:] = state["price"], state["average_price"]
+        for case, fleet in enumerate(self.fleets):
+            fleet.learner.restore(state_of_case(state, case))
+        self.aim.restore(state)
         self.incumbent_profits, self.trace = state["incumbent_profits"], state["trace"].tolist()
         self.earlier_seconds = float(state["seconds"])
 
     def _learn(self) -> None:
-        scenario, learner, offer = self.scenario, self.learner, self.offer
-        haul_values = scenario.haul_values(offer.price * scenario.lanes.rate)[self.blocks]
-        records = learner.learn(offer.means, haul_values)
-        if learner.paths <= _SHAPING_PATHS:
+        lanes = self.scenario.lanes
+        for fleet, slopes in zip(self.fleets, self.slopes, strict=True):
+            fleet.learn(slopes)
+        if self.paths <= _SHAPING_PATHS:
             return
-        step = 80 / (160 + learner.paths)
-        inputs = (self.curves, scenario.loads, self.blocks, records, offer)
-        in_parallel(
-            lambda lanes: step_prices(*inputs, step, lanes.start, lanes.stop),
-            slices(len(scenario.lanes), self.workers),
-            self.workers,
-        )
-        self.average += learner.averaging_weight * (offer.price - self.average)
+        price = stepped(self.price, *self.aim.blend(self.slopes), 80 / (160 + self.paths))
+        np.clip(price, *(limit / lanes.rate for limit in lanes.limits), out=self.price)
+        share = self.fleets[0].learner.averaging_weight
+        self.average += share * (self.price - self.average)
+        self.aim.observe(self.slopes, share, lanes.miles * lanes.rate / BATCH, lanes.rate)
 
     def _test(self) -> bool:
         """Whether the latest prices and policy beat the incumbent, which they then replace."""
         settings = self.settings
-        profits = path_profits(self.scenario, *self._latest(), self.test_keys, self.workers)
+        with PathPool(self.workers) as pool:
+            profits = self.aim.test(*self._latest(), self.test_keys, pool)
         accepted = not self.trace or is_better(
-            profits, self.incumbent_profits, settings.significance
+            profits - self.aim.least_gain, self.incumbent_profits, settings.significance
         )
         if accepted:
             self.incumbent_profits = profits
-        paths = self.learner.paths + settings.test_paths * (len(self.trace) + 1)
+        paths = self.paths + settings.test_paths * (len(self.trace) + 1)
         self.trace.append([paths, self._seconds(), float(profits.mean()), accepted])
         return accepted
 
-    def _latest(self) -> tuple[Prices, ValuePolicy]:
+    def _latest(self) -> tuple[Prices, list[ValuePolicy]]:
         rates = (self.average * self.scenario.lanes.rate)[self.blocks]
-        return Prices(rates).within_limits(self.scenario), self.learner.policy()
-
-    def _offer(self, rates: Floats) -> TrialPrices:
-        scenario = self.scenario
-        by_block = (rates / scenario.lanes.rate, np.empty(rates.shape), np.empty(rates.shape))
-        offer = TrialPrices(*by_block, np.empty(scenario.loads.shape))
-        refresh(self.curves, scenario.loads, self.blocks, offer, 0, len(scenario.lanes))
-        return offer
+        policies = [fleet.learner.policy() for fleet in self.fleets]
+        return Prices(rates).within_limits(self.scenario), policies
 
     def _seconds(self) -> float:
         return self.earlier_seconds + self.clock.seconds

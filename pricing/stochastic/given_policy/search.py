@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fleetsim.arrays import Bools
+from fleetsim.arrays import Bools, Floats
 from fleetsim.path_pool import PathPool
 from fleetsim.policy import Policy
 from fleetsim.prices import Prices, Vary, block_starts, price_blocks
@@ -15,6 +15,7 @@ from fleetsim.statistics import is_better
 from fleetsim.streams import Purpose, Stream
 from policies.bounds.fluid import block_sums
 from pricing.status import Clock, Status
+from pricing.stochastic.aim import MARGINAL_REFUSALS, Aim, state_of_case, states_by_case
 from pricing.stochastic.default_search.search import SearchSettings
 from pricing.stochastic.derivatives.sample_path import DerivativeEstimator
 from pricing.stochastic.effort import default_min_steps
@@ -43,10 +44,14 @@ class GivenPolicySearch:
         settings: SearchSettings,
         seed: int,
         pool: PathPool,
+        aim: Aim | None = None,
     ) -> None:
         self.scenario, self.policy, self.settings, self.pool = scenario, policy, settings, pool
         self.blocks, self.stream = price_blocks(scenario, vary), Stream(seed, Purpose.SEARCH)
-        self.estimator = DerivativeEstimator(scenario, vary, "likelihood-ratio", pool)
+        self.aim = aim or Aim(scenario)
+        self.estimators = [
+            DerivativeEstimator(case, vary, "likelihood-ratio", pool) for case in self.aim.scenarios
+        ]
         self.step_paths = paths_for(_STEP_CYCLES, scenario)
         self.min_paths = (
             settings.min_paths or default_min_steps(scenario, self.step_paths) * self.step_paths
@@ -72,57 +77,75 @@ class GivenPolicySearch:
         return Status.ITERATION_LIMIT if is_last else None
 
     def best(self) -> Proposal:
-        return Proposal(self._latest(), self.policy, trace_table(self.trace))
+        others = [self.policy] * (len(self.estimators) - 1)
+        return Proposal(self._latest(), self.policy, trace_table(self.trace), others)
 
     def update(self) -> Update:
         note = f", profit about {self.trace[-1][2]:,.0f}" if self.trace else ""
         return Update("Searching for prices", self.paths, note=f"{self.paths:,} paths{note}")
 
     def state(self) -> dict[str, Any]:
-        return self.estimator.state() | {
-            "rates": self.rates,
-            "average": self.average,
-            "steps": self.steps,
-            "incumbent_profits": self.incumbent_profits,
-            "trace": np.array(self.trace),
-            "seconds": self._seconds(),
-        }
+        by_case = states_by_case([estimator.state() for estimator in self.estimators])
+        return (
+            by_case
+            | self.aim.state()
+            | {
+                "rates": self.rates,
+                "average": self.average,
+                "steps": self.steps,
+                "incumbent_profits": self.incumbent_profits,
+                "trace": np.array(self.trace),
+                "seconds": self._seconds(),
+            }
+        )
 
     def restore(self, state: Mapping[str, Any]) -> None:
-        self.estimator.restore(state)
+        for case, estimator in enumerate(self.estimators):
+            estimator.restore(state_of_case(state, case))
+        self.aim.restore(state)
         self.rates, self.average, self.steps = state["rates"], state["average"], int(state["steps"])
         self.incumbent_profits, self.trace = state["incumbent_profits"], state["trace"].tolist()
         self.earlier_seconds = float(state["seconds"])
 
     def _move(self) -> None:
-        scenario, lanes, prices = (
-            self.scenario,
-            self.scenario.lanes,
-            Prices(self.rates[self.blocks]),
-        )
-        found = self.estimator(prices, self.policy, self.stream.keys(self.step_paths, self.paths))
-        hauled = scenario.loads * np.maximum(self.estimator.values.share, _LEAST_SHARE)
-        bend = np.maximum(-2 * lanes.response(prices.rates)[1], 1e-9 / lanes.rate)
-        curvature = block_sums(hauled * bend * lanes.miles, self.blocks)
-        full_step = found.steepest / np.where(curvature > 0, curvature, np.inf)
+        lanes = self.scenario.lanes
+        slopes = np.array([self._slopes(estimator) for estimator in self.estimators])
+        derivative, curvature = self.aim.blend(slopes)
+        full_step = derivative / np.where(curvature > 0, curvature, np.inf)
         longest = _LONGEST_STEP * lanes.rate
         # A shunned lane shows no derivative. It earns nothing, so a higher rate is free to try.
         full_step = np.where(self._shunned(), longest, np.clip(full_step, -longest, longest))
         move = full_step * 4 / (8 + self.steps)
         self.rates = np.clip(self.rates + move, *lanes.limits)
         self.steps += 1
-        self.average = self.average + 4 / (3 + self.steps) * (self.rates - self.average)
+        share = 4 / (3 + self.steps)
+        self.average = self.average + share * (self.rates - self.average)
+        self.aim.observe(slopes, share)
+
+    def _slopes(self, estimator: DerivativeEstimator) -> list[Floats]:
+        """One case's derivative, curvature and derivative of refusal costs."""
+        case, lanes = estimator.scenario, estimator.scenario.lanes
+        prices = Prices(self.rates[self.blocks])
+        found = estimator(prices, self.policy, self.stream.keys(self.step_paths, self.paths))
+        hauled = case.loads * np.maximum(estimator.values.share, _LEAST_SHARE)
+        slope = lanes.response(prices.rates)[1]
+        curvature = hauled * np.maximum(-2 * slope, 1e-9 / lanes.rate) * lanes.miles
+        refusals = case.loads * slope * case.refusal_costs * MARGINAL_REFUSALS
+        return [found.steepest, *(block_sums(each, self.blocks) for each in (curvature, refusals))]
 
     def _shunned(self) -> Bools:
-        values = self.estimator.values
+        values = self.estimators[0].values
         offered, taken = (block_sums(each, self.blocks) for each in (values.offered, values.taken))
         return (offered > FEW_LOADS) & (taken < _SHUNNED_SHARE * offered)
 
     def _test(self) -> bool:
         """Whether the latest prices beat the incumbent, which they then replace."""
-        profits = self.pool.profits(self.scenario, self._latest(), self.policy, self.test_keys)
+        policies = [self.policy] * len(self.estimators)
+        profits = self.aim.test(self._latest(), policies, self.test_keys, self.pool)
         level = self.settings.significance
-        accepted = not self.trace or is_better(profits, self.incumbent_profits, level)
+        accepted = not self.trace or is_better(
+            profits - self.aim.least_gain, self.incumbent_profits, level
+        )
         if accepted:
             self.incumbent_profits = profits
         paths = self.paths + len(self.test_keys) * (len(self.trace) + 1)

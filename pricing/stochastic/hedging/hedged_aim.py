@@ -1,0 +1,115 @@
+"""The aim of a hedged search: a weighted sum of cases, in which one that loses counts for more.
+
+The extra weights are the Lagrange multipliers of "no loss in this case". Each of the search's
+tests measures the gains. The averaged slopes then predict, lane by lane, where other weights
+would take the rates and what each case would gain there, and the least extra weights that are
+predicted to be safe are taken.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from scipy.optimize import brentq
+
+from fleetsim.arrays import Floats
+from fleetsim.path_pool import PathPool
+from fleetsim.policy import Policy
+from fleetsim.prices import Prices, Vary, block_starts, price_blocks
+from fleetsim.scenario import Scenario
+from fleetsim.statistics import Estimate
+from fleetsim.streams import Keys
+from pricing.stochastic.aim import CURVATURE, DERIVATIVE, REFUSALS, Aim, blank_slopes
+from pricing.stochastic.hedging.cases import Case
+from pricing.stochastic.hedging.meter import GainMeter, guarded_figures
+
+# With this much extra weight, a case has the rates nearly to itself.
+_MOST_EXTRA = 8.0
+_SWEEPS = 3
+# Until the rates have had this many steps, a loss shows where they began and not a wrong weight.
+_SETTLING_STEPS = 8
+# Each change of weights stirs the rates, so only this share of the gain is a reason to go on.
+_MATERIAL = 0.02
+
+
+class HedgedAim(Aim):
+    """`extra[case, figure]` is the weight that has been added to keep that figure from falling."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        cases: Sequence[Case],
+        vary: Vary,
+        meter_on: Callable[[Keys], GainMeter],
+    ) -> None:
+        super().__init__(*(case.scenario for case in cases))
+        self.weights = np.array([case.weight for case in cases])
+        self.extra = np.zeros((len(cases), guarded_figures(scenario)))
+        self._limits = scenario.lanes.limits
+        self._firsts = block_starts(price_blocks(scenario, vary))
+        self._slopes = blank_slopes(len(cases), (len(self._firsts), len(scenario.lanes)))
+        self._steps, self._meter_on = 0, meter_on
+        self._meter: GainMeter | None = None
+
+    def blend(self, slopes: Floats) -> tuple[Floats, Floats]:
+        weights, of_cash = self.weights + self.extra.sum(axis=1), self.extra[:, 1:].sum(axis=1)
+        derivative = _sum(weights, slopes[:, DERIVATIVE]) + _sum(of_cash, slopes[:, REFUSALS])
+        return derivative, _sum(weights, slopes[:, CURVATURE])
+
+    def observe(
+        self, slopes: Floats, share: float, money: Floats | float = 1.0, rate: Floats | float = 1.0
+    ) -> None:
+        in_money = slopes * (money / rate)
+        in_money[:, CURVATURE] /= rate
+        self._slopes += (share if self._steps else 1.0) * (in_money - self._slopes)
+        self._steps += 1
+
+    def test(
+        self, prices: Prices, policies: Sequence[Policy], keys: Keys, pool: PathPool
+    ) -> Floats:
+        """The average profit over the cases. What it shows of their gains sets the weights anew."""
+        meter = self._meter = self._meter or self._meter_on(keys)
+        gains = np.array(
+            [meter.gains(case, prices, policy)(len(keys)) for case, policy in enumerate(policies)]
+        )
+        # Aiming at the interval's lower end leaves room for the chance in these few paths.
+        sure = np.array([[Estimate.of(figure).low for figure in case] for case in gains])
+        if self._steps >= _SETTLING_STEPS:
+            self.reweigh(prices.rates[self._firsts], sure)
+        self.least_gain = _MATERIAL * abs(float(self.weights @ gains[:, 0].mean(axis=1)))
+        today = np.array([figures(len(keys)) for figures in meter.today])
+        return _sum(self.weights, (today + gains)[:, 0])
+
+    def reweigh(self, rates: Floats, gains: Floats) -> None:
+        """Set each extra weight in turn to the least at which its figure is predicted to gain."""
+
+        def predicted(extra: float, case: int, figure: int) -> float:
+            self.extra[case, figure] = extra
+            move, slopes = self._best_rates(rates) - rates, self._slopes[case]
+            slope = slopes[DERIVATIVE] + figure * slopes[REFUSALS] - slopes[CURVATURE] * move / 2
+            return float(gains[case, figure] + (slope * move).sum())
+
+        for _ in range(_SWEEPS):
+            for row in np.ndindex(self.extra.shape):
+                if (without := predicted(0.0, *row)) >= 0:
+                    continue
+                if (at_most := predicted(_MOST_EXTRA, *row)) > 0:
+                    self.extra[row] = brentq(predicted, 0.0, _MOST_EXTRA, row, xtol=0.005)
+                elif at_most < without:
+                    self.extra[row] = 0.0
+
+    def state(self) -> dict[str, Any]:
+        return {"extra_weights": self.extra, "mean_slopes": self._slopes, "aim_steps": self._steps}
+
+    def restore(self, state: Mapping[str, Any]) -> None:
+        self.extra[:], self._slopes[:] = state["extra_weights"], state["mean_slopes"]
+        self._steps = int(state["aim_steps"])
+
+    def _best_rates(self, rates: Floats) -> Floats:
+        derivative, curvature = self.blend(self._slopes)
+        step = derivative / np.where(curvature > 0, curvature, np.inf)
+        return np.asarray(np.clip(rates + step, *self._limits))
+
+
+def _sum(weights: Floats, by_case: Floats) -> Floats:
+    return np.asarray(np.einsum("c,c...->...", weights, by_case))

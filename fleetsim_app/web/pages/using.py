@@ -1,0 +1,92 @@
+"""Step 6: downloads, and a bid file, today's trucks or a price test, priced from a run."""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from flask import Blueprint, abort, render_template, request, url_for
+from werkzeug import Response
+
+from fleetsim_app.web.jobs import Job
+from fleetsim_app.web.pages.common import (
+    begin,
+    keep_upload,
+    run_folder,
+    steps_of,
+    watch_if_running,
+    workspace,
+)
+from fleetsim_app.web.reading import Reading
+from fleetsim_app.web.stored_rates import stored_rates
+from fleetsim_app.web.stored_report import report_top
+from fleetsim_app.web.tasks import uses
+
+page = Blueprint("using", __name__)
+
+
+@dataclass(frozen=True)
+class _Use:
+    """A task, and the fields of its form: the files that it needs, and any other."""
+
+    title: str
+    task: Callable[..., dict[str, Any]]
+    needed_files: tuple[str, ...]
+    fields: tuple[str, ...]
+    optional_files: tuple[str, ...] = ()
+
+
+_USES = {
+    "quote": _Use(
+        "Pricing the bid file",
+        uses.quote_bids,
+        ("bids",),
+        ("fuel-surcharge", "minimum-charge", "run-basis"),
+    ),
+    "trial": _Use("Designing a price test", uses.design_test, (), ("weeks", "change"), ("hold",)),
+}
+
+
+@page.get("/runs/<run>/use")
+def show(run: str) -> str:
+    folder = run_folder(run)
+    watch_if_running(folder, *_USES)
+    state = workspace().recall(folder)
+    forms = {kind: _form(state, kind) | {"outcome": state.get(kind, {})} for kind in _USES}
+    rates = stored_rates(folder)
+    return render_template(
+        "using.html",
+        **steps_of(folder),
+        name=report_top(folder).name,
+        unit=rates.unit,
+        forms=forms,
+        has_own_rates=any(
+            key in rates.lanes and rate != rates.lanes[key]["proposed"]
+            for key, rate in state.get("locks", {}).items()
+        ),
+    )
+
+
+@page.post("/runs/<run>/use/<kind>")
+def start(run: str, kind: str) -> Response:
+    """Files stay from one try to the next, so that a doubt is settled without a second drop."""
+    folder, use = run_folder(run), _USES.get(kind) or abort(404)
+    before = _form(workspace().recall(folder), kind)
+    sent = {field: keep_upload(field) for field in (*use.needed_files, *use.optional_files)}
+    new = {field: workspace().relative(path).as_posix() for field, path in sent.items() if path}
+    files = before["files"] | new
+    if not files.keys() >= set(use.needed_files):
+        abort(400)
+    reading = Reading() if new else Reading(**before["reading"]).revised(request.form, {})
+    typed = {name: text for name in use.fields if (text := request.form.get(name, "").strip())}
+    form = {"files": files, "typed": typed, "reading": asdict(reading)}
+    workspace().remember(folder, **{f"{kind}-form": form})
+    out, paths = workspace().new_folder(kind), {name: Path(file) for name, file in files.items()}
+    task = partial(use.task, Path(run), paths, typed, reading, Path(out.name))
+    back = url_for(".show", run=run, _anchor=kind)
+    return begin(Job(use.title, folder, kind, task, back, out=out))
+
+
+def _form(state: dict[str, Any], kind: str) -> dict[str, Any]:
+    return dict(state.get(f"{kind}-form", {"files": {}, "typed": {}, "reading": {}}))

@@ -1,0 +1,55 @@
+"""A folder's `report.html`, as part of the page. So the page says what the report says."""
+
+import html
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+from markupsafe import Markup
+
+from fleetsim import InputError
+from fleetsim_app.reports.frame import Headline
+
+REPORT_FILE = "report.html"
+
+# The report escapes all its text, so these tags can only be its own.
+_BODY = re.compile(r"<main>(.*?)<footer>", re.DOTALL)
+_TITLE = re.compile(r"<h1>(?:[^:<]*: )?(.*?)</h1>", re.DOTALL)
+_HEADLINE = re.compile(
+    r'<div class="label">([^<]*)</div>\s*<div class="value">([^<]*)</div>\s*'
+    r'<div class="note">([^<]*)</div>'
+)
+
+
+@dataclass(frozen=True)
+class ReportTop:
+    """The `name` under which a result was reported, and its large figures."""
+
+    name: str
+    headlines: tuple[Headline, ...]
+
+
+def report_body(folder: Path) -> Markup:
+    """The headlines, notices and sections, whose charts and tables the report's script draws."""
+    path = folder / REPORT_FILE
+    text = path.read_text("utf-8", "replace") if path.is_file() and not path.is_symlink() else ""
+    if not (found := _BODY.search(text)):
+        raise InputError("this is missing or damaged; price the history again", path)
+    return Markup(found[1])
+
+
+def report_top(folder: Path) -> ReportTop:
+    """A folder whose report is lost still has a name."""
+    try:
+        return _top(folder, (folder / REPORT_FILE).stat().st_mtime_ns)
+    except (OSError, InputError):
+        return ReportTop(folder.name, ())
+
+
+@lru_cache(maxsize=1024)
+def _top(folder: Path, _written: int) -> ReportTop:
+    body = str(report_body(folder))
+    title = _TITLE.search(body)
+    headlines = (Headline(*map(html.unescape, parts)) for parts in _HEADLINE.findall(body))
+    return ReportTop(html.unescape(title[1]) if title else folder.name, tuple(headlines))

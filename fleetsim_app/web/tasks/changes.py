@@ -1,0 +1,79 @@
+"""The user's own rates against a run's, and one run against another."""
+
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import pandas as pd
+
+from fleetsim import Estimate, InputError, Prices, compare
+from fleetsim_app import console
+from fleetsim_app.reports.frame import Headline
+from fleetsim_app.reports.wording import amount, span, spelt_interval
+from fleetsim_app.runs import load_run
+from fleetsim_app.web.tasks.outcomes import command
+from pricing.stochastic.effort import default_replications
+from scenarios import load, load_locks, load_prices
+from scenarios.tables import write_csv
+
+OWN_RATES = "your-rates.csv"
+
+_MOST_PATHS = 500
+
+
+def try_rates(run: Path, locks: pd.DataFrame) -> dict[str, Any]:
+    """What it costs to hold some lanes at other rates. The whole price set is left in the run."""
+    finished = load_run(run)
+    scenario, rates = finished.scenario, finished.prices.rates.copy()
+    for lane, rate in load_locks(locks, scenario).items():
+        rates[:, lane] = rate
+    price_sets = {"the proposed rates": finished.prices, "your rates": Prices(rates)}
+    paths = min(_MOST_PATHS, default_replications(scenario))
+    with console.progress_display() as progress:
+        candidates = {name: (prices, finished.policy) for name, prices in price_sets.items()}
+        both = compare(scenario, candidates, paths, seed=finished.summary["seed"], progress=progress)
+    proposed, own = both.results.values()
+    write_csv(Prices(rates).table(scenario), run / OWN_RATES)
+    label = f"Your rates against the proposed, {span(scenario)}"
+    headlines = [_difference(label, own.cash.gain_over(proposed.cash))]
+    if scenario.refusal_costs.any():
+        headlines.append(_difference("Counting the cost of refusals", own.gain_over(proposed)))
+    note = f"Both faced the same {paths:,} draws of the loads, with trucks dispatched alike."
+    return {"headlines": headlines, "notes": [note], "files": [(run.name, OWN_RATES)]}
+
+
+def _difference(label: str, difference: Estimate) -> Headline:
+    is_close = difference.margin and difference.low <= 0 <= difference.high
+    note = spelt_interval(difference) + ("; too close to call" if is_close else "")
+    return Headline(label, amount(difference.mean, "+"), note)
+
+
+def price_again(
+    run: Path, name: str, locks: pd.DataFrame, flags: Sequence[str], out: Path
+) -> dict[str, Any]:
+    """A new run around the `locks`. A run is reported under the `name` of its scenario's folder."""
+    with TemporaryDirectory() as scratch:
+        scenario = shutil.copytree(run / "scenario", Path(scratch, "scenario", name))
+        if len(locks):
+            write_csv(locks, lock_file := Path(scratch, "locked.csv"))
+            flags = [*flags, f"--lock={lock_file}"]
+        command("optimize", scenario, *flags, f"--out={out}")
+    return {"run": out.name}
+
+
+def compare_runs(newer: Path, older: Path, out: Path) -> dict[str, Any]:
+    """Both runs' rates on the newer one's loads, which takes the same lanes."""
+    scenario = newer.absolute() / "scenario"
+    try:
+        load_prices(older, load(scenario))
+    except InputError as error:
+        raise InputError(
+            "These runs have different lanes, so their rates cannot be tried on the same loads "
+            f"({error.problem.partition(';')[0]})."
+        ) from None
+    with TemporaryDirectory() as scratch:
+        named = shutil.copytree(scenario, Path(scratch, f"{older} and {newer}"))
+        command("evaluate", named, f"--prices={older}", f"--prices={newer}", f"--out={out}")
+    return {"folder": out.name}

@@ -7,6 +7,7 @@ import shlex
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import asdict, is_dataclass
 from pathlib import PurePath
 from typing import Any
@@ -22,6 +23,7 @@ from fleetsim import Progress, Update
 # Names from users' files must never be read as markup.
 _results = Console(markup=False, highlight=False, emoji=False)
 _notes = Console(markup=False, highlight=False, emoji=False, stderr=True)
+_watcher: ContextVar[Progress | None] = ContextVar("watcher", default=None)
 
 
 def say(text: str = "") -> None:
@@ -105,6 +107,16 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
 
 
 @contextmanager
+def progress_sent_to(watcher: Progress) -> Iterator[None]:
+    """Within this block a command's progress goes to `watcher`, and is not printed."""
+    earlier = _watcher.set(watcher)
+    try:
+        yield
+    finally:
+        _watcher.reset(earlier)
+
+
+@contextmanager
 def progress_display() -> Iterator[Progress]:
     """A live bar on a terminal; elsewhere a line for each stage."""
     bar = ProgressBar(
@@ -132,4 +144,4 @@ def progress_display() -> Iterator[Progress]:
         bar.update(bar.task_ids[0], completed=update.done, note=update.note)
 
     with bar, event.install_listener("numba:compile", _CompileNotice()):
-        yield show
+        yield _watcher.get() or show

@@ -3,6 +3,7 @@
 They are plain x-y charts, since Plotly's own maps fetch their outlines from the network.
 """
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -56,6 +57,7 @@ def _lane_map(explanation: Explanation, layout: Layout, names: Trace) -> Chart:
         "mode": "markers",
         "marker": {"size": 5 if len(layout.points) < 40 else 3, "color": "#5b6675"},
         "hovertext": list(map(label, scenario.locations.names)),
+        "customdata": _markets_named(scenario.locations.names),
         "hoverinfo": "text",
         "showlegend": False,
     }
@@ -82,6 +84,7 @@ def _arc(lane: Any, curve: Floats, colour: str, weight: float, unit: str) -> Tra
         "line": {"color": colour, "width": 0.5 + 3 * weight, "shape": "spline"},
         "marker": {"symbol": "arrow", "angleref": "previous", "size": arrow, "line": {"width": 0}},
         "hoverinfo": "text",
+        "meta": {"origin": lane.origin, "destination": lane.destination},
         "hovertext": f"{label(lane.origin)} → {label(lane.destination)}<br>{lane.today:,.2f} to "
         f"{lane.proposed:,.2f} per {unit} ({percent(lane.change, '+')})",
     }
@@ -106,6 +109,7 @@ def _worth_map(explanation: Explanation, layout: Layout, names: Trace) -> Chart:
             "line": {"color": "#5b6675", "width": 0.6},
         },
         "hoverinfo": "text",
+        "customdata": _markets_named(markets["location"]),
         "hovertext": [
             f"{label(name)}: {amount(value, '+')}<br>{out:,.1f} loads out and {into:,.1f} in {per}"
             for name, value, out, into in markets.itertuples(index=False)
@@ -118,6 +122,11 @@ def _worth_map(explanation: Explanation, layout: Layout, names: Trace) -> Chart:
     return Chart(
         "What a truck is worth", _figure(layout, [bubbles, names]), caption, aspect=_ASPECT
     )
+
+
+def _markets_named(names: Iterable[str]) -> list[dict[str, str]]:
+    """What a click on each point stands for, in the web page."""
+    return [{"market": name} for name in names]
 
 
 def _bubble_sizes(explanation: Explanation) -> Floats:

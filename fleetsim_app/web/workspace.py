@@ -32,7 +32,9 @@ class Workspace:
         try:
             (folder / UPLOADS).mkdir(parents=True, exist_ok=True)
         except OSError:
-            raise InputError("cannot be written to as a folder; give another --dir", folder) from None
+            raise InputError(
+                "cannot be written to as a folder; give another --dir", folder
+            ) from None
         return cls(folder.resolve())
 
     def find(self, *names: str) -> Path | None:

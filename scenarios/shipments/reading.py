@@ -114,7 +114,7 @@ def find_shipments(
     find_numbers(survey, given)
     dates, span = _dates(survey, is_required="date" in required, are_past=are_past)
     if doubts := all_doubts(survey, (*SIDES, *required)):
-        raise DoubtError.about(sheet, doubts)
+        raise DoubtError.about(sheet, doubts, survey.roles)
     used = dict(survey.roles)
     find_details(survey, {*given, *used})
     table = split_prices(parse_table(sheet, COLUMNS, survey.roles, lenient=True))

@@ -1,6 +1,6 @@
 """What a file leaves open, as questions that a command prints or a page asks."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -32,10 +32,19 @@ class Doubt:
 
 
 class DoubtError(InputError):
-    """Every one of a table's `doubts`, with its `first_rows` as text to show beside them."""
+    """Every one of a table's `doubts`, with its `first_rows` as text to show beside them.
 
-    def __init__(self, doubts: Sequence[Doubt], file: str, first_rows: pd.DataFrame) -> None:
-        self.doubts, self.first_rows = tuple(doubts), first_rows
+    `columns` has the header of each role that was settled all the same.
+    """
+
+    def __init__(
+        self,
+        doubts: Sequence[Doubt],
+        file: str,
+        first_rows: pd.DataFrame,
+        columns: Mapping[str, str] | None = None,
+    ) -> None:
+        self.doubts, self.first_rows, self.columns = tuple(doubts), first_rows, dict(columns or {})
         first, *others = doubts
         if not others:
             super().__init__(first.problem, file, first.row, first.column)
@@ -47,11 +56,19 @@ class DoubtError(InputError):
         super().__init__(f"{len(doubts)} things are in doubt:{''.join(lines)}", file)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.doubts, self.file, self.first_rows)
+        return type(self), (self.doubts, self.file, self.first_rows, self.columns)
 
     @classmethod
-    def about(cls, sheet: Sheet, doubts: Sequence[Doubt]) -> "DoubtError":
-        """The error for a sheet. Its rows are shown under the names that `--column` knows."""
-        top = sheet.cells.head(SHOWN_ROWS)
-        texts = [list(map(tidy, row)) for row in top.to_numpy(object)]
-        return cls(doubts, sheet.file, pd.DataFrame(texts, top.index, list(sheet.labels)))
+    def about(
+        cls, sheet: Sheet, doubts: Sequence[Doubt], roles: Mapping[str, int] | None = None
+    ) -> "DoubtError":
+        """The error for a sheet. `roles` has the position of each column that is settled."""
+        columns = {role: sheet.labels[at] for role, at in (roles or {}).items()}
+        return cls(doubts, sheet.file, first_rows(sheet), columns)
+
+
+def first_rows(sheet: Sheet) -> pd.DataFrame:
+    """The top of a sheet as text, under the names that `--column` knows."""
+    top = sheet.cells.head(SHOWN_ROWS)
+    texts = [list(map(tidy, row)) for row in top.to_numpy(object)]
+    return pd.DataFrame(texts, top.index, list(sheet.labels))

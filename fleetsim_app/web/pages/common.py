@@ -34,7 +34,10 @@ def run_folder(name: str) -> Path:
 def steps_of(run: Path) -> dict[str, Any]:
     """What the row of steps links to: the run, and the history behind it if the page has that."""
     upload = workspace().recall(run).get("upload")
-    return {"run": run.name, "upload": upload if upload and workspace().find(UPLOADS, upload) else None}
+    return {
+        "run": run.name,
+        "upload": upload if upload and workspace().find(UPLOADS, upload) else None,
+    }
 
 
 def keep_upload(field: str) -> Path | None:

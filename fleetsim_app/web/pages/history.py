@@ -139,4 +139,8 @@ def _seen(state: dict[str, Any]) -> dict[str, Any]:
 
 def _steps(upload: str, state: dict[str, Any]) -> dict[str, Any]:
     run = state.get("price", {}).get("result", {}).get("run")
-    return {"upload": upload, "run": run if run and workspace().find(run) else None, "file": state["file"]}
+    return {
+        "upload": upload,
+        "run": run if run and workspace().find(run) else None,
+        "file": state["file"],
+    }

@@ -78,7 +78,9 @@ def try_them(run: str) -> dict[str, Any]:
 
 @page.get("/runs/<run>/try")
 def verdict(run: str) -> str:
-    return render_template("verdict.html", outcome=workspace().recall(run_folder(run)).get("try", {}))
+    return render_template(
+        "verdict.html", outcome=workspace().recall(run_folder(run)).get("try", {})
+    )
 
 
 @page.post("/runs/<run>/again")

@@ -33,7 +33,9 @@ def try_rates(run: Path, locks: pd.DataFrame) -> dict[str, Any]:
     paths = min(_MOST_PATHS, default_replications(scenario))
     with console.progress_display() as progress:
         candidates = {name: (prices, finished.policy) for name, prices in price_sets.items()}
-        both = compare(scenario, candidates, paths, seed=finished.summary["seed"], progress=progress)
+        both = compare(
+            scenario, candidates, paths, seed=finished.summary["seed"], progress=progress
+        )
     proposed, own = both.results.values()
     write_csv(Prices(rates).table(scenario), run / OWN_RATES)
     label = f"Your rates against the proposed, {span(scenario)}"

@@ -5,6 +5,7 @@ from importlib import import_module
 # Not from `typing`, which would load before the command can end quietly on Ctrl-C.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from fleetsim_app.plan_job import SavedPlan, plan_files
     from fleetsim_app.quote_job import QuotedFile, quote_file
     from fleetsim_app.runs import Run, load_run
     from fleetsim_app.studies import StudyResult, load_study, run_study
@@ -21,10 +22,12 @@ else:
 _MODULES = {
     "QuotedFile": "quote_job",
     "Run": "runs",
+    "SavedPlan": "plan_job",
     "SavedTrial": "trial_job",
     "StudyResult": "studies",
     "load_run": "runs",
     "load_study": "studies",
+    "plan_files": "plan_job",
     "quote_file": "quote_job",
     "run_study": "studies",
     "trial_for_run": "trial_job",
@@ -32,10 +35,12 @@ _MODULES = {
 __all__ = [
     "QuotedFile",
     "Run",
+    "SavedPlan",
     "SavedTrial",
     "StudyResult",
     "load_run",
     "load_study",
+    "plan_files",
     "quote_file",
     "run_study",
     "trial_for_run",

@@ -13,6 +13,7 @@ from fleetsim_app.commands import (
     generate,
     generate_history,
     optimize,
+    plan,
     price,
     quote,
     robust_toll,
@@ -36,6 +37,7 @@ app.command()(fit.fit)
 app.command()(optimize.optimize)
 app.command()(evaluate.evaluate)
 app.command()(quote.quote)
+app.command()(plan.plan)
 app.command()(trial.trial)
 app.command()(simulate.simulate)
 app.command()(study.study)
@@ -43,6 +45,7 @@ app.command("route")(route.route)
 app.command()(toll.toll)
 app.command("robust-toll")(robust_toll.robust_toll)
 generate.app.command("history")(generate_history.generate_history)
+generate.app.command("day")(plan.generate_day)
 generate.app.command("known-loads")(generate.generate_known_loads)
 generate.app.command("routing")(route.generate_routing)
 generate.app.command("tolls")(toll.generate_tolls)

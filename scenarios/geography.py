@@ -1,25 +1,16 @@
-"""Distances: over the globe, by road, and along chains of lanes."""
+"""Distances: by road, and along chains of lanes."""
 
 import numpy as np
 from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
 from fleetsim import Lanes, Locations
 from fleetsim.arrays import Floats, Ints
+from fleetsim.globe import EARTH_RADIUS as EARTH_RADIUS
+from fleetsim.globe import KM_PER_MILE as KM_PER_MILE
+from fleetsim.globe import great_circle as great_circle
 
-KM_PER_MILE = 1.609344
-EARTH_RADIUS = {"mile": 3958.8, "km": 3958.8 * KM_PER_MILE}
 ROAD_FACTOR = 1.2
 """How much longer a trip is by road than as the crow flies, where no data say otherwise."""
-
-
-def great_circle(
-    lat: Floats, lon: Floats, other_lat: Floats, other_lon: Floats, unit: str = "mile"
-) -> Floats:
-    """The distance between points given in degrees, by the haversine formula."""
-    north = np.sin(np.radians(other_lat - lat) / 2) ** 2
-    east = np.sin(np.radians(other_lon - lon) / 2) ** 2
-    chord = north + np.cos(np.radians(lat)) * np.cos(np.radians(other_lat)) * east
-    return np.asarray(2 * EARTH_RADIUS[unit] * np.arcsin(np.sqrt(np.clip(chord, 0, 1))))
 
 
 def road_miles(

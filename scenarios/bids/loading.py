@@ -12,7 +12,7 @@ from pricing.quotes.bids import UNPLACED, Bids
 from scenarios.bids.bid_file import BidFile
 from scenarios.bids.doubts import file_unit, odd_distances, wild_offers
 from scenarios.bids.equipment import Fleets
-from scenarios.bids.pickups import pickup_header, read_with_pickups
+from scenarios.bids.pickups import Pickups, pickup_header, read_with_pickups
 from scenarios.bids.placing import Atlas
 from scenarios.bids.tabs import lane_tabs
 from scenarios.fitting.locations_file import LocationsFile, read_locations
@@ -102,7 +102,14 @@ def _bid_file(
         chosen["date"] if "date" in chosen else pickup_header(questions),
         scenario,
     )
-    table = rows.table
+    return replace(placed_bids(rows, pickups, fleets, atlas, listed), sheet=sheet)
+
+
+def placed_bids(
+    rows: Shipments, pickups: Pickups, fleets: Fleets, atlas: Atlas, listed: LocationsFile | None
+) -> BidFile:
+    """Rows that have been read, each put in its markets and held against the scenario."""
+    scenario, table, sheet = fleets.scenario, rows.table, rows.table.sheet
     start, end = atlas.place(rows, listed)
     hauled = fleets.assign(rows, start["market"].to_numpy(), end["market"].to_numpy())
     start, end = start.assign(market=hauled.origin), end.assign(market=hauled.destination)
@@ -134,6 +141,7 @@ def _bid_file(
         columns={**rows.columns, **hauled.columns},
         unit=unit,
         offer_basis=basis_of(rows.columns.get("revenue") or rows.columns.get("rate", "")),
+        towns=np.hstack([place[["lat", "lon"]].to_numpy(float) for place in (start, end)]),
     )
 
 

@@ -52,7 +52,7 @@ def read_with_pickups(
 
     Dates that cannot be used stop nothing: the rows are then priced for an average day.
     """
-    lengths, reason = _cycle_minutes(scenario), ""
+    lengths, reason = cycle_minutes(scenario), ""
     if header and lengths:
         try:
             rows = read({"date": header})
@@ -71,7 +71,7 @@ def _undated(rows: Shipments, header: str, reason: str) -> Pickups:
     return Pickups(periods, periods, [f"Did not use {quoted(header)}: {reason}."] if reason else [])
 
 
-def _cycle_minutes(scenario: Scenario) -> tuple[int, int] | None:
+def cycle_minutes(scenario: Scenario) -> tuple[int, int] | None:
     """The length of a period and of the cycle, if a date tells which period it falls in.
 
     That takes a day or a week that repeats. As in a fit, it starts on Monday at midnight.
@@ -102,7 +102,7 @@ def _pickups(rows: Shipments, header: str, period: int, cycle: int) -> Pickups:
 
 def pickup_label(first: int, last: int, scenario: Scenario) -> str:
     """Those periods in words, such as "Friday" or "Friday from 06:00"."""
-    lengths = _cycle_minutes(scenario)
+    lengths = cycle_minutes(scenario)
     if lengths is None or first == UNDATED:
         return "An average day"
     period, cycle = lengths

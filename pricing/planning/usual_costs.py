@@ -1,0 +1,56 @@
+"""What a trip costs the fleet on a usual day, for the trips that today's values do not reach."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from fleetsim.arrays import Floats, Ints
+from fleetsim.path_pool import PathPool
+from fleetsim.policy import Policy
+from fleetsim.prices import Prices
+from fleetsim.scenario import Scenario
+from policies.learning.truck_values import TruckValues
+from pricing.explanation.markets import settled_values
+from pricing.planning.hauls import period_at
+
+
+@dataclass(frozen=True, eq=False)
+class UsualCosts:
+    """The break-evens of `quote`. Their paths are simulated only if one is asked for."""
+
+    scenario: Scenario
+    prices: Prices
+    policy: Policy
+    now: int
+    seed: int
+    workers: int | None
+    stored: TruckValues | None
+
+    def break_even(self, lead: Ints, origin: Ints, destination: Ints, miles: Floats) -> Floats:
+        """The price at which each such load just pays for its miles and its truck."""
+        period, rates = period_at(self.scenario, self.now, lead), np.empty(len(lead))
+        for each in np.unique(period):
+            at, values = period == each, self._values
+            tables = ("leaving", "local_cost", "arriving")
+            that_day = replace(values, **{name: getattr(values, name)[[each]] for name in tables})
+            rates[at] = that_day.break_even(origin[at], destination[at], miles[at])[0]
+        return rates * miles
+
+    def within_reach(
+        self, lead: Ints, origin: Ints, destination: Ints, miles: Floats
+    ) -> tuple[Floats, Floats]:
+        """Each trip cut to the longest that the policy has values for, and what the rest costs."""
+        scenario = self.scenario
+        cut = miles.clip(max=scenario.longest_trip * (scenario.miles_per_period or np.inf))
+        at, rest = cut < miles, np.zeros(len(miles))
+        trip = lead[at], origin[at], destination[at]
+        rest[at] = self.break_even(*trip, miles[at]) - self.break_even(*trip, cut[at])
+        return cut, rest
+
+    @cached_property
+    def _values(self) -> TruckValues:
+        if self.stored is not None:
+            return self.stored
+        with PathPool(self.workers) as pool:
+            return settled_values(self.scenario, self.prices, self.policy, self.seed, pool)

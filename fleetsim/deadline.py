@@ -49,7 +49,8 @@ def seconds_compiling() -> float:
     return _compiling.seconds
 
 
-def _now() -> float:
+def working_seconds() -> float:
+    """A clock that stands still while Numba compiles."""
     return time.perf_counter() - _compiling.seconds
 
 
@@ -64,7 +65,7 @@ class Deadline:
     @property
     def remaining(self) -> float:
         """The seconds left for a search."""
-        return max(0.0, self.search_end - _now())
+        return max(0.0, self.search_end - working_seconds())
 
     @property
     def expired(self) -> bool:
@@ -78,23 +79,26 @@ def time_limit(seconds: float | None) -> AbstractContextManager[Deadline]:
     """Give the block this long, or what is left of an outer limit if that is less."""
     if seconds is not None and not seconds >= 0:
         raise InputError(f"the time limit is {seconds}; give seconds, 0 or more")
-    outer, now = _current.get() or Deadline(), _now()
+    outer, now = _current.get() or Deadline(), working_seconds()
     seconds = math.inf if seconds is None else seconds
     end = now + max(seconds, LEAST_SECONDS)
     return _within(Deadline(min(outer.search_end, now + seconds), min(outer.end, end)))
 
 
-def share(fraction: float) -> AbstractContextManager[Deadline]:
-    """Give the block this share of the time that is left."""
-    outer, now = _current.get() or Deadline(), _now()
-    search_end, end = (now + fraction * (end - now) for end in (outer.search_end, outer.end))
+def share(fraction: float, *, or_all_but: float = math.inf) -> AbstractContextManager[Deadline]:
+    """Give the block this share of the time that is left, or all but some seconds if more."""
+    outer, now = _current.get() or Deadline(), working_seconds()
+    search_end, end = (
+        max(now + fraction * (end - now), end - or_all_but) if end < math.inf else end
+        for end in (outer.search_end, outer.end)
+    )
     return _within(Deadline(search_end, end))
 
 
 def out_of_time() -> bool:
     """Whether the work in hand must stop. Ask only when there is more of it to do."""
     deadline = _current.get()
-    if deadline is None or _now() < deadline.end:
+    if deadline is None or working_seconds() < deadline.end:
         return False
     deadline.cut_short = True
     return True

@@ -28,9 +28,18 @@ _PERIOD_WORK = 3
 _FIRST_LOOK = 16
 # One-sided levels. The first look ends a test only where the drift is plain.
 _PLAIN, _SIGNIFICANT = 0.0005, 0.01
+# Where the start alone moves a path's profit by half as much as its loads do, the fleet has a long
+# memory, and a hint of drift is reason enough to leave the usual warm-up.
+_LONG_MEMORY, _HINT = 0.5, 0.1
 # A bias of this share of an interval's half-width takes its coverage from 95% to 93%.
 _HARMLESS = 0.2
 _ROUNDING = 1e-9
+
+
+def common_paths(*figures: Floats) -> list[Floats]:
+    """Figures by path, on the paths that there was time to play for all of them."""
+    count = min(each.shape[-1] for each in figures)
+    return [each[..., :count] for each in figures]
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,14 +67,15 @@ class Replications:
             done += len(played[-1])
         return np.concatenate(played)[:count]
 
-    def settle(self) -> tuple[int, bool]:
-        """The cycles of warm-up to use, and whether profit has settled by then."""
+    def settle(self, least: int | None = None) -> tuple[int, bool]:
+        """The cycles of warm-up to use, at `least` those given, and whether profit has settled."""
         scenario = self.paths.scenario
-        warm_up = usual = Horizon.of(scenario).warm_up
+        usual = Horizon.of(scenario).warm_up
+        warm_up = least = max(usual, least or 0)
         if dead_ends(scenario):
-            return usual, False
+            return least, False
         if not scenario.repeats or self.paths.gives_only_profits:
-            return usual, True
+            return least, True
         affordable = _WARM_UP_WORK / self._work
         longest = int(np.clip(affordable, _STRETCH * usual, _STRETCH**_MOST_STRETCHES * usual))
         while self._drifts(warm_up):
@@ -73,7 +83,7 @@ class Replications:
                 return warm_up, False
             warm_up *= _STRETCH
         # Where there was drift, some too small for the test to see is likely to be left.
-        return (usual if warm_up == usual else min(2 * warm_up, longest)), True
+        return (least if warm_up == least else min(2 * warm_up, longest)), True
 
     @property
     def _work(self) -> float:
@@ -94,6 +104,9 @@ class Replications:
             harmless = _HARMLESS * margin + _ROUNDING * np.abs(early).max()
             if abs(drift.mean) + drift.margin <= harmless:
                 break
+            remembers = np.std(late - early) > _LONG_MEMORY * np.std(early)
+            if remembers and level == _SIGNIFICANT and warm_up == longer.usual_warm_up:
+                level = _HINT
             differs = is_better(late, early, level) or is_better(early, late, level)
             if differs and abs(drift.mean) > harmless:
                 return True

@@ -1,12 +1,13 @@
 """One run of `optimize` from the command line: its folder, its checkpoint and its summary."""
 
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import typer
 
-from fleetsim import InputError, Policy, Prices, Scenario
+from fleetsim import InputError, Policy, Prices, Scenario, deadline
 from fleetsim.fingerprint import fingerprint
 from fleetsim.prices import settled_vary
 from fleetsim_app import console, output
@@ -22,6 +23,16 @@ from pricing.interrupt import deferred_interrupt
 from pricing.locks import Locks
 
 _INTERRUPTED_EXIT = 130
+# The shares of a time limit for the rates, and of the rest for explaining them. The report follows.
+_PRICING_SHARE, _EXPLAINING_SHARE = 0.75, 0.6
+
+
+def time_left(time_limit: float | None, started: float) -> float | None:
+    """What is left of a command's limit, if it `started` then by `time.perf_counter`."""
+    if time_limit is None or not time_limit > 0:
+        return time_limit
+    spent = max(0.0, time.perf_counter() - started - deadline.seconds_compiling())
+    return max(0.0, time_limit - spent)
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,8 +88,12 @@ class Job:
         workers: int | None = None,
         as_json: bool = False,
     ) -> None:
-        checkpoint = folder / CHECKPOINT_FILE
-        with prints_aside(), console.progress_display() as progress:
+        checkpoint, compiled_before = folder / CHECKPOINT_FILE, deadline.seconds_compiling()
+        with (
+            deadline.time_limit(time_limit),
+            prints_aside(),
+            console.progress_display() as progress,
+        ):
             result = optimize(
                 self.scenario,
                 method=self.method,
@@ -90,7 +105,7 @@ class Job:
                 locked=self.locked,
                 seed=self.seed,
                 replications=replications,
-                time_limit=time_limit,
+                time_limit=time_limit and _PRICING_SHARE * time_limit,
                 checkpoint=checkpoint,
                 workers=workers,
                 progress=progress,
@@ -98,14 +113,21 @@ class Job:
             if result.given_policy and self.policy_word:
                 result = replace(result, given_policy=self.policy_word)
             with deferred_interrupt(), output.staged(folder) as staging:
-                explanation = explain(result, workers=workers, progress=progress)
+                with deadline.share(_EXPLAINING_SHARE):
+                    explanation = explain(result, workers=workers, progress=progress)
                 details = {"settings": self.settings, "inputs": self._fingerprint()}
                 write_run(staging, explanation, self.name, self.source, **details)
-        if result.status in (Status.TIME_LIMIT, Status.INTERRUPTED) and checkpoint.exists():
+        if result.status.cut_short and checkpoint.exists():
             flags = console.command_line("--resume", "--out", folder)
             console.note(f"The search was cut short. To finish it, run this again with {flags}")
         else:
             checkpoint.unlink(missing_ok=True)
+        compiling = deadline.seconds_compiling() - compiled_before
+        if time_limit is not None and compiling >= 1:
+            console.note(
+                f"Compiling took {compiling:,.0f} s, which the time limit does not count. "
+                "It is needed only once."
+            )
         _note_rounding(result)
         if as_json:
             console.say_json({**explanation.summary(), "out": folder})

@@ -1,10 +1,11 @@
-"""What summaries and reports say about a warm-up."""
+"""What summaries and reports say about a profit that has not settled, or a run cut short."""
 
 from collections.abc import Mapping
 
 from fleetsim import Evaluation, Scenario
 from fleetsim.dead_ends import dead_end_notices
 from fleetsim.horizon import Horizon
+from pricing import FleetResult, Status
 
 
 def unsettled_notices(scenario: Scenario, results: Mapping[str, Evaluation | None]) -> list[str]:
@@ -15,6 +16,25 @@ def unsettled_notices(scenario: Scenario, results: Mapping[str, Evaluation | Non
         for name, result in results.items()
         if result and not result.settled
     ]
+
+
+def run_notices(result: FleetResult) -> list[str]:
+    """How far a run of `optimize` got, and whether its profits are those of a long run."""
+    sides = {"today's rates": result.baseline_evaluation, "the new rates": result.evaluation}
+    notices = unsettled_notices(result.scenario, sides)
+    if result.status is Status.TIME_LIMIT:
+        notices.append(
+            "The time limit cut this run short, so better rates may exist, and its figures may "
+            "rest on less training and fewer paths than usual."
+        )
+    elif result.status is Status.INTERRUPTED:
+        notices.append("The search was cut short (interrupted), so better rates may exist.")
+    if result.kept_today:
+        why = "The search found nothing better"
+        if result.status.cut_short:
+            why = "The run ended before any rates had tested better"
+        notices.append(f"{why}, so these are today's rates, within their limits.")
+    return notices
 
 
 def warm_up_notes(scenario: Scenario, results: Mapping[str, Evaluation]) -> list[str]:

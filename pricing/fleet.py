@@ -125,10 +125,10 @@ def optimize(
     The rates then gain most on average while losing nowhere in that range. By default it is the
     scenario's `elasticity_range`, if the method is "auto". "none" prices for one elasticity.
 
-    At `time_limit` seconds, or on Ctrl-C, the search stops and its best prices are evaluated. The
-    baseline and that evaluation are never cut short, and the bound holds even if it is. The search
-    saves itself to the file `checkpoint` as it goes, and carries on from it to the same answer if
-    it exists.
+    The run ends near `time_limit` seconds, compiling apart: each stage has a share of them, and
+    the status says if any was cut short. On Ctrl-C the search stops and its best prices are
+    evaluated. The search saves itself to the file `checkpoint` as it goes, and carries on from it
+    if it exists.
     """
     chosen = find_method(method)
     if settings is None and chosen.settings is not None:

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from fleetsim.evaluation import Evaluation
 from fleetsim.policy import Policy
 from fleetsim.prices import Prices, Vary
 from fleetsim.scenario import Scenario
@@ -16,6 +17,15 @@ from pricing.status import Status
 from pricing.stochastic.hedging.outcome import Hedge
 
 
+@dataclass(frozen=True)
+class Cash:
+    """Profit, baseline and gain without the costs of refused loads."""
+
+    profit: Estimate
+    baseline: Estimate
+    gain: Estimate
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FleetResult:
     """Prices, a dispatch policy that suits them, and the evidence of what they earn.
@@ -23,8 +33,10 @@ class FleetResult:
     `baseline` is today's rates under `baseline_policy`, which was trained for them, so `gain` is
     what pricing alone adds. All three estimates come from `replications` paths that the search
     never saw, and are per cycle if the scenario repeats. No prices within the lanes' limits earn
-    more than `bound` in expectation. `operations` and `baseline_operations` are the event engine's
-    figures. `kept_today` says that the search's prices tested worse than today's, so that `prices`
+    more than `bound` in expectation. `operations` and `baseline_operations` come from the same
+    paths, whose own figures are in `evaluation` and `baseline_evaluation`.
+
+    `kept_today` says that the search's prices tested worse than today's, so that `prices`
     are today's, moved within the limits.
 
     `bound_kind` names the bound: "market", "hindsight" or "fluid", whichever was least, or else
@@ -62,6 +74,34 @@ class FleetResult:
     solver: Solver = "compiled"
     locked: Locks = field(default_factory=dict)
     hedge: Hedge | None = None
+    evaluation: Evaluation | None = None
+    baseline_evaluation: Evaluation | None = None
+
+    @property
+    def cash(self) -> Cash:
+        """Profit, baseline and gain without refusal costs."""
+        if self.evaluation and self.baseline_evaluation:
+            found, today = self.evaluation.cash, self.baseline_evaluation.cash
+            return Cash(found.profit, today.profit, found.gain_over(today))
+        if "cash" not in self.operations:
+            return Cash(self.profit, self.baseline, self.gain)
+        profit, baseline = self.operations["cash"], self.baseline_operations["cash"]
+        return Cash(profit, baseline, Estimate.exact(profit.mean - baseline.mean))
+
+    @property
+    def warm_up(self) -> int | None:
+        """The cycles of warm-up on the paths of the new rates, if any paths were played."""
+        return self.evaluation.warm_up if self.evaluation else None
+
+    @property
+    def baseline_warm_up(self) -> int | None:
+        """The same for today's rates."""
+        return self.baseline_evaluation.warm_up if self.baseline_evaluation else None
+
+    @property
+    def settled(self) -> bool:
+        """False if the profit or the baseline still depends on the warm-up."""
+        return all(each.settled for each in (self.evaluation, self.baseline_evaluation) if each)
 
     @property
     def gap(self) -> float:
@@ -89,6 +129,7 @@ class FleetResult:
             "baseline": asdict(self.baseline),
             "gain": asdict(self.gain),
             "hedge": self.hedge.summary() if self.hedge else None,
+            "cash": asdict(self.cash),
             "bound": self.bound,
             "bound_kind": self.bound_kind,
             "fluid_bound": self.fluid_bound,
@@ -98,6 +139,9 @@ class FleetResult:
             "kept_today": self.kept_today,
             "locked_lanes": len(self.locked),
             "replications": self.replications,
+            "warm_up": self.warm_up,
+            "baseline_warm_up": self.baseline_warm_up,
+            "settled": self.settled,
             "operations": {name: asdict(value) for name, value in self.operations.items()},
             "baseline_operations": {
                 name: asdict(value) for name, value in self.baseline_operations.items()

@@ -16,6 +16,10 @@ class Status(StrEnum):
     ITERATION_LIMIT = "iteration limit"
     INTERRUPTED = "interrupted"
 
+    @property
+    def cut_short(self) -> bool:
+        return self in (Status.TIME_LIMIT, Status.INTERRUPTED)
+
 
 class Clock:
     """Seconds used and left since it was made. A limit of None never runs out."""

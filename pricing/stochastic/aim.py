@@ -6,11 +6,14 @@ from typing import Any
 import numpy as np
 
 from fleetsim.arrays import Floats
+from fleetsim.horizon import Horizon
 from fleetsim.path_pool import PathPool
 from fleetsim.policy import Policy
 from fleetsim.prices import Prices
 from fleetsim.scenario import Scenario
+from fleetsim.settling import Replications
 from fleetsim.streams import Keys
+from fleetsim.tallies import PROFIT
 
 # A search measures `slopes[case, kind, block, lane]`. The kinds are the derivative of profit by the
 # price, the curvature that turns it into a step, and the derivative of the refusal costs.
@@ -32,8 +35,8 @@ class Aim:
 
     least_gain = 0.0
 
-    def __init__(self, *scenarios: Scenario) -> None:
-        self.scenarios = scenarios
+    def __init__(self, *scenarios: Scenario, warm_up: int | None = None) -> None:
+        self.scenarios, self.warm_up = scenarios, warm_up
 
     def blend(self, slopes: Floats) -> tuple[Floats, Floats]:
         """The derivative and the curvature to step by."""
@@ -47,11 +50,22 @@ class Aim:
         By lane, `money` and `rate` are what a unit of the slopes' profit and price stand for.
         """
 
+    def score(
+        self, prices: Prices, policies: Sequence[Policy], keys: Keys, pool: PathPool
+    ) -> Floats:
+        """What these prices score on each path, given a policy for each scenario.
+
+        Where time runs out, there are fewer scores than keys.
+        """
+        played = Replications(pool.paths(self.scenarios[0], prices, policies[0]), keys)
+        warm_up = Horizon.of(self.scenarios[0], self.warm_up).warm_up
+        return played.tallies(warm_up, len(keys))[:, PROFIT]
+
     def test(
         self, prices: Prices, policies: Sequence[Policy], keys: Keys, pool: PathPool
     ) -> Floats:
-        """What these prices score on each path, given a policy for each scenario."""
-        return pool.profits(self.scenarios[0], prices, policies[0], keys)
+        """`score`, from which the aim may also learn."""
+        return self.score(prices, policies, keys, pool)
 
     def state(self) -> dict[str, Any]:
         return {}

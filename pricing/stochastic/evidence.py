@@ -1,18 +1,21 @@
 """The evidence for a price set: fresh paths, and the comparison with simpler rates."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fleetsim.deadline import share
 from fleetsim.evaluation import Evaluation, evaluation_of, operating_figures, report_keys
+from fleetsim.horizon import Horizon
 from fleetsim.path_pool import PathPool
 from fleetsim.policy import Policy
 from fleetsim.prices import Prices
 from fleetsim.progress import Progress
 from fleetsim.scenario import Scenario
-from fleetsim.settling import Replications
+from fleetsim.settling import Replications, common_paths
 from fleetsim.statistics import Estimate
 from fleetsim.streams import Keys, Purpose, Stream
+from fleetsim.tallies import PROFIT
 from policies.learning.training import train
 from policies.period.solvers import Solver
 from pricing.stochastic.effort import default_replications
@@ -22,6 +25,10 @@ Candidate = tuple[Prices, Policy]
 _DECIMALS = 4
 # A user's own compiled loop gives only profits, so this many runs of the engine give the rest.
 _ENGINE_RUNS = 20
+# A clear gain or loss shows in this many paths. Only a close call needs them all.
+_FIRST_LOOK = 16
+# Of the time that is left, the most for one training and for one evaluation.
+_TRAINING_SHARE, _EVIDENCE_SHARE = 0.25, 0.6
 
 
 def rounded(prices: Prices, scenario: Scenario) -> Prices:
@@ -38,10 +45,22 @@ class Evidence:
     evaluation: Evaluation
     operations: dict[str, Estimate]
 
+    def on_paths_of(self, other: "Evidence") -> "Evidence":
+        """Only as many of its paths as the other had time for."""
+        if len(self.evaluation.profits) <= len(other.evaluation.profits):
+            return self
+        evaluation = self.evaluation.first(len(other.evaluation.profits))
+        operations = self.operations | evaluation.operations
+        del operations["profit"]
+        return replace(self, evaluation=evaluation, operations=operations)
+
 
 @dataclass(frozen=True, eq=False)
 class Evaluator:
-    """Trains and evaluates for one run of `optimize`, always on the same paths."""
+    """Trains and evaluates for one run of `optimize`, always on the same paths.
+
+    Choices between rates are made after `warm_up` cycles, if that is given.
+    """
 
     scenario: Scenario
     replications: int
@@ -50,6 +69,11 @@ class Evaluator:
     progress: Progress
     given_policy: Policy | None
     solver: Solver
+    warm_up: int | None = None
+
+    @property
+    def choice_warm_up(self) -> int:
+        return Horizon.of(self.scenario, self.warm_up).warm_up
 
     @property
     def choice_keys(self) -> Keys:
@@ -61,19 +85,28 @@ class Evaluator:
         """The given policy, or else one that is trained for these prices."""
         if self.given_policy is not None:
             return self.given_policy
-        return train(
-            self.scenario,
-            prices,
-            seed=self.seed,
-            workers=self.pool.workers,
-            progress=self.progress,
-            solver=self.solver,
-        )
+        with share(_TRAINING_SHARE):
+            return train(
+                self.scenario,
+                prices,
+                seed=self.seed,
+                workers=self.pool.workers,
+                progress=self.progress,
+                solver=self.solver,
+            )
+
+    def settled_for(self, candidate: Candidate) -> "Evaluator":
+        """The same, with a warm-up for its choices that is also long enough for these rates."""
+        with share(0.1):
+            warm_up = self._on_choice_paths(candidate).settle(self.choice_warm_up)[0]
+        return replace(self, warm_up=warm_up)
 
     def evidence(self, prices: Prices, policy: Policy, name: str) -> Evidence:
         scenario, keys = self.scenario, report_keys(self.seed, self.replications)
         paths = self.pool.paths(scenario, prices, policy)
-        evaluation = evaluation_of(Replications(paths, keys, self.progress, f"Simulating {name}"))
+        played = Replications(paths, keys, self.progress, f"Simulating {name}")
+        with share(_EVIDENCE_SHARE):
+            evaluation = evaluation_of(played)
         operations = evaluation.operations
         if paths.gives_only_profits:
             runs = min(_ENGINE_RUNS, len(keys))
@@ -88,18 +121,21 @@ class Evaluator:
         return today, baseline.policy if is_same else self.policy_for(today)
 
     def better(self, challenger: Candidate, fallback: Candidate) -> Candidate:
-        """The challenger, if it tests better.
-
-        The test has paths of its own, since choosing on the reported paths would flatter them.
-        """
-        keys = self.choice_keys
-        gains = np.empty(0)
-        # A clear gain or loss shows in a few paths. Only a close call needs them all.
-        for paths in (keys[:16], keys[16:]):
-            new = self.pool.profits(self.scenario, *challenger, paths)
-            old = self.pool.profits(self.scenario, *fallback, paths)
-            gains = np.append(gains, new - old)
+        """The challenger, if it tests better, or if time is too short to show that it does not."""
+        sides = [self._on_choice_paths(each) for each in (challenger, fallback)]
+        for count in (_FIRST_LOOK, len(self.choice_keys)):
+            profits = []
+            for side, fraction in zip(sides, (0.25, 0.35), strict=True):
+                with share(fraction):
+                    profits.append(side.tallies(self.choice_warm_up, count)[:, PROFIT])
+            gains = np.subtract(*common_paths(*profits))
             gain = Estimate.of(gains)
             if abs(gain.mean) > 3 * gain.margin:
                 break
-        return challenger if gain.mean > 0 else fallback
+        return (
+            challenger if (gain.high if len(gains) < _FIRST_LOOK else gain.mean) > 0 else fallback
+        )
+
+    def _on_choice_paths(self, candidate: Candidate) -> Replications:
+        paths = self.pool.paths(self.scenario, *candidate)
+        return Replications(paths, self.choice_keys, self.progress, "Choosing between rates")

@@ -1,5 +1,8 @@
 """Prices for random loads: the bound, the baseline, a search, and the evidence."""
 
+from dataclasses import replace
+
+from fleetsim.deadline import share, time_limit, working_seconds
 from fleetsim.errors import InputError
 from fleetsim.path_pool import PathPool
 from fleetsim.prices import Prices
@@ -13,7 +16,7 @@ from pricing.status import Clock, Status
 from pricing.stochastic.aim import Aim
 from pricing.stochastic.default_search.search import DefaultSearch, SearchSettings
 from pricing.stochastic.effort import default_replications
-from pricing.stochastic.evidence import Evaluator, Evidence, rounded
+from pricing.stochastic.evidence import Candidate, Evaluator, Evidence, rounded
 from pricing.stochastic.given_policy.naming import policy_name
 from pricing.stochastic.given_policy.search import GivenPolicySearch
 from pricing.stochastic.hedging.hedger import Hedger
@@ -22,56 +25,66 @@ from pricing.stochastic.topaloglu_powell.given_policy import GivenPolicyAscent
 from pricing.stochastic.topaloglu_powell.search import TopalogluPowellSearch
 from pricing.stochastic.topaloglu_powell.settings import TopalogluPowellSettings
 
-# Of a time limit, the most that may go to tightening the bound.
-_BOUND_SHARE = 0.2
-# In a network this small one badly learned market can undo the search, so its start is tried too.
-_FEW_LOCATIONS = 10
+# The shares of a time limit, each of what earlier stages have left. `Evaluator` has the others.
+_FLUID_SHARE, _BOUND_SHARE, _BASELINE_SHARE, _SEARCH_SHARE, _CHOICE_SHARE = 0.2, 0.1, 0.3, 0.4, 0.6
+# What follows the search takes about this many times as long as the baseline did.
+_CLOSING, _HEDGED_CLOSING = 2.5, 8
 
 
 def price_random_loads(request: Request) -> FleetResult:
     """Run one of the methods for random loads."""
-    scenario, progress, clock = request.scenario, request.progress, Clock(request.time_limit)
+    scenario, progress, clock = request.scenario, request.progress, Clock()
     policy, solver = request.policy, request.solver
     _check_start(request)
     replications = request.replications or default_replications(scenario, policy, solver)
     checkpoint = request.open_checkpoint()
-    with deferred_interrupt() as interrupt, PathPool(request.workers) as pool:
+    with (
+        time_limit(request.time_limit) as limit,
+        deferred_interrupt() as interrupt,
+        PathPool(request.workers) as pool,
+    ):
         evaluator = Evaluator(scenario, replications, request.seed, pool, progress, policy, solver)
-        fluid = solve_fluid(scenario, progress=progress)
-        tightening = Clock(_BOUND_SHARE * clock.remaining)
-        bound = tighten(
-            fluid, request.seed, lambda: tightening.expired or interrupt.is_set(), progress
-        )
-        today = Prices.today(scenario)
-        today_policy, evaluating = evaluator.policy_for(today), Clock()
-        baseline = evaluator.evidence(today, today_policy, "today's rates")
+        with share(_FLUID_SHARE):
+            fluid = solve_fluid(scenario, progress=progress)
+        with share(_BOUND_SHARE) as allowed:
+            bound = tighten(
+                fluid, request.seed, lambda: allowed.expired or interrupt.is_set(), progress
+            )
+        today, began = Prices.today(scenario), working_seconds()
+        today_policy = evaluator.policy_for(today)
+        with share(_BASELINE_SHARE):
+            baseline = evaluator.evidence(today, today_policy, "today's rates")
+        closing = (_HEDGED_CLOSING if request.hedge else _CLOSING) * (working_seconds() - began)
+        paths, warm_up = len(baseline.evaluation.profits), baseline.evaluation.warm_up
+        evaluator = replace(evaluator, replications=paths, warm_up=warm_up)
+        fallback = None
+        if request.method in ("auto", "fluid"):
+            fluid_prices = rounded(fluid.prices(request.vary), scenario)
+            fallback = fluid_prices, evaluator.policy_for(fluid_prices)
+            evaluator = evaluator.settled_for(fallback) if request.method == "auto" else evaluator
         hedger = Hedger(request.hedge, request.vary, evaluator, baseline) if request.hedge else None
         ideal = hedger.fluid_prices if hedger else fluid.prices(request.vary)
-        aim = hedger.aim if hedger else Aim(scenario)
-        search = _search(request, fluid, ideal, evaluator, baseline, aim)
-        if search is None:
-            proposal, status = (
-                Proposal(ideal, evaluator.policy_for(ideal), trace_table()),
-                Status.CONVERGED,
-            )
-        else:
-            # Leave time to evaluate the new prices, which takes about as long as today's did.
-            reserved = 1.5 * len(aim.scenarios) * evaluating.seconds
-            allowed = Clock(max(0.0, clock.remaining - reserved))
-            status = run_search(search, allowed, interrupt, checkpoint, progress)
-            proposal = search.best()
+        with share(_SEARCH_SHARE, or_all_but=closing) as searching:
+            aim = hedger.aim if hedger else Aim(scenario, warm_up=evaluator.warm_up)
+            if search := _search(request, fluid, ideal, evaluator, baseline, aim):
+                status = run_search(search, searching, interrupt, checkpoint, progress)
+                proposal = search.best()
+            else:
+                assert fallback is not None
+                proposal, status = Proposal(*fallback, trace_table()), Status.CONVERGED
+        rivals = [rounded(each, scenario) for each in (*proposal.rivals, request.start) if each]
         if hedger:
-            found, hedge = hedger.conclude(proposal, _rivals(request, ideal))
+            found, hedge = hedger.conclude(proposal, [rounded(ideal, scenario), *rivals])
             kept_today = not hedge.share_of_move
         else:
             chosen, kept_today = (rounded(proposal.prices, scenario), proposal.policy), False
-            if request.method == "auto":
-                for rival in _rivals(request, ideal):
-                    chosen = evaluator.better(chosen, (rival, evaluator.policy_for(rival)))
-                unchanged = evaluator.allowed_today(baseline)
-                chosen = evaluator.better(chosen, unchanged)
-                kept_today = chosen is unchanged
+            if search and fallback:
+                with share(_CHOICE_SHARE):
+                    chosen, kept_today = _choose(chosen, fallback, rivals, evaluator, baseline)
             found, hedge = evaluator.evidence(*chosen, "the new rates"), None
+    if limit.cut_short and not status.cut_short:
+        status = Status.TIME_LIMIT
+    baseline = baseline.on_paths_of(found)
     return FleetResult(
         scenario=scenario,
         method=request.method,
@@ -87,9 +100,11 @@ def price_random_loads(request: Request) -> FleetResult:
         bound=bound.value,
         bound_kind=bound.kind,
         fluid_bound=bound.fluid,
-        replications=replications,
+        replications=len(found.evaluation.profits),
         operations=found.operations,
         baseline_operations=baseline.operations,
+        evaluation=found.evaluation,
+        baseline_evaluation=baseline.evaluation,
         trace=proposal.trace,
         kept_today=kept_today,
         hedge=hedge,
@@ -111,12 +126,20 @@ def _check_start(request: Request) -> None:
         )
 
 
-def _rivals(request: Request, ideal: Prices) -> list[Prices]:
-    """The prices, other than today's, that the default search's must beat to be handed back."""
-    scenario = request.scenario
-    is_in_doubt = request.policy is not None or len(scenario.locations) <= _FEW_LOCATIONS
-    rivals = [ideal if is_in_doubt else None, request.start]
-    return [rounded(rival, scenario) for rival in rivals if rival is not None]
+def _choose(
+    found: Candidate,
+    fallback: Candidate,
+    rivals: list[Prices],
+    evaluator: Evaluator,
+    baseline: Evidence,
+) -> tuple[Candidate, bool]:
+    """The best of the search's rates, the fluid ones, any rivals and today's; and if today's."""
+    for rival in rivals:
+        found = evaluator.better(found, (rival, evaluator.policy_for(rival)))
+    found = evaluator.better(fallback, found)
+    unchanged = evaluator.allowed_today(baseline)
+    chosen = evaluator.better(found, unchanged)
+    return chosen, chosen is unchanged
 
 
 def _search(

@@ -18,13 +18,14 @@ class Proposal:
     `trace` has a row for each test, with at least `paths` (simulated so far, tests included),
     `seconds`, `profit` and `accepted`. Its profits come from the paths that steer the stop, so they
     are not evidence of what the prices earn. A search over several cases has `policy` for the
-    first, and `other_policies` for the rest.
+    first, and `other_policies` for the rest. `rivals` are earlier prices that tested better.
     """
 
     prices: Prices
     policy: Policy
     trace: pd.DataFrame
     other_policies: Sequence[Policy] = ()
+    rivals: Sequence[Prices] = ()
 
 
 def trace_table(rows: Sequence[Sequence[float]] = ()) -> pd.DataFrame:

@@ -5,6 +5,7 @@ import pytest
 
 from fleetsim import Prices, evaluate, loads_hauled, operating_figures, simulate
 from policies import MyopicPolicy, train
+from pricing import optimize
 
 
 @pytest.fixture(scope="module", params=[(False, 0), (True, 0), (True, 2)])
@@ -73,3 +74,13 @@ def test_a_loop_that_gives_only_profits_is_still_used(shuttle):
     given = shuttle(repeats=True), Prices.today(shuttle())
     assert evaluate(*given, Constant(), 5).profit.mean == 7
     assert operating_figures(*given, Constant(), 2)["revenue"].mean > 0
+
+
+def test_cash_leaves_out_refusal_costs(shuttle):
+    result = optimize(shuttle((5, 5), refusal_cost=100), method="fluid", replications=20)
+    today = {name: figure.mean for name, figure in result.baseline_operations.items()}
+    charged = 100 * (today["loads_offered"] - today["loads_taken"])
+    assert charged > 0
+    assert result.cash.baseline.mean == pytest.approx(result.baseline.mean + charged)
+    cash = result.summary()["cash"]
+    assert cash["gain"]["mean"] == pytest.approx(cash["profit"]["mean"] - cash["baseline"]["mean"])

@@ -13,9 +13,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from fleetsim import InputError
+from fleetsim import InputError, deadline
 from fleetsim_app.runs import load_run
-from pricing import SearchSettings, optimize, status
+from pricing import SearchSettings, optimize
 from pricing.running.checkpoint import Checkpoint
 from pricing.stochastic.default_search.search import DefaultSearch
 from scenarios import generate, save
@@ -140,9 +140,10 @@ def test_a_second_ctrl_c_stops_at_once(cli, steps):
 def test_a_time_limit_stops_at_the_first_step_beyond_it(cli, resume, steps, monkeypatch):
     # On this clock each step takes ten seconds, and nothing else takes any.
     monkeypatch.setattr(
-        status, "time", type("Steps", (), {"perf_counter": lambda: 10 * len(steps)})
+        deadline, "time", type("Steps", (), {"perf_counter": lambda: 10 * len(steps)})
     )
-    ended = cli(*OPTIMIZE, "--time-limit", 35)
+    # A quarter of the limit is kept for the explanation and the report, which leaves 35 seconds.
+    ended = cli(*OPTIMIZE, "--time-limit", 47)
     assert (ended.returncode, len(steps)) == (0, 4)
     assert load_run("run").summary["status"] == "time limit"
     assert "add --resume or --overwrite" in cli(*OPTIMIZE).stderr

@@ -10,7 +10,6 @@ from fleetsim.errors import InputError
 from fleetsim.path_pool import PathPool
 from fleetsim.prices import Prices, Vary, block_starts, price_blocks
 from fleetsim.progress import Update
-from fleetsim.statistics import is_better
 from fleetsim.streams import Purpose, Stream
 from policies.adp import ValuePolicy
 from policies.bounds.fluid import Fluid, rough_values
@@ -21,6 +20,7 @@ from pricing.status import Clock, Status
 from pricing.stochastic.aim import Aim, blank_slopes, state_of_case, states_by_case
 from pricing.stochastic.default_search.case_fleet import CaseFleet
 from pricing.stochastic.default_search.price_step import stepped
+from pricing.stochastic.default_search.stopping import StoppingTest
 from pricing.stochastic.effort import default_min_paths
 from pricing.stochastic.search import Proposal, trace_table
 
@@ -33,10 +33,10 @@ _SHAPING_PATHS = 16
 class SearchSettings:
     """When the default search stops.
 
-    It tests its prices against the incumbent on `test_paths` paths each time that its learning
-    paths have doubled. It stops at the first test, from `min_paths` on, that finds no gain at
-    the level `significance`, or else at `max_paths`. By default `min_paths` is 512, or up to 2,048
-    where trips are long or a small scenario repeats.
+    Each time that its learning paths have doubled, it tests its prices against those of the test
+    before, on `test_paths` paths. It stops at the first test, from `min_paths` on, that finds no
+    gain worth the work at the level `significance`, or else at `max_paths`. By default `min_paths`
+    is 512, or up to 2,048 where trips are long or a small scenario repeats.
     """
 
     min_paths: int | None = None
@@ -82,8 +82,7 @@ class DefaultSearch:
             learner = Learner(case, start, values, stream, workers, solver)
             self.fleets.append(CaseFleet(learner, self.blocks, self.price, workers))
         self.slopes = blank_slopes(len(self.fleets), self.price.shape)
-        self.test_keys = Stream(seed, Purpose.STOP).keys(settings.test_paths)
-        self.incumbent_profits = np.empty(0)
+        self.stopping = StoppingTest(self.aim, settings.test_paths, settings.significance, seed)
         self.trace: list[list[float]] = []
         self.clock, self.earlier_seconds = Clock(), fluid.seconds
 
@@ -95,19 +94,16 @@ class DefaultSearch:
     def step(self) -> Status | None:
         settings = self.settings
         test_at = min(_FIRST_TEST << len(self.trace), settings.max_paths)
-        self._learn()
+        if self.paths < test_at:
+            self._learn()
         while self.paths < _SHAPING_PATHS:
             self._learn()
-        if self.paths < test_at:
-            return None
-        if not self._test() and self.paths >= self.min_paths:
-            return Status.CONVERGED
-        return Status.ITERATION_LIMIT if self.paths >= settings.max_paths else None
+        return None if self.paths < test_at else self._test()
 
     def best(self) -> Proposal:
-        """The latest averages. They hold the incumbent's paths and more, so they are kept."""
+        """The latest averages. Prices that a test found to be better go along as their rivals."""
         prices, (policy, *others) = self._latest()
-        return Proposal(prices, policy, trace_table(self.trace), others)
+        return Proposal(prices, policy, trace_table(self.trace), others, self.stopping.rivals)
 
     def update(self) -> Update:
         note = f"{self.paths:,} paths"
@@ -120,10 +116,10 @@ class DefaultSearch:
         return (
             by_case
             | self.aim.state()
+            | self.stopping.state()
             | {
                 "price": self.price,
                 "average_price": self.average,
-                "incumbent_profits": self.incumbent_profits,
                 "trace": np.array(self.trace),
                 "seconds": self._seconds(),
             }
@@ -134,7 +130,8 @@ class DefaultSearch:
         for case, fleet in enumerate(self.fleets):
             fleet.learner.restore(state_of_case(state, case))
         self.aim.restore(state)
-        self.incumbent_profits, self.trace = state["incumbent_profits"], state["trace"].tolist()
+        self.stopping.restore(state)
+        self.trace = state["trace"].tolist()
         self.earlier_seconds = float(state["seconds"])
 
     def _learn(self) -> None:
@@ -149,19 +146,19 @@ class DefaultSearch:
         self.average += share * (self.price - self.average)
         self.aim.observe(self.slopes, share, lanes.miles * lanes.rate / BATCH, lanes.rate)
 
-    def _test(self) -> bool:
-        """Whether the latest prices and policy beat the incumbent, which they then replace."""
-        settings = self.settings
+    def _test(self) -> Status | None:
+        """Test the latest prices, and give the reason to stop if there is one."""
+        may_stop, must_stop = self.paths >= self.min_paths, self.paths >= self.settings.max_paths
         with PathPool(self.workers) as pool:
-            profits = self.aim.test(*self._latest(), self.test_keys, pool)
-        accepted = not self.trace or is_better(
-            profits - self.aim.least_gain, self.incumbent_profits, settings.significance
-        )
-        if accepted:
-            self.incumbent_profits = profits
-        paths = self.paths + settings.test_paths * (len(self.trace) + 1)
-        self.trace.append([paths, self._seconds(), float(profits.mean()), accepted])
-        return accepted
+            verdict = self.stopping.test(
+                *self._latest(), pool, self.paths / 2, renew=may_stop and not must_stop
+            )
+        if verdict is None:
+            return Status.TIME_LIMIT
+        self.trace.append([self.paths + self.stopping.paths, self._seconds(), *verdict])
+        if may_stop and not verdict.accepted:
+            return Status.CONVERGED
+        return Status.ITERATION_LIMIT if must_stop else None
 
     def _latest(self) -> tuple[Prices, list[ValuePolicy]]:
         rates = (self.average * self.scenario.lanes.rate)[self.blocks]

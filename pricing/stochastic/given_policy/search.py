@@ -68,13 +68,9 @@ class GivenPolicySearch:
         return self.steps * self.step_paths
 
     def step(self) -> Status | None:
-        self._move()
-        is_last = self.paths >= self.settings.max_paths
-        if not is_last and self.steps < _FIRST_TEST_STEPS << len(self.trace):
-            return None
-        if not self._test() and self.paths >= self.min_paths:
-            return Status.CONVERGED
-        return Status.ITERATION_LIMIT if is_last else None
+        if not self._is_test_due:
+            self._move()
+        return self._test() if self._is_test_due else None
 
     def best(self) -> Proposal:
         others = [self.policy] * (len(self.estimators) - 1)
@@ -138,10 +134,17 @@ class GivenPolicySearch:
         offered, taken = (block_sums(each, self.blocks) for each in (values.offered, values.taken))
         return (offered > FEW_LOADS) & (taken < _SHUNNED_SHARE * offered)
 
-    def _test(self) -> bool:
-        """Whether the latest prices beat the incumbent, which they then replace."""
+    @property
+    def _is_test_due(self) -> bool:
+        is_last = self.paths >= self.settings.max_paths
+        return is_last or self.steps >= _FIRST_TEST_STEPS << len(self.trace)
+
+    def _test(self) -> Status | None:
+        """Prices that beat the incumbent replace it. Gives the reason to stop, if there is one."""
         policies = [self.policy] * len(self.estimators)
         profits = self.aim.test(self._latest(), policies, self.test_keys, self.pool)
+        if len(profits) < len(self.test_keys):
+            return Status.TIME_LIMIT
         level = self.settings.significance
         accepted = not self.trace or is_better(
             profits - self.aim.least_gain, self.incumbent_profits, level
@@ -150,7 +153,9 @@ class GivenPolicySearch:
             self.incumbent_profits = profits
         paths = self.paths + len(self.test_keys) * (len(self.trace) + 1)
         self.trace.append([paths, self._seconds(), float(profits.mean()), accepted])
-        return accepted
+        if not accepted and self.paths >= self.min_paths:
+            return Status.CONVERGED
+        return Status.ITERATION_LIMIT if self.paths >= self.settings.max_paths else None
 
     def _latest(self) -> Prices:
         return Prices(self.average[self.blocks]).within_limits(self.scenario)

@@ -17,6 +17,7 @@ from fleetsim.path_pool import PathPool
 from fleetsim.policy import Policy
 from fleetsim.prices import Prices, Vary, block_starts, price_blocks
 from fleetsim.scenario import Scenario
+from fleetsim.settling import common_paths
 from fleetsim.statistics import Estimate
 from fleetsim.streams import Keys
 from pricing.stochastic.aim import CURVATURE, DERIVATIVE, REFUSALS, Aim, blank_slopes
@@ -64,21 +65,25 @@ class HedgedAim(Aim):
         self._slopes += (share if self._steps else 1.0) * (in_money - self._slopes)
         self._steps += 1
 
+    def score(
+        self, prices: Prices, policies: Sequence[Policy], keys: Keys, pool: PathPool
+    ) -> Floats:
+        """The average profit over the cases."""
+        return self._measure(prices, policies, keys)[0]
+
     def test(
         self, prices: Prices, policies: Sequence[Policy], keys: Keys, pool: PathPool
     ) -> Floats:
-        """The average profit over the cases. What it shows of their gains sets the weights anew."""
-        meter = self._meter = self._meter or self._meter_on(keys)
-        gains = np.array(
-            [meter.gains(case, prices, policy)(len(keys)) for case, policy in enumerate(policies)]
-        )
+        """What the score shows of the cases' gains sets the weights anew."""
+        profits, gains = self._measure(prices, policies, keys)
+        if len(profits) < len(keys):
+            return profits
         # Aiming at the interval's lower end leaves room for the chance in these few paths.
         sure = np.array([[Estimate.of(figure).low for figure in case] for case in gains])
         if self._steps >= _SETTLING_STEPS:
             self.reweigh(prices.rates[self._firsts], sure)
         self.least_gain = _MATERIAL * abs(float(self.weights @ gains[:, 0].mean(axis=1)))
-        today = np.array([figures(len(keys)) for figures in meter.today])
-        return _sum(self.weights, (today + gains)[:, 0])
+        return profits
 
     def reweigh(self, rates: Floats, gains: Floats) -> None:
         """Set each extra weight in turn to the least at which its figure is predicted to gain."""
@@ -104,6 +109,17 @@ class HedgedAim(Aim):
     def restore(self, state: Mapping[str, Any]) -> None:
         self.extra[:], self._slopes[:] = state["extra_weights"], state["mean_slopes"]
         self._steps = int(state["aim_steps"])
+
+    def _measure(
+        self, prices: Prices, policies: Sequence[Policy], keys: Keys
+    ) -> tuple[Floats, Floats]:
+        """The average profit by path, and the gains by case, figure and path."""
+        if self._meter is None or not np.array_equal(self._meter.keys, keys):
+            self._meter = self._meter_on(keys)
+        by_case = [self._meter.gains(case, prices, each) for case, each in enumerate(policies)]
+        played = common_paths(*(figures(len(keys)) for figures in (*self._meter.today, *by_case)))
+        today, gains = np.split(np.array(played), 2)
+        return _sum(self.weights, (today + gains)[:, 0]), gains
 
     def _best_rates(self, rates: Floats) -> Floats:
         derivative, curvature = self.blend(self._slopes)

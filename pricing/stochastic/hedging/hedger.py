@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fleetsim import deadline
 from fleetsim.policy import Policy
 from fleetsim.prices import Prices, Vary
 from fleetsim.progress import Update
@@ -35,12 +36,15 @@ class Hedger:
         self.today = baseline.prices.within_limits(scenario)
         self.today_policies = [self._policy_for(at, self.today) for at in range(len(self.cases))]
         mean = at_multiple(scenario, sum(case.weight * case.multiple for case in self.cases))
-        fluid = solve_fluid(mean, progress=evaluator.progress)
+        with deadline.share(0.15):
+            fluid = solve_fluid(mean, progress=evaluator.progress)
         self.fluid_prices = fluid.prices(vary).within_limits(scenario)
 
     def conclude(self, proposal: Proposal, rivals: Sequence[Prices]) -> tuple[Evidence, Hedge]:
         """Choose rates that are safe, and measure them on the reported paths in every case."""
-        chosen, evaluator, baseline = self._choose(proposal, rivals), self.evaluator, self.baseline
+        evaluator, baseline = self.evaluator, self.baseline
+        with deadline.share(0.6):
+            chosen = self._choose(proposal, rivals)
         by_multiple = {
             case.multiple: self._evidence(at, chosen) for at, case in enumerate(self.cases)
         }
@@ -83,7 +87,7 @@ class Hedger:
         return self._evaluator(at).evidence(chosen.prices, chosen.policy(at), name)
 
     def _meter(self, keys: Keys) -> GainMeter:
-        warm_up, pool = self.baseline.evaluation.warm_up, self.evaluator.pool
+        warm_up, pool = self.evaluator.choice_warm_up, self.evaluator.pool
         return GainMeter(self.cases, self.today, self.today_policies, keys, warm_up, pool)
 
     def _policy_for(self, at: int, prices: Prices) -> Policy:

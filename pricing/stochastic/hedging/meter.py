@@ -9,7 +9,7 @@ from fleetsim.path_pool import PathPool
 from fleetsim.policy import Policy
 from fleetsim.prices import Prices
 from fleetsim.scenario import Scenario
-from fleetsim.settling import Replications
+from fleetsim.settling import Replications, common_paths
 from fleetsim.streams import Keys
 from fleetsim.tallies import PROFIT, REFUSAL_COSTS
 from pricing.stochastic.hedging.cases import Case
@@ -47,7 +47,7 @@ class GainMeter:
 
     def gains(self, case: int, prices: Prices, policy: Policy) -> Figures:
         figures = self._figures(case, prices, policy)
-        return lambda count: figures(count) - self.today[case](count)
+        return lambda count: np.subtract(*common_paths(figures(count), self.today[case](count)))
 
     def _figures(self, case: int, prices: Prices, policy: Policy) -> Figures:
         scenario = self.cases[case].scenario

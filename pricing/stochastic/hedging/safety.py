@@ -7,6 +7,7 @@ import numpy as np
 
 from fleetsim.policy import Policy
 from fleetsim.prices import Prices
+from fleetsim.settling import common_paths
 from fleetsim.statistics import Estimate
 from pricing.stochastic.hedging.meter import Figures, GainMeter
 
@@ -47,11 +48,12 @@ class Contender:
         """Whether these rates earn more, on average over the cases."""
 
         def lead(count: int) -> np.ndarray:
-            leads = [
-                case.weight * (self.gains(at)(count) - other.gains(at)(count))[:1]
-                for at, case in enumerate(self.meter.cases)
-            ]
-            return np.asarray(np.sum(leads, axis=0))
+            cases = range(len(self.meter.cases))
+            played = common_paths(
+                *(side.gains(at)(count) for side in (self, other) for at in cases)
+            )
+            mine, theirs = np.split(np.array(played)[:, :1], 2)
+            return np.tensordot([case.weight for case in self.meter.cases], mine - theirs, 1)
 
         return self._shows_gain(lead)
 

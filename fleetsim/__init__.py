@@ -11,6 +11,7 @@ from fleetsim.evaluation import (
     loads_hauled,
     operating_figures,
 )
+from fleetsim.history import History
 from fleetsim.network import Lanes, Locations
 from fleetsim.policy import CompiledPolicy, Decision, Policy, State
 from fleetsim.prices import Prices
@@ -28,6 +29,7 @@ __all__ = [
     "Estimate",
     "Evaluation",
     "FleetsimError",
+    "History",
     "InputError",
     "Lanes",
     "Locations",

@@ -7,7 +7,10 @@ import numpy as np
 
 from fleetsim import Estimate, Scenario
 from fleetsim_app.console import say, say_table
+from fleetsim_app.history_summary import say_history
 from fleetsim_app.reports.bound_wording import headroom, share_reached
+from fleetsim_app.reports.fleet_cash import share_hauled
+from fleetsim_app.reports.wording import cash_of
 from pricing import Explanation, FleetResult
 from scenarios.tables.names import counted
 
@@ -74,15 +77,22 @@ def say_result(explanation: Explanation, name: str, folder: Path) -> None:
         {figure: value.mean for figure, value in operations.items()}
         for operations in (result.baseline_operations, result.operations)
     )
-    profit = [profit_label(scenario), str(result.baseline), str(result.profit)]
-    say_table([profit, *figure_rows(*means)], ("", "Today's rates", "New rates"))
+    say_table([*_money_rows(result), *figure_rows(*means)], ("", "Today's rates", "New rates"))
     say()
-    share = f" ({result.gain.mean / result.baseline.mean:+.1%})" if result.baseline.mean > 0 else ""
     assumed = ", at an assumed elasticity" if scenario.elasticity_source == "assumed" else ""
-    say(f"Gain   {result.gain}{share}{assumed}")
+    if scenario.has_notional_costs:
+        cash = cash_of(result)
+        say(f"Gain   {cash.gain}{_growth(cash.gain, cash.baseline)} in cash{assumed}")
+    else:
+        say(f"Gain   {result.gain}{_growth(result.gain, result.baseline)}{assumed}")
+    if explanation.history and explanation.history.warning:
+        say(f"       Warning: {explanation.history.warning}")
     what_if = explanation.what_if
     half, twice = what_if.gain_at_half_elasticity, what_if.gain_at_twice_elasticity
-    say(f"       {half} if customers are half as price-sensitive, {twice} if twice")
+    net = " net of refusals" * scenario.has_notional_costs
+    say(f"       {half}{net} if customers are half as price-sensitive, {twice} if twice")
+    if scenario.has_notional_costs:
+        say(f"       {result.gain} net of the inferred refusal cost, as the bound is")
     for notice in (*limit_notices(scenario), *lock_notices(result)):
         say(f"       {notice}")
     say(f"Bound  {Estimate.exact(result.bound)}: {headroom(result)}")
@@ -91,12 +101,34 @@ def say_result(explanation: Explanation, name: str, folder: Path) -> None:
     paths = f"95% intervals, from {result.replications:,} paths that the search never saw"
     evidence = paths if result.replications else "Exact for known loads"
     say(f"{evidence} ({result.method}, {result.status}, {result.seconds:.1f} s)")
+    if explanation.history:
+        say_history(explanation.history, scenario)
     if result.kept_today:
         say("The search found nothing better, so these are today's rates, within their limits.")
     else:
         _say_largest_changes(explanation)
     say(f"\nReport: {folder / 'report.html'}")
     say(f"Rates:  {folder / 'rate-sheet.xlsx'} and {folder / 'prices.csv'}")
+
+
+def _money_rows(result: FleetResult) -> list[list[str]]:
+    """Cash comes first where the rest of profit is a cost that nobody pays."""
+    scenario = result.scenario
+    label, profits = profit_label(scenario), [str(result.baseline), str(result.profit)]
+    if not scenario.refusal_costs.any():
+        return [[label, *profits]]
+    cash = cash_of(result)
+    shares = (share_hauled(each) for each in (result.baseline_operations, result.operations))
+    rows = [
+        [label.replace("Profit", "Cash"), str(cash.baseline), str(cash.profit)],
+        ["Offered loads hauled", *(f"{share:.1%}" for share in shares)],
+    ]
+    net = [f"{label}, net of refusals", *profits]
+    return [*rows, net] if scenario.has_notional_costs else [net, *rows]
+
+
+def _growth(gain: Estimate, baseline: Estimate) -> str:
+    return f" ({gain.mean / baseline.mean:+.1%})" if baseline.mean > 0 else ""
 
 
 def _say_largest_changes(explanation: Explanation) -> None:

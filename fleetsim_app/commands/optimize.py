@@ -105,9 +105,13 @@ def demo(
     as_json: options.Json = False,
 ) -> None:
     """Price a bundled, made-up carrier from start to finish."""
-    from fleetsim_app import pricing_job
-    from scenarios import example
+    from fleetsim_app import console, output, pricing_job
+    from scenarios.demo import fitted_example
 
-    job = pricing_job.Job(example(), "Example carrier", seed=seed)
+    if out is not None and not overwrite:
+        output.choose_folder(out, "run")
+    with console.progress_display() as progress:
+        carrier = fitted_example(workers=workers, progress=progress)
+    job = pricing_job.Job(carrier, "Example carrier", seed=seed)
     folder = job.folder(out, overwrite=overwrite)
     job.run(folder, workers=workers, as_json=as_json)

@@ -5,6 +5,8 @@ import numpy as np
 from fleetsim_app.fleet_summary import describe, limit_notices, lock_notices
 from fleetsim_app.reports import fleet_evidence
 from fleetsim_app.reports.bound_wording import headroom, share_reached
+from fleetsim_app.reports.fleet_cash import cash_headlines, cash_notices
+from fleetsim_app.reports.fleet_history import history_section
 from fleetsim_app.reports.frame import Headline, Section, Table, render
 from fleetsim_app.reports.maps import maps
 from fleetsim_app.reports.wording import (
@@ -12,6 +14,7 @@ from fleetsim_app.reports.wording import (
     decimals,
     distance,
     elasticity_notice,
+    market_headers,
     percent,
     span,
     spelt_interval,
@@ -37,6 +40,8 @@ def fleet_report(explanation: Explanation, name: str) -> str:
         _markets(explanation),
         fleet_evidence.search_section(result),
     ]
+    if explanation.history:
+        sections.insert(1, history_section(explanation.history, result.scenario))
     subtitle = f"{describe(result.scenario)}. {result.scenario.description}"
     title = f"Proposed rates: {name}"
     return render(title, subtitle, _headlines(explanation), sections, _notices(explanation))
@@ -49,13 +54,16 @@ def _headlines(explanation: Explanation) -> list[Headline]:
     assumed = ", at an assumed elasticity" if result.scenario.elasticity_source == "assumed" else ""
     up, down = (change >= UNCHANGED).sum(), (change <= -UNCHANGED).sum()
     moves = f"{counted(up, 'lane')} up, {down:,} down"
-    return [
+    money = cash_headlines(result, assumed) or [
         Headline(
             f"Gain {per}", amount(gain.mean, "+"), f"{share}({spelt_interval(gain)}){assumed}"
         ),
         Headline(
             f"Profit {per}", amount(result.profit.mean), f"{amount(baseline)} at today's rates"
         ),
+    ]
+    return [
+        *money,
         Headline("Average rate", percent(explanation.what_if.level_change, "+"), moves),
         Headline("Share of the bound", reached, headroom(result))
         if (reached := share_reached(result))
@@ -66,6 +74,9 @@ def _headlines(explanation: Explanation) -> list[Headline]:
 def _notices(explanation: Explanation) -> list[str]:
     result, lanes = explanation.result, explanation.lanes
     notices = [elasticity_notice(result.scenario), *_run_notices(result), *_fit_notices(result)]
+    notices += cash_notices(result)
+    if explanation.history and explanation.history.warning:
+        notices.insert(0, explanation.history.warning)
     revenue = lanes["loads_today"] * lanes["today"] * lanes["miles"]
     thin = lanes["history"] < _THIN_HISTORY
     share = revenue[thin].sum() / (revenue.sum() or 1.0)
@@ -113,13 +124,15 @@ def _run_notices(result: FleetResult) -> list[str]:
 def _fit_notices(result: FleetResult) -> list[str]:
     today = {name: figure.mean for name, figure in result.baseline_operations.items()}
     missed = 1 - today["loads_taken"] / (today["loads_offered"] or np.nan)
-    is_fitted = not np.isnan(result.scenario.lanes.history).all()
+    # A scenario that has its history is held to that instead.
+    is_fitted = not (np.isnan(result.scenario.lanes.history).all() or result.scenario.history)
     if not (is_fitted and missed > _MANY_MISSED and today["utilisation"] < _IDLE_FLEET):
         return []
     return [
         f"At today's rates the simulated fleet misses {missed:.0%} of the loads, though it is "
         f"loaded only {today['utilisation']:.0%} of the time: a load is lost unless a truck is "
-        "already in its market. If the real fleet does better, fit fewer, larger markets."
+        "already in its market. If the real fleet does better, fit fewer, larger markets, or "
+        "give --acceptance."
     ]
 
 
@@ -129,6 +142,7 @@ def _lanes(explanation: Explanation) -> Section:
     headers = {
         "origin": "Origin",
         "destination": "Destination",
+        "equipment": "Equipment",
         "lane": "Lane",
         "today": "Today",
         "proposed": "Proposed",
@@ -151,6 +165,10 @@ def _lanes(explanation: Explanation) -> Section:
         "is worth on arrival. The more sensitive customers are to price, the thinner the margin "
         "over break-even that earns most."
     )
+    if scenario.mean_deadhead:
+        text += " The running cost includes the deadhead to the load."
+    if scenario.refusal_costs.any():
+        text += " Break-even and margin leave out the cost of refusing a load."
     if not (rates == rates[0]).all():
         text += " Rates vary by period: these are averages, and the rate sheet has each period."
     caption = f"Loads are those hauled {span(scenario)}; margin is their revenue less running cost."
@@ -163,7 +181,7 @@ def _lanes(explanation: Explanation) -> Section:
 
 def _markets(explanation: Explanation) -> Section:
     markets = explanation.markets.sort_values("loads_out", ascending=False, kind="stable")
-    rows = markets.set_axis(["Market", "Truck value", "Loads out", "Loads in"], axis="columns")
+    rows = market_headers(markets)
     formats = {"Truck value": f"+{decimals(markets['truck_value'])}", "Loads out": "1"}
     text = (
         "A truck's value is how much more it will go on to earn from this market than from an "

@@ -8,7 +8,7 @@ from fleetsim import Estimate
 from fleetsim_app.reports.bound_wording import bound_paragraph
 from fleetsim_app.reports.estimate_bars import estimate_bars
 from fleetsim_app.reports.frame import BLUE, GREEN, GREY, Chart, Section, Table
-from fleetsim_app.reports.wording import amount, distance, percent, span
+from fleetsim_app.reports.wording import amount, cash_of, distance, percent, span
 from pricing import Explanation, FleetResult, Status
 
 _ENDINGS = {
@@ -31,6 +31,8 @@ def gain_section(explanation: Explanation) -> Section:
         f"The level is what moving every rate by {percent(what_if.level_change, '+')} would earn. "
         "The mix is what setting each lane's own rate adds to that."
     )
+    if explanation.result.scenario.has_notional_costs:
+        split += " These gains are net of the inferred refusal cost."
     cases = {
         "Half as sensitive": what_if.gain_at_half_elasticity,
         "As modelled": gain,
@@ -63,8 +65,10 @@ def _risk(explanation: Explanation) -> str:
 
 def operations_section(result: FleetResult) -> Section:
     before, after, miles = result.baseline_operations, result.operations, distance(result.scenario)
+    has_refusals = bool(result.scenario.refusal_costs.any())
     figures = {
-        "Profit": (result.baseline, result.profit),
+        **({"Cash": (cash_of(result).baseline, cash_of(result).profit)} if has_refusals else {}),
+        "Profit, net of refusals" if has_refusals else "Profit": (result.baseline, result.profit),
         "Revenue": (before["revenue"], after["revenue"]),
         "Loads offered": (before["loads_offered"], after["loads_offered"]),
         "Loads taken": (before["loads_taken"], after["loads_taken"]),
@@ -83,8 +87,8 @@ def operations_section(result: FleetResult) -> Section:
     how = f"by the policy {result.given_policy}" if result.given_policy else "with the same care"
     text = (
         f"Trucks are dispatched {how} at both sets of rates, so the difference is what "
-        "pricing alone does. Profit is revenue less the running cost of loaded and empty moves; "
-        "fixed costs are not counted."
+        f"pricing alone does. {'Cash' if has_refusals else 'Profit'} is revenue less the running "
+        "cost of loaded and empty moves; fixed costs are not counted."
     )
     caption = "The rows under profit come from fewer runs, so they do not add up to it exactly."
     formats = dict.fromkeys(headers[1:], "figure")

@@ -1,7 +1,7 @@
 """Where to draw each market: by its coordinates, or else by its distances from the others."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.resources import files
 
 import numpy as np
@@ -28,17 +28,26 @@ class Layout:
     points: Floats
     outlines: list[Floats]
     is_geographic: bool
+    chosen: Bools | bool = True
 
     @property
     def placed(self) -> Bools:
         return np.asarray(~np.isnan(self.points[:, 0]))
+
+    @property
+    def shown(self) -> Bools:
+        return np.asarray(self.placed & self.chosen)
+
+    def only(self, chosen: Bools) -> "Layout":
+        """The same frame, in which only these locations are shown."""
+        return replace(self, chosen=chosen)
 
 
 def lay_out(scenario: Scenario) -> Layout:
     lat, lon = scenario.locations.lat, (scenario.locations.lon + 180) % 360 - 180
     known = ~np.isnan(lat + lon)
     if known.mean() < _MOSTLY:
-        return Layout(_by_distances(scenario.empty_miles), [], is_geographic=False)
+        return Layout(_by_places(scenario), [], is_geographic=False)
     east = np.angle(np.exp(1j * np.radians(lon[known])).sum(), deg=True)
     centre = float(lat[known].mean()), float(east)
     points = _project(lat, lon, centre)
@@ -64,6 +73,14 @@ def _us_states() -> list[Floats]:
         files("fleetsim_app.reports").joinpath("assets/us-states.json").read_bytes()
     )
     return [np.reshape(steps, (-1, 2)).cumsum(axis=0) / 100 for steps in outlines["rings"]]
+
+
+def _by_places(scenario: Scenario) -> Floats:
+    """Every kind of equipment at a place is drawn at one spot."""
+    first, place = np.unique(scenario.locations.place, return_inverse=True)
+    miles = np.full((len(first), len(first)), np.inf)
+    np.minimum.at(miles, (place[:, None], place), scenario.empty_miles)
+    return _by_distances(miles)[place]
 
 
 def _by_distances(miles: Floats) -> Floats:

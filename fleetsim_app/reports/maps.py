@@ -1,4 +1,4 @@
-"""The two maps of a run: how lanes' rates move, and what a truck is worth in each market.
+"""The maps of a run: how lanes' rates move, and what a truck is worth in each market.
 
 They are plain x-y charts, since Plotly's own maps fetch their outlines from the network.
 """
@@ -18,6 +18,7 @@ from pricing.explanation.reasons import UNCHANGED
 Trace = dict[str, Any]
 
 _MOST_LANES = 20
+_MOST_KINDS = 3
 _MOST_NAMES = 12
 _LONGEST_NAME = 20
 # The room that a letter and a line of a name take, as shares of the map's width on a phone.
@@ -32,8 +33,11 @@ _WORTH_COLOURS = [[0, ORANGE], [0.5, "#f4f1ec"], [1, BLUE]]
 
 def maps(explanation: Explanation) -> list[Chart]:
     layout = lay_out(explanation.result.scenario)
-    names = _names(explanation, layout)
-    return [_lane_map(explanation, layout, names), _worth_map(explanation, layout, names)]
+    kind, traffic = explanation.result.scenario.locations.kind, explanation.markets["loads_out"]
+    busiest = np.argsort(-np.bincount(kind, traffic), kind="stable")[:_MOST_KINDS]
+    # The kinds of equipment share their places, so each has a map of its own.
+    by_kind = (_worth_map(explanation, layout.only(kind == each), each) for each in busiest)
+    return [_lane_map(explanation, layout, _names(explanation, layout)), *by_kind]
 
 
 def _lane_map(explanation: Explanation, layout: Layout, names: Trace) -> Chart:
@@ -41,7 +45,7 @@ def _lane_map(explanation: Explanation, layout: Layout, names: Trace) -> Chart:
     ends = np.column_stack([scenario.lanes.origin, scenario.lanes.destination])
     lanes = lanes.assign(revenue=lanes["loads_today"] * lanes["today"] * lanes["miles"])
     placed = lanes.iloc[np.flatnonzero(layout.placed[ends].all(axis=1))]
-    traces = []
+    bends, traces = _BEND * (1 + scenario.locations.kind % _MOST_KINDS / 2), []
     for name, colour, chosen in (
         ("Unchanged", GREY, placed["change"].abs() < UNCHANGED),
         ("Rate up", BLUE, placed["change"] >= UNCHANGED),
@@ -51,7 +55,9 @@ def _lane_map(explanation: Explanation, layout: Layout, names: Trace) -> Chart:
         weights = np.sqrt(drawn["revenue"] / (placed["revenue"].max() or 1.0))
         rows = zip(drawn.itertuples(), ends[drawn.index], weights, strict=True)
         for number, (lane, its_ends, weight) in enumerate(rows):
-            arc = _arc(lane, _curve(layout, its_ends), colour, weight, scenario.unit)
+            arc = _arc(
+                lane, _curve(layout, its_ends, bends[its_ends[0]]), colour, weight, scenario.unit
+            )
             traces.append(arc | {"name": name, "legendgroup": name, "showlegend": number == 0})
     dots = _coordinates(layout.points) | {
         "mode": "markers",
@@ -66,17 +72,18 @@ def _lane_map(explanation: Explanation, layout: Layout, names: Trace) -> Chart:
     return Chart("How rates move", _figure(layout, [*traces, dots, names]), caption, aspect=_ASPECT)
 
 
-def _curve(layout: Layout, ends: Ints) -> Floats:
+def _curve(layout: Layout, ends: Ints, bend: float) -> Floats:
     """A bow to the right of travel, so that a lane and its return lie apart; or a small loop."""
     start, end = layout.points[ends]
     if ends[0] == ends[1]:
         radius, turn = 0.025 * _extent(layout)[1].max(), 2 * np.pi * _ALONG
         return np.asarray(start + radius * np.hstack([np.sin(turn), 1 - np.cos(turn)]))
     right = (end - start)[::-1] * [1, -1]
-    return np.asarray(start + _ALONG * (end - start) + 2 * _BEND * _ALONG * (1 - _ALONG) * right)
+    return np.asarray(start + _ALONG * (end - start) + 2 * bend * _ALONG * (1 - _ALONG) * right)
 
 
 def _arc(lane: Any, curve: Floats, colour: str, weight: float, unit: str) -> Trace:
+    kind = f", {label(lane.equipment)}" if getattr(lane, "equipment", "") else ""
     arrow = np.where(np.arange(len(curve)) == _ARROW_AT, 7 + 5 * weight, 0)
     return _coordinates(curve) | {
         "mode": "lines+markers",
@@ -85,17 +92,20 @@ def _arc(lane: Any, curve: Floats, colour: str, weight: float, unit: str) -> Tra
         "marker": {"symbol": "arrow", "angleref": "previous", "size": arrow, "line": {"width": 0}},
         "hoverinfo": "text",
         "meta": {"origin": lane.origin, "destination": lane.destination},
-        "hovertext": f"{label(lane.origin)} → {label(lane.destination)}<br>{lane.today:,.2f} to "
-        f"{lane.proposed:,.2f} per {unit} ({percent(lane.change, '+')})",
+        "hovertext": f"{label(lane.origin)} → {label(lane.destination)}{kind}<br>"
+        f"{lane.today:,.2f} to {lane.proposed:,.2f} per {unit} ({percent(lane.change, '+')})",
     }
 
 
-def _worth_map(explanation: Explanation, layout: Layout, names: Trace) -> Chart:
-    markets, per = explanation.markets, span(explanation.result.scenario)
-    reach = float(markets["truck_value"].abs().quantile(0.9)) or 1.0
+def _worth_map(explanation: Explanation, layout: Layout, kind: int) -> Chart:
+    scenario, markets = explanation.result.scenario, explanation.markets
+    per, names = span(scenario), _names(explanation, layout)
+    reach = (
+        float(markets["truck_value"][scenario.locations.kind == kind].abs().quantile(0.9)) or 1.0
+    )
     scale = {"orientation": "h", "thickness": 8, "len": 0.5, "outlinewidth": 0, "nticks": 5}
     scale |= {"x": 0, "xanchor": "left", "y": 1, "yanchor": "bottom", "ypad": 0}
-    bubbles = _coordinates(layout.points) | {
+    bubbles = _coordinates(np.where(layout.shown[:, None], layout.points, np.nan)) | {
         "mode": "markers",
         "showlegend": False,
         "marker": {
@@ -109,19 +119,21 @@ def _worth_map(explanation: Explanation, layout: Layout, names: Trace) -> Chart:
             "line": {"color": "#5b6675", "width": 0.6},
         },
         "hoverinfo": "text",
-        "customdata": _markets_named(markets["location"]),
+        "customdata": _markets_named(scenario.locations.names),
         "hovertext": [
             f"{label(name)}: {amount(value, '+')}<br>{out:,.1f} loads out and {into:,.1f} in {per}"
-            for name, value, out, into in markets.itertuples(index=False)
+            for name, (*_, value, out, into) in zip(
+                scenario.locations.labels, markets.itertuples(index=False), strict=True
+            )
         ],
     }
     caption = (
         "Against an average market. Blue markets have good freight waiting; orange ones are hard "
         "to leave loaded. Larger circles have more loads."
     )
-    return Chart(
-        "What a truck is worth", _figure(layout, [bubbles, names]), caption, aspect=_ASPECT
-    )
+    equipment = scenario.locations.kinds[kind]
+    title = f"What a truck is worth{f': {equipment}' if equipment else ''}"
+    return Chart(title, _figure(layout, [bubbles, names]), caption, aspect=_ASPECT)
 
 
 def _markets_named(names: Iterable[str]) -> list[dict[str, str]]:
@@ -140,7 +152,7 @@ def _names(explanation: Explanation, layout: Layout) -> Trace:
     """The names of the busiest markets, without any that would run into another."""
     names = [
         name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
-        for name in explanation.markets["location"]
+        for name in explanation.result.scenario.locations.names
     ]
     (low, size), bubbles = _extent(layout), _bubble_sizes(explanation)
     spots = (layout.points - low - size / 2) / max(size[0], size[1] * _ASPECT)
@@ -149,9 +161,9 @@ def _names(explanation: Explanation, layout: Layout) -> Trace:
     lean = -np.sign(spots[:, 0]) * (np.abs(spots[:, 0]) + half_widths > 0.5 + _MARGINS[0])
     x, y = spots[:, 0] + lean * half_widths, spots[:, 1]
     named: list[int] = []
-    for at in np.argsort(-bubbles, kind="stable")[: 3 * _MOST_NAMES]:
+    for at in np.argsort(-bubbles * layout.shown, kind="stable")[: 3 * _MOST_NAMES]:
         is_beside = np.abs(x[named] - x[at]) > half_widths[named] + half_widths[at]
-        if layout.placed[at] and (is_beside | (np.abs(y[named] - y[at]) > _LINE)).all():
+        if layout.shown[at] and (is_beside | (np.abs(y[named] - y[at]) > _LINE)).all():
             named.append(at)
     named = named[:_MOST_NAMES]
     sides = {-1: "left", 0: "center", 1: "right"}

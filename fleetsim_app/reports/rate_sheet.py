@@ -42,7 +42,7 @@ def write_rate_sheet(explanation: Explanation, name: str, path: Path) -> None:
 def _lane_columns(lanes: pd.DataFrame, scenario: Scenario) -> dict[str, tuple[object, str]]:
     """Each header, with its cells and their format."""
     unit, miles = scenario.unit, lanes["miles"]
-    ends = [name for name in ("origin", "destination", "lane") if name in lanes]
+    ends = [name for name in ("origin", "destination", "equipment", "lane") if name in lanes]
     marks = {"Locked": lanes["locked"]} if lanes["locked"].any() else {}
     return {
         **{name.capitalize(): (lanes[name], _TEXT) for name in ends},
@@ -86,27 +86,30 @@ def _period_note(factors: pd.DataFrame, fits: bool) -> dict[str, str]:
 
 def _markets(explanation: Explanation) -> Tab:
     markets = explanation.markets.sort_values("truck_value", ascending=False, kind="stable")
-    headers = ["Market", "Truck value", "Loads out", "Loads in"]
-    formats = dict(zip(headers, [_TEXT, "+#,##0.00;-#,##0.00;0", _LOADS, _LOADS], strict=True))
-    return Tab("Markets", markets.round(2).set_axis(headers, axis="columns"), formats, frozen=1)
+    rows = wording.market_headers(markets.round(2))
+    figures = {"Truck value": "+#,##0.00;-#,##0.00;0", "Loads out": _LOADS, "Loads in": _LOADS}
+    return Tab("Markets", rows, dict.fromkeys(rows.columns, _TEXT) | figures, frozen=1)
 
 
 def _notes(explanation: Explanation, name: str) -> dict[str, str]:
     result, scenario = explanation.result, explanation.result.scenario
     span, unit = wording.span(scenario), scenario.unit
+    gain, in_cash = wording.leading_gain(result)
+    deadhead = " and the deadhead to the load" * bool(scenario.mean_deadhead)
+    refusals = " The cost of refusing a load is left out." * bool(scenario.refusal_costs.any())
     return {
         "Run": f"{name}. {scenario.description}".strip(),
-        "Gain": f"{wording.amount(result.gain.mean, '+')} {span} over today's rates "
-        f"({wording.interval(result.gain)}). {wording.elasticity_notice(scenario)}",
+        "Gain": f"{wording.amount(gain.mean, '+')}{in_cash} {span} over today's rates "
+        f"({wording.interval(gain)}). {wording.elasticity_notice(scenario)}",
         "To try other rates": f"Edit the shaded column, Proposed rate per {unit}, and give the "
         "file to fleetsim evaluate --prices. The other figures do not follow your edits.",
-        "Break-even rate": f"The running cost of {scenario.cost_per_mile:,.2f} per {unit}, plus "
-        "what the truck is worth at the origin, less what it is worth on arrival. A load below "
-        "this rate costs the fleet more than it brings.",
+        "Break-even rate": f"The running cost of {scenario.cost_per_mile:,.2f} per {unit}"
+        f"{deadhead}, plus what the truck is worth at the origin, less what it is worth on "
+        f"arrival. A load below this rate costs the fleet more than it brings.{refusals}",
         "Loads": f"Averages {span}. Offered loads are those that customers tender at the rate. "
         "Hauled loads are those that a truck is there for, and that are worth taking.",
-        "Expected margin": f"Revenue less the cost of loaded {wording.distance(scenario)}, {span}. "
-        "Empty moves are not charged to any lane.",
+        "Expected margin": f"Revenue less the cost of loaded {wording.distance(scenario)}"
+        f"{deadhead}, {span}. Moves between markets are not charged to any lane.{refusals}",
         "Loads of history": "The past loads behind the lane's figures, if it was fitted. A lane "
         "with few borrows its rate and volume from its markets.",
         "Truck value": "How much more a truck will earn from this market than from an average one.",

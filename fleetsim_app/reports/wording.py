@@ -1,9 +1,13 @@
 """The words and number styles that the reports and the rate sheet share."""
 
+from typing import NamedTuple
+
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from fleetsim import Estimate, Scenario
+from pricing import FleetResult
 from scenarios.tables.names import counted
 
 _SPANS = {24: "per day", 168: "per week"}
@@ -11,6 +15,11 @@ _SPANS = {24: "per day", 168: "per week"}
 
 def titled(column: str) -> str:
     return column.replace("_", " ").capitalize()
+
+
+def market_headers(markets: pd.DataFrame) -> pd.DataFrame:
+    """An explanation's table of markets, under the headers that a reader sees."""
+    return markets.rename(columns={"location": "market"}).rename(columns=titled)
 
 
 def decimals(amounts: ArrayLike) -> int:
@@ -50,6 +59,13 @@ def span(scenario: Scenario) -> str:
     return f"over {counted(scenario.periods, noun)}"
 
 
+def leading_gain(result: FleetResult) -> tuple[Estimate, str]:
+    """The gain to show first, and the words that follow it. Avoided penalties are not money."""
+    if result.scenario.has_notional_costs:
+        return cash_of(result).gain, " in cash"
+    return result.gain, ""
+
+
 def distance(scenario: Scenario) -> str:
     """The plural of the scenario's unit."""
     return "km" if scenario.unit == "km" else "miles"
@@ -74,3 +90,15 @@ def elasticity_notice(scenario: Scenario) -> str:
             "in the loads, not error in that estimate."
         )
     return f"Gains from new rates rest on the scenario's elasticities: {answer}."
+
+
+class _Cash(NamedTuple):
+    profit: Estimate
+    baseline: Estimate
+    gain: Estimate
+
+
+def cash_of(result: FleetResult) -> _Cash:
+    """Profit, baseline and gain without refusal costs, from the operating figures."""
+    profit, baseline = result.operations["cash"], result.baseline_operations["cash"]
+    return _Cash(profit, baseline, Estimate.exact(profit.mean - baseline.mean))

@@ -93,6 +93,11 @@ def _layout(study: StudyFile, cells: Sequence[Cell]) -> dict[str, Any]:
         if scenario.elasticity_source == "assumed":
             caveats.append("What other prices earn rests on an assumed elasticity.")
         caveats += dead_end_notices(scenario)
+        if scenario.has_notional_costs:
+            caveats.append(
+                "Profit here is net of an inferred cost for each load refused, which nobody pays. "
+                "fleetsim evaluate gives the cash."
+            )
         notes += [f"{name}: {' '.join(caveats)}"] if caveats else []
     if study.spec.vehicle_cost:
         notes.append(f"Profit is after {study.spec.vehicle_cost:,g} for each vehicle and period.")

@@ -45,7 +45,7 @@ def lane_table(result: FleetResult, values: TruckValues) -> pd.DataFrame:
 
     `position_cost` is how much less a truck is worth at the destination than at the origin, and
     `time_cost` the rest of what other loads lose by its going. Both are per load, and with the
-    running cost they make up `break_even`.
+    running cost and `deadhead_cost` they make up `break_even`, which leaves out `refusal_cost`.
     """
     scenario, lanes, prices = result.scenario, result.scenario.lanes, result.prices
     loads = _loads(result, values)
@@ -60,7 +60,9 @@ def lane_table(result: FleetResult, values: TruckValues) -> pd.DataFrame:
         change=proposed / lanes.rate - 1,
         break_even=break_even,
         position_cost=position_cost,
-        time_cost=(break_even - scenario.cost_per_mile) * lanes.miles - position_cost,
+        time_cost=scenario.margins(break_even) - position_cost,
+        deadhead_cost=scenario.deadhead_costs,
+        refusal_cost=scenario.refusal_costs,
         loads_today=loads.today.sum(axis=0, dtype=float),
         loads_offered=loads.offered.sum(axis=0, dtype=float),
         loads_hauled=loads.hauled.sum(axis=0, dtype=float),

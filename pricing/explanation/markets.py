@@ -44,6 +44,7 @@ def market_table(values: TruckValues, hauled: Floats) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "location": locations.names,
+            **({"equipment": locations.equipment} if locations.equipment else {}),
             "truck_value": market_worth(values),
             "loads_out": np.bincount(lanes.origin, hauled, len(locations)),
             "loads_in": np.bincount(lanes.destination, hauled, len(locations)),

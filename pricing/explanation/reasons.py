@@ -33,6 +33,8 @@ def reasons(lanes: pd.DataFrame, scenario: Scenario) -> list[str]:
         lowest=given.min_rate,
         highest=given.max_rate,
         elasticity=np.where(is_kinked_cut, given.shape, given.elasticity),
+        deadhead_cost=scenario.deadhead_costs,
+        refusal_cost=scenario.refusal_costs,
         cushion=1 - lanes["break_even"] / lanes["today"],
     )
     return [_reason(lane, scenario.cost_per_mile) for lane in rows.itertuples()]
@@ -47,7 +49,12 @@ def _reason(lane: Any, running_cost: float) -> str:
     if abs(lane.change) < UNCHANGED:
         sentences = ["Unchanged: no allowed rate earns clearly more.", _limit(lane)]
     elif lane.change > 0:
-        sentences = [_why_up(lane, running_cost), _position(lane), _time(lane), _limit(lane)]
+        sentences = [
+            _why_up(lane, running_cost),
+            _position(lane),
+            *_other_costs(lane),
+            _limit(lane),
+        ]
     else:
         sentences = [_why_down(lane), _position(lane), _limit(lane)]
     return " ".join(filter(None, sentences))
@@ -64,6 +71,8 @@ def _why_up(lane: Any, running_cost: float) -> str:
         return "Up: a higher rate loses few loads here."
     if lane.cushion * lane.elasticity < 1:
         return f"Up: {_margin(lane)}; below {1 / lane.elasticity:.0%}, a rise pays."
+    if _refusals_cost(lane):
+        return "Up, to be offered fewer loads that the fleet cannot haul."
     return "Up, though its average break-even does not call for it."
 
 
@@ -88,9 +97,25 @@ def _position(lane: Any) -> str:
     return f"A truck is worth {gap} in {lane.destination}."
 
 
-def _time(lane: Any) -> str:
-    is_notable = lane.time_cost >= _NOTABLE * lane.today * lane.miles
-    return f"The trip costs {_round(lane.time_cost)} in other loads missed." if is_notable else ""
+def _other_costs(lane: Any) -> list[str]:
+    notable = _NOTABLE * lane.today * lane.miles
+    sentences = []
+    if lane.time_cost >= notable:
+        sentences.append(f"The trip costs {_round(lane.time_cost)} in other loads missed.")
+    if lane.deadhead_cost >= notable:
+        sentences.append(f"Reaching the load costs {_round(lane.deadhead_cost)} in deadhead.")
+    if _refusals_cost(lane):
+        refused = 1 - lane.loads_hauled / lane.loads_offered
+        sentences.append(
+            f"The fleet refuses {refused:.0%} here, at {_round(lane.refusal_cost)} each."
+        )
+    return sentences
+
+
+def _refusals_cost(lane: Any) -> bool:
+    """Whether the loads that are refused weigh on the average load that is offered."""
+    charged = (lane.loads_offered - lane.loads_hauled) * lane.refusal_cost
+    return bool(charged > _SLIM * lane.loads_offered * lane.today * lane.miles)
 
 
 def _limit(lane: Any) -> str:
@@ -101,7 +126,9 @@ def _limit(lane: Any) -> str:
         sentences.append("At its upper limit.")
     elif lane.proposed <= lane.lowest * (1 + _AT_LIMIT):
         sentences.append("At its lower limit.")
-    if lane.proposed < lane.break_even:
+    if 0 < (loss := (lane.break_even - lane.proposed) * lane.miles) < lane.refusal_cost:
+        sentences.append("Still below break-even, but hauling a load costs less than refusing it.")
+    elif loss > 0:
         sentences.append("Still below break-even, so haul it only with a truck to spare.")
     return " ".join(sentences)
 

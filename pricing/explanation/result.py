@@ -8,6 +8,7 @@ import pandas as pd
 from fleetsim.path_pool import PathPool
 from fleetsim.progress import Progress, Update, silent
 from policies.learning.truck_values import TruckValues
+from pricing.explanation.history_check import HistoryCheck, check_history
 from pricing.explanation.lanes import lane_table
 from pricing.explanation.markets import market_table, settled_values
 from pricing.explanation.what_if import WhatIf, what_if
@@ -21,7 +22,8 @@ class Explanation:
     `lanes` has a row per lane, in the scenario's order: `today`, `proposed` and `break_even` rates
     per mile, loads, `margin` and a `reason` in plain words. `markets` has a row per location, with
     the `truck_value` there above the average. `what_if` splits the gain and tests it.
-    The break-even rates come from `truck_values`.
+    The break-even rates come from `truck_values`. `history` holds the simulated fleet at today's
+    rates to the real one, if the scenario says what that did.
     """
 
     result: FleetResult
@@ -29,6 +31,7 @@ class Explanation:
     markets: pd.DataFrame
     what_if: WhatIf
     truck_values: TruckValues | None = None
+    history: HistoryCheck | None = None
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The result's tables, by file name."""
@@ -36,7 +39,11 @@ class Explanation:
 
     def summary(self) -> dict[str, Any]:
         """The result's figures and the `what_if` ones, as the command's JSON gives them."""
-        return {**self.result.summary(), "what_if": asdict(self.what_if)}
+        return {
+            **self.result.summary(),
+            "what_if": asdict(self.what_if),
+            "history": self.history and self.history.summary(),
+        }
 
 
 def explain(
@@ -53,4 +60,6 @@ def explain(
         gains = what_if(result, pool, progress)
     lanes = lane_table(result, values)
     markets = market_table(values, lanes["loads_hauled"].to_numpy())
-    return Explanation(result, lanes, markets, gains, values)
+    return Explanation(
+        result, lanes, markets, gains, values, history=check_history(result, workers)
+    )

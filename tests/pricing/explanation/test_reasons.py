@@ -57,3 +57,12 @@ def test_a_reason_follows_from_the_lanes_figures(shuttle, figures, reason):
     scenario = shuttle(lanes={"min_rate": 1.5, "max_rate": 2.5})
     lanes = pd.DataFrame([LANE | figures] * 2).eval("change = proposed / today - 1")
     assert reasons(lanes, scenario)[0] == reason
+
+
+def test_a_refusal_cost_is_named_where_it_drives_the_rate(shuttle):
+    figures = {"proposed": 2.2, "change": 0.1, "break_even": 2.4, "loads_hauled": 7}
+    reason = reasons(pd.DataFrame([LANE | figures] * 2), shuttle(refusal_cost=300))[0]
+    assert reason.endswith(
+        "The fleet refuses 30% here, at 300 each. "
+        "Still below break-even, but hauling a load costs less than refusing it."
+    )

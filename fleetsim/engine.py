@@ -20,7 +20,7 @@ from fleetsim.events import (
 )
 from fleetsim.fleet_start import starting_vehicles
 from fleetsim.horizon import Horizon
-from fleetsim.policy import Decision, Policy, State, checked_moves
+from fleetsim.policy import Decision, Policy, State, as_policy, checked_moves
 from fleetsim.prices import Prices
 from fleetsim.sampling import draw_period
 from fleetsim.scenario import Scenario
@@ -31,7 +31,7 @@ from fleetsim.streams import Stream
 def simulate(
     scenario: Scenario,
     prices: Prices,
-    policy: Policy,
+    policy: Policy | str,
     *,
     seed: int = 0,
     replication: int = 0,
@@ -47,7 +47,7 @@ def simulate(
     stepper = Stepper.start(
         scenario, prices, seed=seed, replication=replication, loads=loads, warm_up=warm_up
     )
-    return stepper.run(policy)
+    return stepper.run(as_policy(policy, scenario, prices, seed))
 
 
 class Stepper:

@@ -13,7 +13,7 @@ from fleetsim.deadline import share
 from fleetsim.errors import InputError
 from fleetsim.horizon import Horizon
 from fleetsim.playing import Paths, engine_tally
-from fleetsim.policy import Policy
+from fleetsim.policy import Policy, as_policy
 from fleetsim.prices import Prices
 from fleetsim.progress import Progress, silent
 from fleetsim.scenario import Scenario
@@ -137,7 +137,7 @@ class Comparison:
 def evaluate(
     scenario: Scenario,
     prices: Prices,
-    policy: Policy,
+    policy: Policy | str,
     replications: int = 500,
     *,
     seed: int = 0,
@@ -148,6 +148,9 @@ def evaluate(
 ) -> Evaluation:
     """Estimate expected profit, on paths that no training or search ever sees.
 
+    `policy` may be the name of a built-in one: "adp", which is then trained for these prices,
+    "myopic" or "rolling".
+
     `workers` threads share a compiled loop. An `executor`, such as a process pool or a Dask
     client's `get_executor()`, takes their place and spreads any policy that can be pickled.
     Neither changes the result, unless the policy carries what it saw from one path to the next.
@@ -155,13 +158,15 @@ def evaluate(
     If the scenario repeats, the warm-up grows until profit no longer depends on it. To skip that
     test, give the cycles of `warm_up`.
     """
-    paths = Paths(scenario, prices, policy, workers, executor)
+    paths = Paths(
+        scenario, prices, as_policy(policy, scenario, prices, seed, workers), workers, executor
+    )
     return evaluation_of(Replications(paths, report_keys(seed, replications), progress), warm_up)
 
 
 def compare(
     scenario: Scenario,
-    candidates: Mapping[str, tuple[Prices, Policy]],
+    candidates: Mapping[str, tuple[Prices, Policy | str]],
     replications: int = 500,
     *,
     seed: int = 0,
@@ -176,17 +181,25 @@ def compare(
     keys = report_keys(seed, replications)
     results = {}
     for name, (prices, policy) in candidates.items():
-        paths = Paths(scenario, prices, policy, workers, executor)
+        paths = Paths(
+            scenario, prices, as_policy(policy, scenario, prices, seed, workers), workers, executor
+        )
         played = Replications(paths, keys, progress, f"Simulating {name}")
         results[name] = evaluation_of(played, warm_up)
     return Comparison(results)
 
 
 def operating_figures(
-    scenario: Scenario, prices: Prices, policy: Policy, replications: int = 20, *, seed: int = 0
+    scenario: Scenario,
+    prices: Prices,
+    policy: Policy | str,
+    replications: int = 20,
+    *,
+    seed: int = 0,
 ) -> dict[str, Estimate]:
     """The figures of `Simulation.figures`, estimated from the paths of `evaluate`."""
-    paths, keys = Paths(scenario, prices, policy), report_keys(seed, replications)
+    paths = Paths(scenario, prices, as_policy(policy, scenario, prices, seed))
+    keys = report_keys(seed, replications)
     if not paths.gives_only_profits:
         return evaluation_of(Replications(paths, keys)).operations
     tallies = np.array(list(paths.in_engine(engine_tally, keys)))
@@ -196,7 +209,7 @@ def operating_figures(
 def loads_hauled(
     scenario: Scenario,
     prices: Prices,
-    policy: Policy,
+    policy: Policy | str,
     replications: int = 32,
     *,
     seed: int = 0,
@@ -204,7 +217,9 @@ def loads_hauled(
     warm_up: int | None = None,
 ) -> Floats:
     """By lane, the mean loads hauled in the horizon or a cycle. The warm-up is not tested."""
-    paths = Paths(scenario, prices, policy, workers, by_lane=True)
+    paths = Paths(
+        scenario, prices, as_policy(policy, scenario, prices, seed, workers), workers, by_lane=True
+    )
     tallies = paths.tallies(report_keys(seed, replications), warm_up)
     return np.asarray(tallies[:, FIRST_LANE:].mean(axis=0))
 

@@ -61,7 +61,7 @@ def deadheads(scenario: Scenario, now: int, taken: Ints) -> list[Event]:
 
 def loaded_trips(scenario: Scenario, now: int, taken: Ints, rates: Floats) -> list[Event]:
     miles = scenario.lanes.miles * taken
-    money = miles * rates, miles * scenario.cost_per_mile
+    money = miles * rates, miles * scenario.running_costs
     return _on_lanes(scenario, now, "depart_loaded", taken, *money)
 
 

@@ -11,6 +11,9 @@ from fleetsim.errors import InputError
 from fleetsim.fields import LARGEST, constant, fill, fill_names
 from fleetsim.fingerprint import added
 
+MAX_TRAVEL_PERIODS = 1_000
+TRIP_REMEDY = f"give whole periods, from 1 to {MAX_TRAVEL_PERIODS:,}"
+
 _unset = constant(np.nan)
 
 
@@ -80,6 +83,7 @@ class Lanes(PickledByFields):
     limit, in `shape` the curve's default, and in `history` (the number of past loads behind the
     lane) or `elasticity_error` (a standard error) that it is not known. `names` tell apart lanes
     that share their ends, and are otherwise empty. NaN in `refusal_cost` means the scenario's.
+    A lane may state its own `travel_periods` and `trip_cost`; NaN leaves them to its miles.
     """
 
     origin: Ints
@@ -95,11 +99,14 @@ class Lanes(PickledByFields):
     elasticity_error: Floats = field(default_factory=_unset)
     names: tuple[str, ...] = ()
     refusal_cost: Floats = added(np.nan)  # noqa: RUF009
+    travel_periods: Floats = added(np.nan)  # noqa: RUF009
+    trip_cost: Floats = added(np.nan)  # noqa: RUF009
 
     def __post_init__(self) -> None:
         fill(self, len(self), np.int64, "origin", "destination", "curve")
         fill(self, len(self), np.float64, "miles", "rate", "elasticity", "shape", "refusal_cost")
         fill(self, len(self), np.float64, "min_rate", "max_rate", "history", "elasticity_error")
+        fill(self, len(self), np.float64, "travel_periods", "trip_cost")
         fill_names(self, len(self), "names")
         default = default_shape(self.curve, self.elasticity)
         shape = np.where(np.isnan(self.shape), default, self.shape)
@@ -163,8 +170,9 @@ class Lanes(PickledByFields):
             "shape",
             "give an elasticity below today's rate that is between 0 and the one above it",
         )
-        refusal = self.refusal_cost
-        _require(~(refusal < 0) & ~(refusal > LARGEST), "refusal_cost", "give 0 or more")
+        for name in ("refusal_cost", "trip_cost"):
+            _require(is_cost_or_blank(getattr(self, name)), name, "give 0 or more")
+        _require(is_trip_or_blank(self.travel_periods), "travel_periods", TRIP_REMEDY)
         _require(~(self.min_rate < 0) & ~np.isinf(self.min_rate), "min_rate", "give 0 or more")
         _require(~(self.max_rate < np.fmax(self.min_rate, 0)), "max_rate", "raise it to min_rate")
         _require(
@@ -183,6 +191,14 @@ class LaneError(InputError):
         self.lane = lane
         self.field = field
         self.remedy = remedy
+
+
+def is_cost_or_blank(costs: Floats) -> Bools:
+    return ~((costs < 0) | (costs > LARGEST))
+
+
+def is_trip_or_blank(periods: Floats) -> Bools:
+    return np.isnan(periods) | np.isin(periods, np.arange(1, MAX_TRAVEL_PERIODS + 1))
 
 
 def _is_insensitive(curve: Ints, elasticity: Floats) -> Bools:

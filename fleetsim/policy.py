@@ -1,13 +1,14 @@
 """What a dispatch policy sees, what it answers, and what makes an answer impossible."""
 
 from dataclasses import dataclass, field
+from pkgutil import resolve_name
 from typing import Protocol, TypeGuard, TypeVar, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fleetsim.arrays import Floats, Ints, freeze, frozen
-from fleetsim.errors import DecisionError
+from fleetsim.errors import DecisionError, InputError
 from fleetsim.prices import Prices
 from fleetsim.scenario import Scenario
 from fleetsim.streams import Keys
@@ -82,6 +83,24 @@ class CompiledPolicy(Policy, Protocol):
     """A policy that can play whole paths without the engine, to the same profit."""
 
     def compile(self, scenario: Scenario, prices: Prices) -> PathProfits | None: ...
+
+
+def as_policy(
+    policy: Policy | str, scenario: Scenario, prices: Prices, seed: int, workers: int | None = None
+) -> Policy:
+    """The policy itself, or the built-in one of that name. `adp` is trained for these prices."""
+    if isinstance(policy, type) or not (callable(policy) or isinstance(policy, str)):
+        raise InputError(
+            f"{policy!r} is not a policy; give a function from a State to a Decision, "
+            "an object such as MyopicPolicy(), or a name such as 'adp'"
+        )
+    if isinstance(policy, str):
+        # The simulator knows no policy, so their names are looked up only when one is used.
+        named: Policy = resolve_name("policies.names:policy_for")(
+            policy, scenario, prices, seed, workers
+        )
+        return named
+    return policy
 
 
 def compiled_loop(policy: Policy, scenario: Scenario, prices: Prices) -> PathProfits | None:

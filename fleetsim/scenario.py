@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Real
-from typing import Literal
+from pkgutil import resolve_name
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -16,12 +17,18 @@ from fleetsim.errors import InputError
 from fleetsim.fields import LARGEST
 from fleetsim.fingerprint import added
 from fleetsim.history import History
-from fleetsim.network import Lanes, Locations
+from fleetsim.network import (
+    MAX_TRAVEL_PERIODS,
+    TRIP_REMEDY,
+    Lanes,
+    Locations,
+    is_cost_or_blank,
+    is_trip_or_blank,
+)
 
 MAX_LOCATIONS = 2_000
 MAX_VEHICLES = 10_000_000
 MAX_LANE_PERIODS = 20_000_000
-MAX_TRAVEL_PERIODS = 1_000
 MAX_LOADS = 1e8
 MAX_NOTICE = 28
 MAX_ELASTICITY_MULTIPLE = 100
@@ -61,6 +68,8 @@ class Scenario(PickledByFields):
 
     `loads[period, lane]` is the mean number of loads at today's rate. `empty_miles[from, to]` is
     infinite where there is no such move. Periods count from 0 in arrays, and from 1 in files.
+    `empty_travel_periods` and `empty_trip_costs`, by the same indices, give a move its own time and
+    cost. NaN leaves them to its miles.
 
     Loads are known `notice` periods before their pickup. Each one on offer that is not hauled costs
     `refusal_cost`, unless its lane has its own. `elasticity_range` is the least and the most that
@@ -87,6 +96,8 @@ class Scenario(PickledByFields):
     elasticity_range: tuple[float, float] | None = added(None)
     refusal_cost_source: Literal["given", "inferred"] = added("given")
     history: History | None = added(None)  # noqa: RUF009
+    empty_travel_periods: Floats = added(np.nan)  # noqa: RUF009
+    empty_trip_costs: Floats = added(np.nan)  # noqa: RUF009
 
     def __post_init__(self) -> None:
         size = len(self.locations)
@@ -104,6 +115,36 @@ class Scenario(PickledByFields):
                 object.__setattr__(self, name, float(getattr(self, name)))
         self._check()
         self._settle_terms()
+        self._settle_empty_moves()
+
+    @classmethod
+    def from_frames(
+        cls,
+        locations: pd.DataFrame,
+        lanes: pd.DataFrame,
+        volumes: pd.DataFrame | None = None,
+        distances: pd.DataFrame | None = None,
+        **settings: Any,
+    ) -> "Scenario":
+        """A scenario from tables that name their places, with the columns of a scenario folder.
+
+        `settings` are the keys of `scenario.toml`, such as `cost_per_mile`. Without `periods`, the
+        last period in `volumes` is the last of all.
+        """
+        # Tables are read in a package that builds on this one, so it is found only when needed.
+        build = resolve_name("scenarios.folder.frames:from_frames")
+        frames = {
+            "locations": locations,
+            "lanes": lanes,
+            "volumes": volumes,
+            "distances": distances,
+        }
+        scenario: Scenario = build(frames, settings)
+        return scenario
+
+    def to_frames(self) -> dict[str, Any]:
+        """The tables and settings from which `Scenario.from_frames(**...)` makes this scenario."""
+        return dict(resolve_name("scenarios.folder.frames:to_frames")(self))
 
     @property
     def periods(self) -> int:
@@ -125,19 +166,27 @@ class Scenario(PickledByFields):
     @cached_property
     def lane_periods(self) -> Ints:
         """The periods that a load takes, by lane."""
-        return frozen(self.travel_periods(self.lanes.miles), np.int64)
+        return frozen(
+            _own_or(self.lanes.travel_periods, self.travel_periods(self.lanes.miles)), np.int64
+        )
 
     @cached_property
     def empty_periods(self) -> Ints:
         """The periods that an empty move takes. Waiting is the move from a place to itself."""
-        return frozen(self.travel_periods(self.empty_miles), np.int64)
+        by_miles = self.travel_periods(self.empty_miles)
+        return frozen(_own_or(self.empty_travel_periods, by_miles), np.int64)
 
     @cached_property
     def empty_cost(self) -> Floats:
         """What each empty move costs; infinite where there is none."""
         possible = np.isfinite(self.empty_miles)
         cost = np.where(possible, self.empty_miles, 0.0) * self.cost_per_mile
-        return frozen(np.where(possible, cost, np.inf))
+        return frozen(np.where(possible, _own_or(self.empty_trip_costs, cost), np.inf))
+
+    @cached_property
+    def running_costs(self) -> Floats:
+        """By lane, what a loaded mile costs."""
+        return frozen(_own_or(self.lanes.trip_cost / self.lanes.miles, self.cost_per_mile))
 
     @cached_property
     def lane_deadhead(self) -> Floats:
@@ -157,8 +206,7 @@ class Scenario(PickledByFields):
     @cached_property
     def refusal_costs(self) -> Floats:
         """By lane, the cost of a load that is offered and not hauled."""
-        own = self.lanes.refusal_cost
-        return frozen(np.where(np.isnan(own), self.refusal_cost, own))
+        return frozen(_own_or(self.lanes.refusal_cost, self.refusal_cost))
 
     @property
     def has_notional_costs(self) -> bool:
@@ -183,7 +231,7 @@ class Scenario(PickledByFields):
 
     def margins(self, rates: Floats) -> Floats:
         """What one load earns at these rates, after the cost of its miles, deadhead included."""
-        return self.lanes.miles * (rates - self.cost_per_mile) - self.deadhead_costs
+        return self.lanes.miles * (rates - self.running_costs) - self.deadhead_costs
 
     def haul_values(self, rates: Floats) -> Floats:
         """What hauling a load adds over refusing it: its margin, and the refusal cost avoided."""
@@ -191,7 +239,7 @@ class Scenario(PickledByFields):
 
     def rates_earning(self, margins: Floats | float) -> Floats:
         """The rates at which each lane's load earns these margins: the inverse of `margins`."""
-        return np.asarray(self.cost_per_mile + (margins + self.deadhead_costs) / self.lanes.miles)
+        return np.asarray(self.running_costs + (margins + self.deadhead_costs) / self.lanes.miles)
 
     def with_elasticity(
         self, elasticity: ArrayLike | None = None, *, scale: float = 1.0
@@ -248,6 +296,24 @@ class Scenario(PickledByFields):
         if self.elasticity_range is not None:
             object.__setattr__(self, "elasticity_range", checked_range(self.elasticity_range))
 
+    def _settle_empty_moves(self) -> None:
+        """Check the moves' own times and costs. A wait, or a move that cannot be made, has none."""
+        for name, is_valid, remedy in (
+            ("empty_travel_periods", is_trip_or_blank, TRIP_REMEDY),
+            ("empty_trip_costs", is_cost_or_blank, "give 0 or more"),
+        ):
+            own = np.asarray(getattr(self, name), dtype=float)
+            if np.isnan(own).all():
+                own = np.array(np.nan)
+            elif own.shape == self.empty_miles.shape:
+                is_move = np.isfinite(self.empty_miles) & ~np.eye(len(own), dtype=bool)
+                own = np.where(is_move, own, np.nan)
+            else:
+                raise InputError(f"give {name} as a row and a column per location")
+            if not is_valid(own).all():
+                raise InputError(f"{name} has a value that is not valid; {remedy}")
+            object.__setattr__(self, name, frozen(own))
+
     def _check(self) -> None:
         check_size(len(self.locations), len(self.lanes), self.periods)
         ends = np.concatenate([self.lanes.origin, self.lanes.destination])
@@ -272,3 +338,7 @@ class Scenario(PickledByFields):
                     f"at miles_per_period = {self.miles_per_period} a move would take over "
                     f"{MAX_TRAVEL_PERIODS:,} periods; raise it, or use longer periods"
                 )
+
+
+def _own_or(own: Floats, usual: Floats | Ints | float) -> Floats:
+    return np.where(np.isnan(own), usual, own)

@@ -12,9 +12,10 @@ from fleetsim.fingerprint import fingerprint
 from fleetsim.progress import silent
 from fleetsim_app.output import RUN_FILE
 from fleetsim_app.runs import CHECKPOINT_FILE, read_record
-from fleetsim_app.stored_policy import MissingPolicy, named_policy, read_policy
+from fleetsim_app.stored_policy import MissingPolicy, read_policy
 from fleetsim_app.user_policy import UserPolicy
 from policies import MyopicPolicy, ValuePolicy, train
+from policies.names import named_policy
 from policies.period.solvers import Solver
 from pricing.fleet import find_method
 from scenarios import load_prices

@@ -8,9 +8,10 @@ import numpy as np
 
 from fleetsim import Decision, InputError, Policy, Scenario, State
 from fleetsim.policy import plays_as
-from policies import MyopicPolicy, RollingPolicy, ValuePolicy
+from policies import ValuePolicy
 from policies.adp import function_shape
 from policies.learning.truck_values import TruckValues
+from policies.names import named_policy
 from pricing import Explanation
 from pricing.stochastic.given_policy.naming import built_in_name
 
@@ -63,16 +64,6 @@ def read_policy(folder: Path, record: dict[str, Any], scenario: Scenario) -> Pol
             f"this run's policy '{record['policy']}' is not known; upgrade fleetsim", folder
         )
     return policy
-
-
-def named_policy(word: str) -> MyopicPolicy | RollingPolicy | None:
-    """The built-in policy that needs no training and has this name, if there is one."""
-    kind, colon, window = word.partition(":")
-    if kind != "rolling":
-        return MyopicPolicy() if word == "myopic" else None
-    if colon and not (window.isdecimal() and len(window) < 10):
-        raise InputError(f"the window in '{word}' is not valid; give periods, as in rolling:7")
-    return RollingPolicy(int(window) if colon else None)
 
 
 def read_truck_values(

@@ -37,7 +37,8 @@ class Terms(NamedTuple):
     miles: Floats
     deadhead: Floats
     empty_miles: Floats
-    cost_per_mile: float
+    trip_costs: Floats
+    deadhead_costs: Floats
 
 
 class CompiledPaths:
@@ -52,7 +53,8 @@ class CompiledPaths:
             scenario.lanes.miles,
             scenario.lane_deadhead,
             scenario.empty_miles,
-            scenario.cost_per_mile,
+            scenario.lanes.miles * scenario.running_costs,
+            scenario.deadhead_costs,
         )
         self._scenario = scenario
         self._inputs = moves_of(scenario), functions, terms, starting_supply(scenario, prices)
@@ -104,8 +106,7 @@ def _tally_paths(
             play_period(graph, terms.haul_values, known, supply, now, no_plans)
             if first + now + moves.leads > 0:
                 _tally_period(graph, terms, first + now, end, total)
-        costs = terms.cost_per_mile * (total[LOADED_MILES] + total[EMPTY_MILES])
-        total[PROFIT] = total[REVENUE] - costs - total[REFUSAL_COSTS]
+        total[PROFIT] += total[REVENUE] - total[REFUSAL_COSTS]
 
 
 @inlined
@@ -122,6 +123,7 @@ def _tally_period(graph: Graph, terms: Terms, time: int, end: int, total: Floats
             total[TAKEN] += sent
             total[REFUSAL_COSTS] += (arcs.capacity[arc] - sent) * terms.refusal_costs[lane]
             total[EMPTY_MILES] += sent * terms.deadhead[lane]
+            total[PROFIT] -= sent * terms.deadhead_costs[lane]
             if len(total) > FIRST_LANE:
                 total[FIRST_LANE + lane] += sent
         if not sent:
@@ -131,7 +133,9 @@ def _tally_period(graph: Graph, terms: Terms, time: int, end: int, total: Floats
         trips = sent * (within / periods if graph.moves.repeats else 1.0)
         if lane == NONE:
             total[EMPTY_MILES] += trips * terms.empty_miles[origin, destination]
+            total[PROFIT] -= trips * graph.moves.empty_cost[origin, destination]
         else:
             total[REVENUE] += trips * revenues[lane]
             total[LOADED_MILES] += trips * terms.miles[lane]
+            total[PROFIT] -= trips * terms.trip_costs[lane]
             total[BUSY] += sent * within

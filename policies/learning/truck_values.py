@@ -45,18 +45,32 @@ class TruckValues:
         value for each further period as the trips in it do.
         """
         scenario = self.scenario
-        lead = scenario.travel_periods(miles)
+        lead, running_cost = _trip_terms(scenario, origin, destination, miles)
         covered = np.minimum(lead, scenario.longest_trip)
         away = self.leaving[:, origin] - self.arriving[:, covered - 1, destination]
         trip = np.where(origin == destination, self.local_cost[:, covered - 1, origin], away)
         trip += np.outer(self._period_value(), lead - covered)
         deadhead = scenario.locations.deadhead[origin] * scenario.cost_per_mile
-        return np.asarray(scenario.cost_per_mile + (trip + deadhead) / miles)
+        return np.asarray(running_cost + (trip + deadhead) / miles)
 
     def _period_value(self) -> Floats:
         """By period, what a typical market loses when a truck comes a period later."""
         values = np.concatenate([self.leaving[:, None], self.arriving], axis=1)
         return np.asarray(np.median(values[:, -2] - values[:, -1], axis=1)).clip(min=0.0)
+
+
+def _trip_terms(
+    scenario: Scenario, origin: Ints, destination: Ints, miles: Floats
+) -> tuple[Ints, Floats]:
+    """Each trip's periods and cost per mile: by its miles, unless its lane states its own."""
+    lanes, asked = scenario.lanes, [origin, destination, miles]
+    if all(map(np.array_equal, asked, [lanes.origin, lanes.destination, lanes.miles])):
+        return scenario.lane_periods, scenario.running_costs
+    periods, costs = scenario.travel_periods(miles), np.full(len(miles), scenario.cost_per_mile)
+    for lane in np.flatnonzero(~np.isnan(np.fmax(lanes.travel_periods, lanes.trip_cost))):
+        same = (origin == lanes.origin[lane]) & (destination == lanes.destination[lane])
+        periods[same], costs[same] = scenario.lane_periods[lane], scenario.running_costs[lane]
+    return periods, costs
 
 
 def truck_values(

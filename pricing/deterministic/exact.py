@@ -57,7 +57,7 @@ def _unit_offers(scenario: Scenario, fewest: Ints, most: Ints) -> Offers:
     cell = np.repeat(np.arange(most.size), counts)
     rank = np.arange(len(cell)) - (np.cumsum(counts) - counts)[cell] + 1
     period, lane = np.divmod(cell, len(lanes))
-    above_cost = highest_rates(scenario, rank, period, lane) - scenario.cost_per_mile
+    above_cost = highest_rates(scenario, rank, period, lane) - scenario.running_costs[lane]
     total = rank * lanes.miles[lane] * above_cost
     rise = total - np.where(rank > 1, np.roll(total, 1), 0.0) - scenario.deadhead_costs[lane]
     rise += np.where(rank <= fewest[period, lane], scenario.refusal_costs[lane], 0.0)

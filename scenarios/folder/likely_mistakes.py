@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from scenarios.folder.schema import OPTIONAL_TABLES
 from scenarios.folder.settings import FILE_NAME, KILOMETRE_KEYS, Settings
 from scenarios.tables import Table, header_key, suggestion
 from scenarios.tables.columns import header_words
@@ -13,7 +14,6 @@ from scenarios.tables.names import quoted
 
 SUSPECT_MARKUP = 50
 
-_OPTIONAL_TABLES = ("volumes", "distances")
 _SPANS = {"day": 24, "week": 168, "month": 730, "year": 8760}
 _ELSEWHERE = {"period": "volumes.csv"} | {
     header_key(key): FILE_NAME for pair in KILOMETRE_KEYS.items() for key in pair
@@ -23,7 +23,7 @@ _ELSEWHERE = {"period": "volumes.csv"} | {
 def misnamed_files(folder: Path) -> Iterator[str]:
     """A `volume.csv` would otherwise be passed over without a word."""
     tables = sorted(path for path in folder.iterdir() if path.suffix.casefold() in SUFFIXES)
-    absent = set(_OPTIONAL_TABLES) - {path.stem.casefold() for path in tables}
+    absent = set(OPTIONAL_TABLES) - {path.stem.casefold() for path in tables}
     for path in tables:
         if hint := suggestion(path.stem, absent):
             yield f"{path}: Ignored this file{hint}."

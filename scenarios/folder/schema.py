@@ -3,6 +3,7 @@
 from math import nan
 
 from fleetsim import Curve
+from fleetsim.network import MAX_TRAVEL_PERIODS
 from fleetsim.scenario import MAX_LOADS, MAX_VEHICLES
 from scenarios.tables import DESTINATION, ORIGIN, Column
 
@@ -21,6 +22,10 @@ _DISTANCE = ("km", "kilometres", "kilometers", "distance", "distance km", "dista
 _DEADHEAD = ("deadhead miles", "deadhead km")
 _LANE = Column("lane", "text", default="", aliases=("lane name",))
 _EQUIPMENT = Column("equipment", "text", default="", aliases=("equipment type", "trailer type"))
+_OWN_TERMS = (
+    Column("travel_periods", "integer", default=0, minimum=1, maximum=MAX_TRAVEL_PERIODS),
+    Column("trip_cost", default=nan, minimum=0, maximum=MAX_RATE),
+)
 _LOADS = Column("loads", minimum=0, maximum=MAX_LOADS, aliases=("loads per period",))
 
 
@@ -54,6 +59,7 @@ LANES = (
     Column("elasticity_error", default=nan, minimum=0),
     Column("refusal_cost", default=nan, minimum=0, maximum=MAX_RATE),
     _EQUIPMENT,
+    *_OWN_TERMS,
 )
 VOLUMES = (ORIGIN, DESTINATION, _LANE, Column("period", "integer", minimum=1), _LOADS, _EQUIPMENT)
 DISTANCES = (
@@ -61,6 +67,7 @@ DISTANCES = (
     DESTINATION,
     Column("miles", minimum=0, infinite=True, aliases=_DISTANCE),
     _EQUIPMENT,
+    *_OWN_TERMS,
 )
 PRICES = (
     ORIGIN,
@@ -88,5 +95,10 @@ TOWNS = (
     Column("lon", default=nan, minimum=-180, maximum=360),
 )
 
-SINCE_FORMAT_2 = frozenset({"deadhead", "equipment", "refusal_cost"})
+SINCE_FORMAT_2 = frozenset({"deadhead", "equipment", "refusal_cost", "travel_periods", "trip_cost"})
 """Format 1 ignored columns of these names, so in its folders they still mean nothing."""
+
+TABLES = {"locations": LOCATIONS, "lanes": LANES, "volumes": VOLUMES, "distances": DISTANCES}
+OPTIONAL_TABLES = ("volumes", "distances")
+EMPTY_MOVE_FIELDS = {"travel_periods": "empty_travel_periods", "trip_cost": "empty_trip_costs"}
+"""The columns of `distances` beyond its miles, and the fields of `Scenario` that hold them."""

@@ -69,13 +69,17 @@ def read_settings(path: Path) -> Settings:
             f"format {FORMAT}; upgrade fleetsim",
             path,
         )
+    return checked_settings(given, path)
+
+
+def checked_settings(given: dict[str, Any], path: Path | None = None) -> Settings:
     try:
         return Settings.model_validate(_with_mile_keys(given, path))
     except ValidationError as error:
         raise InputError(_explain(error, given), path) from None
 
 
-def _with_mile_keys(given: dict[str, Any], path: Path) -> dict[str, Any]:
+def _with_mile_keys(given: dict[str, Any], path: Path | None) -> dict[str, Any]:
     """`cost_per_km` and `km_per_period` stand for their namesakes, with `unit = "km"`."""
     if not given.keys() & KILOMETRE_KEYS:
         return given

@@ -15,10 +15,10 @@ from scenarios.tables import place_key, write_folder
 
 def save(scenario: Scenario, folder: str | os.PathLike[str]) -> None:
     """Write a scenario folder, replacing any scenario that is there and leaving other files."""
-    write_folder(Path(folder), _tables(scenario), {FILE_NAME: settings_text(scenario)})
+    write_folder(Path(folder), scenario_tables(scenario), {FILE_NAME: settings_text(scenario)})
 
 
-def _tables(scenario: Scenario) -> dict[str, pd.DataFrame]:
+def scenario_tables(scenario: Scenario) -> dict[str, pd.DataFrame]:
     ends = _lane_ends(scenario)
     tables = {
         "locations": _locations(scenario),
@@ -79,6 +79,7 @@ def _lanes(scenario: Scenario, ends: pd.DataFrame) -> pd.DataFrame:
             table[name] = np.where(lanes.curve == kind, lanes.shape, np.nan)
     for name in ("min_rate", "max_rate", "history", "elasticity_error", "refusal_cost"):
         table[name] = getattr(lanes, name)
+    table = table.assign(travel_periods=lanes.travel_periods, trip_cost=lanes.trip_cost)
     return table.dropna(axis=1, how="all")
 
 
@@ -95,9 +96,13 @@ def _distances(scenario: Scenario) -> pd.DataFrame:
     """The empty moves that coordinates and lanes would not give; `inf` for no such move."""
     places, miles = scenario.locations, scenario.empty_miles
     default = default_empty_miles(places, scenario.lanes, unit=scenario.unit)
-    origin, destination = np.nonzero((miles != default) & (places.kind[:, None] == places.kind))
+    own = {name: getattr(scenario, field) for name, field in schema.EMPTY_MOVE_FIELDS.items()}
+    own = {name: values for name, values in own.items() if values.ndim}
+    listed = np.any([miles != default, *(~np.isnan(values) for values in own.values())], axis=0)
+    origin, destination = np.nonzero(listed & (places.kind[:, None] == places.kind))
     names = np.array(places.names, dtype=object)
     table = pd.DataFrame({"origin": names[origin], "destination": names[destination]})
     if places.equipment:
         table["equipment"] = np.array(places.equipment, dtype=object)[origin]
-    return table.assign(miles=miles[origin, destination])
+    columns = {"miles": miles} | own
+    return table.assign(**{name: values[origin, destination] for name, values in columns.items()})

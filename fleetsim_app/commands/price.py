@@ -1,5 +1,6 @@
 """`fleetsim price`: from a load history to a run folder, by `fit` and then `optimize`."""
 
+import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -14,7 +15,8 @@ from fleetsim_app.shared_flags import flags_for, with_flags_of
 )
 def price(**flags: Any) -> None:
     """Go from a history of loads to rates: fit, then optimize."""
-    from fleetsim_app import console, output
+    started = time.perf_counter()
+    from fleetsim_app import console, output, pricing_job
 
     inputs, out = fit.inputs_of(flags), flags["out"]
     if out is not None:
@@ -29,6 +31,7 @@ def price(**flags: Any) -> None:
         # The run is reported under its scenario folder's name, and keeps a copy of its files.
         scenario = Path(scratch, flags["history"].stem.strip(". ") or "history")
         fit.write_fit(result, scenario)
+        flags["time_limit"] = pricing_job.time_left(flags["time_limit"], started)
         optimize(scenario, **flags_for(optimize, flags))
 
 

@@ -19,13 +19,15 @@ lint: $(INSTALLED)
 	$(BIN)/lint-imports
 
 # Builds the wheel, and runs the demo from it in a folder with a `scenarios` directory of its own.
+# Then it has the app serve that run.
 wheel: $(INSTALLED)
 	rm -rf dist
 	$(BIN)/python -m build --wheel --outdir dist .
 	set -e; away=$$(mktemp -d); trap 'rm -rf "$$away"' EXIT; \
 	$(PYTHON) -m venv $$away/env; $$away/env/bin/$(PIP_INSTALL) dist/*.whl; \
 	cd $$away; mkdir scenarios; env/bin/fleetsim demo; \
-	env/bin/python -c 'from scenarios import load; load("runs/run-1/scenario")'
+	env/bin/python -c 'from scenarios import load; load("runs/run-1/scenario")'; \
+	env/bin/python $(CURDIR)/.ci/check_app.py env/bin/fleetsim
 
 $(INSTALLED): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

@@ -23,6 +23,7 @@ from fleetsim_app.commands import (
     toll,
     trial,
 )
+from fleetsim_app.commands.app import serve
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -32,6 +33,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(optimize.demo)
+app.command("app")(serve)
 app.command()(price.price)
 app.command()(fit.fit)
 app.command()(optimize.optimize)

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 
-def app(
+def serve(
     port: Annotated[
         int, typer.Option(min=0, max=65535, metavar="N", help="0 is any free port.")
     ] = 0,

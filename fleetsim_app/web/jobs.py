@@ -49,6 +49,10 @@ class Job:
     def next_page(self) -> str:
         return self.onward if self.succeeded and self.onward else self.back
 
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
     def advance(self, update: Update) -> None:
         self.update = update
         if update.stage not in self.stages[-1:]:
@@ -112,7 +116,7 @@ class Jobs:
                 if kind == "progress":
                     job.advance(content)
                 elif kind == "note":
-                    job.notes.append(content)
+                    job.note(content)
                 else:
                     outcome = content
             was_cancelled = self._release(job, worker)

@@ -90,4 +90,10 @@ def question(doubt: Doubt, headers: list[str]) -> dict[str, Any]:
             (f"{role}={header}", f"{header}, {_BASES[role]}" if len(roles) > 1 else header)
             for role in roles
         ]
-    return {"question": doubt.question, "problem": doubt.problem, "choices": choices}
+    return {
+        "question": doubt.question,
+        "problem": doubt.problem,
+        "choices": choices,
+        # With no column that fits, the answer may be to mend the file, which `problem` explains.
+        "needs_reason": not choices or bool(roles and not doubt.candidates),
+    }

@@ -8,7 +8,6 @@ from pathlib import Path
 
 from markupsafe import Markup
 
-from fleetsim import InputError
 from fleetsim_app.reports.frame import Headline
 
 REPORT_FILE = "report.html"
@@ -31,19 +30,18 @@ class ReportTop:
 
 
 def report_body(folder: Path) -> Markup:
-    """The headlines, notices and sections, whose charts and tables the report's script draws."""
+    """The headlines, notices and sections, for the report's script to draw. Empty if it is lost."""
     path = folder / REPORT_FILE
     text = path.read_text("utf-8", "replace") if path.is_file() and not path.is_symlink() else ""
-    if not (found := _BODY.search(text)):
-        raise InputError("this is missing or damaged; price the history again", path)
-    return Markup(found[1])
+    found = _BODY.search(text)
+    return Markup(found[1] if found else "")
 
 
 def report_top(folder: Path) -> ReportTop:
     """A folder whose report is lost still has a name."""
     try:
         return _top(folder, (folder / REPORT_FILE).stat().st_mtime_ns)
-    except (OSError, InputError):
+    except OSError:
         return ReportTop(folder.name, ())
 
 

@@ -1,6 +1,5 @@
 """Step 6: downloads, and a bid file, today's trucks or a price test, priced from a run."""
 
-from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from functools import partial
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import Any
 from flask import Blueprint, abort, render_template, request, url_for
 from werkzeug import Response
 
+from fleetsim import InputError
 from fleetsim_app.web.jobs import Job
 from fleetsim_app.web.pages.common import (
     begin,
@@ -20,7 +20,7 @@ from fleetsim_app.web.pages.common import (
 )
 from fleetsim_app.web.reading import Reading
 from fleetsim_app.web.stored_rates import stored_rates
-from fleetsim_app.web.stored_report import report_top
+from fleetsim_app.web.stored_report import report_body, report_top
 from fleetsim_app.web.tasks import uses
 
 page = Blueprint("using", __name__)
@@ -31,7 +31,7 @@ class _Use:
     """A task, and the fields of its form: the files that it needs, and any other."""
 
     title: str
-    task: Callable[..., dict[str, Any]]
+    task: uses.Use
     needed_files: tuple[str, ...]
     fields: tuple[str, ...]
     optional_files: tuple[str, ...] = ()
@@ -44,6 +44,7 @@ _USES = {
         ("bids",),
         ("fuel-surcharge", "minimum-charge", "run-basis"),
     ),
+    "plan": _Use("Planning the day", uses.plan_today, ("trucks", "loads"), ("date", "truck-place")),
     "trial": _Use("Designing a price test", uses.design_test, (), ("weeks", "change"), ("hold",)),
 }
 
@@ -76,16 +77,26 @@ def start(run: str, kind: str) -> Response:
     sent = {field: keep_upload(field) for field in (*use.needed_files, *use.optional_files)}
     new = {field: workspace().relative(path).as_posix() for field, path in sent.items() if path}
     files = before["files"] | new
-    if not files.keys() >= set(use.needed_files):
-        abort(400)
+    is_made_up = "made-up" in request.form
+    if not (is_made_up or files.keys() >= set(use.needed_files)):
+        raise InputError("Choose each of the files first.")
     reading = Reading() if new else Reading(**before["reading"]).revised(request.form, {})
     typed = {name: text for name in use.fields if (text := request.form.get(name, "").strip())}
     form = {"files": files, "typed": typed, "reading": asdict(reading)}
     workspace().remember(folder, **{f"{kind}-form": form})
     out, paths = workspace().new_folder(kind), {name: Path(file) for name, file in files.items()}
-    task = partial(use.task, Path(run), paths, typed, reading, Path(out.name))
+    order = uses.Order(Path(run), paths, typed, reading, Path(out.name))
+    task = (
+        partial(uses.on_made_up_files, use.task, order) if is_made_up else partial(use.task, order)
+    )
     back = url_for(".show", run=run, _anchor=kind)
     return begin(Job(use.title, folder, kind, task, back, out=out))
+
+
+@page.get("/runs/<run>/plans/<plan>")
+def plan(run: str, plan: str) -> str:
+    report = report_body(workspace().find(plan) or abort(404)) or abort(404)
+    return render_template("plan.html", **steps_of(run_folder(run)), plan=plan, report=report)
 
 
 def _form(state: dict[str, Any], kind: str) -> dict[str, Any]:

@@ -1,8 +1,10 @@
 """What a finished run is used for. Each task gives `headlines`, `notes` and `files` to show."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import pandas as pd
@@ -10,26 +12,46 @@ import pandas as pd
 from fleetsim import InputError
 from fleetsim_app import console
 from fleetsim_app.options import share
+from fleetsim_app.plan_job import plan_files
 from fleetsim_app.quote_job import quote_file
 from fleetsim_app.reports.frame import Headline
 from fleetsim_app.reports.wording import amount, spelt_interval
 from fleetsim_app.trial_job import trial_for_run
 from fleetsim_app.web.reading import Reading, shown_table
+from fleetsim_app.web.stored_report import report_top
+from fleetsim_app.web.tasks.outcomes import command
 from pricing import QuoteTerms
 
 _ROWS_SHOWN, _FAULTS_SHOWN = 10, 3
 
 
-def quote_bids(
-    run: Path, files: Mapping[str, Path], typed: Mapping[str, str], reading: Reading, out: Path
-) -> dict[str, Any]:
+@dataclass(frozen=True)
+class Order:
+    """What a form asked of a `run`: its `files` and `typed` fields by name, and where to write."""
+
+    run: Path
+    files: Mapping[str, Path]
+    typed: Mapping[str, str]
+    reading: Reading
+    out: Path
+
+
+Use = Callable[[Order], dict[str, Any]]
+
+
+def quote_bids(order: Order) -> dict[str, Any]:
     terms = QuoteTerms(
-        minimum_charge=_number(typed, "minimum-charge", 0),
-        fuel_surcharge=_number(typed, "fuel-surcharge", 0),
-        run_basis="all-in" if typed.get("run-basis") == "all-in" else "linehaul",
+        minimum_charge=_number(order.typed, "minimum-charge", 0),
+        fuel_surcharge=_number(order.typed, "fuel-surcharge", 0),
+        run_basis="all-in" if order.typed.get("run-basis") == "all-in" else "linehaul",
     )
     quoted = quote_file(
-        run, files["bids"], out, terms=terms, columns=reading.columns, options=reading.options()
+        order.run,
+        order.files["bids"],
+        order.out,
+        terms=terms,
+        columns=order.reading.columns,
+        options=order.reading.options(),
     )
     counts, first = quoted.summary(), quoted.tabs[0]
     priced = f"of {counts['rows']:,}, with {counts['new_lanes']:,} on new lanes"
@@ -42,17 +64,36 @@ def quote_bids(
         "headlines": headlines,
         "notes": [*quoted.notes, *faults],
         "table": _first_rows(first.added),
-        "files": [(out.name, quoted.path.name)],
+        "files": [(order.out.name, quoted.path.name)],
     }
 
 
-def design_test(
-    run: Path, files: Mapping[str, Path], typed: Mapping[str, str], reading: Reading, out: Path
-) -> dict[str, Any]:
-    weeks, change = int(_number(typed, "weeks", 8)), share(typed.get("change", "5%"), "--change")
+def plan_today(order: Order) -> dict[str, Any]:
+    place = order.typed.get("truck-place")
+    saved = plan_files(
+        order.run,
+        order.files["trucks"],
+        order.files["loads"],
+        order.out,
+        date=order.typed.get("date"),
+        truck_columns={"place": place} if place else None,
+        columns=order.reading.columns,
+        options=order.reading.options(),
+    )
+    return {
+        "headlines": report_top(saved.folder.absolute()).headlines,
+        "notes": saved.notes,
+        "plan": order.out.name,
+        "files": [(order.out.name, saved.workbook.name)],
+    }
+
+
+def design_test(order: Order) -> dict[str, Any]:
+    weeks = int(_number(order.typed, "weeks", 8))
+    change, hold = share(order.typed.get("change", "5%"), "--change"), order.files.get("hold")
     with console.progress_display() as progress:
         saved = trial_for_run(
-            run, weeks, out, change=change, hold=files.get("hold"), progress=progress
+            order.run, weeks, order.out, change=change, hold=hold, progress=progress
         )
     result, counts = saved.result, saved.result.summary()
     moves = f"{counts['lanes_up']:,} up, {counts['lanes_down']:,} down, by {change * 100:g}%"
@@ -62,7 +103,22 @@ def design_test(
     ]
     if math.isfinite(margin := result.precision.margin):
         headlines.append(Headline("Precision", f"± {margin:.2f}", "in the price sensitivity"))
-    return {"headlines": headlines, "notes": saved.notes, "files": [(out.name, "rate-sheet.xlsx")]}
+    files = [(order.out.name, "rate-sheet.xlsx")]
+    return {"headlines": headlines, "notes": saved.notes, "files": files}
+
+
+def on_made_up_files(use: Use, order: Order) -> dict[str, Any]:
+    """A use of the run on a made-up day, whose loads also serve as a bid file."""
+    date = [f"--date={order.typed['date']}"] if "date" in order.typed else []
+    with TemporaryDirectory() as scratch:
+        day = command("generate", "day", order.run.absolute(), *date, f"--out={scratch}")
+        files = {
+            "trucks": Path(day["trucks"]),
+            **dict.fromkeys(("loads", "bids"), Path(day["loads"])),
+        }
+        typed = {name: text for name, text in order.typed.items() if name != "truck-place"}
+        result = use(replace(order, files=files, typed=typed, reading=Reading()))
+    return result | {"notes": ["These trucks and loads are made up.", *result["notes"]]}
 
 
 def _number(typed: Mapping[str, str], name: str, default: float) -> float:

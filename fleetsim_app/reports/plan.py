@@ -14,6 +14,10 @@ from pricing.planning.result import DECLINE, HAUL, MOVE_EMPTY
 from scenarios.tables.names import counted
 
 _MOST_ROWS, _PAGE_ROWS, _MOST_MARKETS = 20_000, 10, 30
+_COUNTER = (
+    "To make a counter-offer, ask the spot price. Where the lane's limits hold that below the "
+    "break-even, ask at least the break-even."
+)
 
 
 def plan_report(dated: DatedPlan, notes: Sequence[str]) -> str:
@@ -21,11 +25,11 @@ def plan_report(dated: DatedPlan, notes: Sequence[str]) -> str:
     now = "today" if dated.day.clock.minutes == 24 * 60 else "now"
     moves, is_now = plan_layout.moves(dated), plan.moves["lead"] == 0
     is_empty, loads = plan.moves["action"] == MOVE_EMPTY, plan_layout.loads(dated)
-    loaded = ("Date", "Action")
+    loaded, are_declined = ("Date", "Action"), plan.loads["decision"] == DECLINE
     sections = [
         Section(f"Loads to haul {now}", [_table(moves, is_now & ~is_empty, loaded)]),
         Section(f"Trucks to move empty {now}", [_empty_moves(moves, is_now & is_empty)]),
-        Section("Offers to decline", [_offers(loads, plan.loads["decision"] == DECLINE, "Truck")]),
+        Section("Offers to decline", [_COUNTER, _offers(loads, are_declined, "Truck")]),
         Section("Offers to accept", [_offers(loads, _are_accepted(dated), "Why")]),
         Section("Where trucks will be short or spare", [MEANINGS["Outlook"], _outlook(dated)]),
         Section(f"Rates {now}", [_rate_meanings(), _table(plan_layout.lanes(dated))]),

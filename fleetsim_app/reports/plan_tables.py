@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pricing.planning import DayPlan
-from pricing.planning.result import LEFT_OUT, UNCOVERED
+from pricing.planning.result import HAUL, LEFT_OUT, UNCOVERED
 from pricing.quotes.bids import UNPLACED
 from scenarios.day import Day
 
@@ -59,10 +59,22 @@ class DatedPlan:
             remarks=np.where(is_unplaced, "", remarks),
             row=loads.sheet.rows,
         )
-        return tables
+        return tables | {"moves": _with_towns(tables["moves"], tables["loads"])}
 
     def _dated(self, table: pd.DataFrame) -> pd.DataFrame:
         stamps = {
             name: self.day.clock.stamps(table[name].to_numpy()) for name in _DATED if name in table
         }
         return table.assign(**stamps).rename(columns=_DATED)
+
+
+def _with_towns(moves: pd.DataFrame, loads: pd.DataFrame) -> pd.DataFrame:
+    """With each load's ends as its file wrote them. An empty move goes from market to market."""
+    hauled = loads.loc[loads["decision"] == HAUL, ["truck", "date", "from", "to"]]
+    towns = hauled.set_index(["truck", "date"]).reindex(
+        pd.MultiIndex.from_frame(moves[["truck", "date"]])
+    )
+    ends = {"from": "origin", "to": "destination"}
+    return moves.assign(
+        **{end: np.where(towns[end].isna(), moves[ends[end]], towns[end]) for end in ends}
+    )

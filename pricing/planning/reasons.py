@@ -37,6 +37,8 @@ def reasons(
         "It pays {gap} under its usual break-even, but fits the rest of the plan.": taken,
         "Its truck is needed for a booked load.": dispatch.taken,
         "It pays less than the {running} that its distance costs to run.": hauls.price < running,
+        "It pays {gap} over its break-even, but no truck is known to be spare in {origin} by "
+        "then. Mark it as booked to have one sent.": pays & ~is_in_window & has_none_spare,
         "No truck is due in {origin} by then, and it does not pay to send one.": has_none,
         "The trucks in {origin} all have loads that are booked or worth as much or more.": (
             has_none_spare

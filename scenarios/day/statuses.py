@@ -30,7 +30,7 @@ _OUT_OF_SERVICE = frozenset(
     {"oos", "shop", "repair", "repairs", "maintenance", "breakdown", "down", "inactive", "sold"}
     | {"unavailable", "unseated", "vacation", "off", "sick", "wrecked", "terminated"}
 )
-_IN_SERVICE = frozenset({"service", "available", "active"})
+IN_SERVICE = frozenset({"service", "available", "active"})
 _FILLER = says.CONSIGNMENT | says.STATUS | {"is", "on", "flag", "y", "n", "or", "per", "yes", "no"}
 
 
@@ -86,5 +86,5 @@ def is_out_of_service(text: str, header: str) -> bool:
     """Whether a truck's status rules it out, or a "no" under a header such as "Active"."""
     words = set(header_words(text[:100]))
     if text.lower() in FALSE_WORDS:
-        return bool(set(header_words(header)) & _IN_SERVICE) and "out" not in header_words(header)
-    return bool(words & _OUT_OF_SERVICE or (words & {"out", "not"} and words & _IN_SERVICE))
+        return bool(set(header_words(header)) & IN_SERVICE) and "out" not in header_words(header)
+    return bool(words & _OUT_OF_SERVICE or (words & {"out", "not"} and words & IN_SERVICE))

@@ -7,11 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetsim import InputError
+from scenarios.day.statuses import IN_SERVICE
 from scenarios.shipments import vocabulary as says
 from scenarios.shipments.details import find_details
 from scenarios.shipments.survey import Survey
 from scenarios.shipments.towns import town_and_state
 from scenarios.shipments.vocabulary import Words
+from scenarios.tables.cells import FALSE_WORDS, TRUE_WORDS
 from scenarios.tables.names import listing, parse_texts
 
 ROLES = ("id", "place", "state", "lat", "lon", "date", "time", "equipment", "status")
@@ -84,10 +86,15 @@ def _find_date(survey: Survey) -> int | None:
 
 
 def _find_status(survey: Survey) -> int | None:
-    found = survey.free(
-        lambda words: words & says.STATUS or words in ({"active"}, {"in", "service"})
-    )
-    return found[0] if found else None
+    """A status, or else a yes or no under a header such as "Available"."""
+    asking = survey.free(lambda words: words and words <= IN_SERVICE | {"in", "is"})
+    found = survey.free(lambda words: words & says.STATUS)
+    return next(iter(found or [at for at in asking if _holds_answers(survey, at)]), None)
+
+
+def _holds_answers(survey: Survey, at: int) -> bool:
+    texts = {text.lower() for text in parse_texts(survey.sample.cells[at])}
+    return texts <= {"", *TRUE_WORDS, *FALSE_WORDS}
 
 
 def _find_id(survey: Survey) -> int | None:
@@ -106,9 +113,8 @@ def _find_places(survey: Survey) -> list[PlaceColumns]:
         lambda words: words <= allowed and words & (_WHERE | _FREE | _NEXT | _NOW)
     ):
         words = survey.words(at)
-        texts = {text.lower() for text in parse_texts(survey.sample.cells[at])}
-        is_other = survey.holds_dates(at) or survey.holds_clock_times(at) or texts & {"yes", "y"}
-        if words & _WHERE or not (is_other or survey.holds_numbers(at)):
+        others = (survey.holds_dates, survey.holds_clock_times, survey.holds_numbers)
+        if words & _WHERE or not (_holds_answers(survey, at) or any(each(at) for each in others)):
             families[words - _WHERE - _PLAIN].append(at)
     ordered = sorted(families, key=_soonness)
     found = [_family(survey, families[key]) for key in ordered]

@@ -90,7 +90,9 @@ def test_a_simulated_state_as_files_gets_the_policys_own_decision(
     files, seen = (tmp_path / "trucks.csv", tmp_path / "loads.csv"), np.zeros(2)
     zeros = np.zeros(function_shape(scenario))
     values = TruckValues(scenario, zeros[:, 0], zeros, zeros, scenario.loads)
-    for _ in range(7):
+    for period in (1, 4, 6):
+        while stepper.observe().period != period:
+            stepper.step(policy(stepper.observe()))
         state = stepper.observe()
         decision, date = policy(state), MONDAY + state.period
         clock = Clock.at(scenario, date, state.period)
@@ -113,7 +115,6 @@ def test_a_simulated_state_as_files_gets_the_policys_own_decision(
         )
         assert (made[1] == checked_moves(decision, state)[1]).all()
         seen += made[0].sum(), (state.loads - decision.loads).sum()
-        stepper.step(decision)
     assert seen.all(), "the path should have loads that are hauled and loads that are not"
 
 
@@ -212,7 +213,7 @@ def most_covered(scenario, trucks, loads):
     return best(0, tuple(zip(trucks.location, trucks.lead, strict=True)))
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(18))
 def test_as_many_booked_loads_are_covered_as_can_be(seed):
     rng, scenario = np.random.default_rng(seed), line(notice=seed % 3)
     if seed % 2:

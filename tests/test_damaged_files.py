@@ -14,10 +14,13 @@ import xlsxwriter
 
 import scenarios
 from fleetsim import InputError, Prices
+from fleetsim_app.reports.plan_tables import DatedPlan
 from fleetsim_app.runs import load_run
 from fleetsim_app.studies import load_study
 from fleetsim_app.studies.plan import plan_cells
 from fleetsim_app.studies.spec import read_study
+from policies import MyopicPolicy, TruckValues
+from pricing import plan_day
 from scenarios.history import as_export, make_history
 from scenarios.tables import write_csv
 
@@ -58,6 +61,10 @@ TEXTS = {
     "markets.csv": "place,market,lat,lon\nQuay,Port,30.1,-95\n",
     "bids.csv": "From,To,From Lat,From Lon,Miles,Rate\n"
     "Quay,Inland,,,510,$1100\nFarm,Port,35,-99,,900\n",
+    "trucks.csv": "Truck,City,Lat,Lon,Free,Time,Trailer,Status\n"
+    "T1,Port,,,3/3/2025,0830,V,Empty\nT2,Quay,30.1,-95,tomorrow,,R,Loaded\nT3,Inland,,,,,V,Shop\n",
+    "offers.csv": "Load,From,To,Pickup,Miles,Rate,Status\n"
+    "1,Quay,Inland,3/3/2025,510,$1100,Booked\n2,Inland,Port,3/5/2025,,900,Offer\n",
     "routing/arcs.csv": "from,to,cost,capacity,extra_cost\nA,B,1,5,2\nB,C,2,9,\nA,C,4,,\n",
     "routing/demands.csv": "origin,destination,intercept,slope,kink,kink_slope,max_price\n"
     "A,C,12,1,2,3,\nA,B,9,2,,,8\n",
@@ -96,6 +103,15 @@ def load_scenario():
     return scenarios.load("scenario")
 
 
+def plan():
+    scenario = load_scenario()
+    day = scenarios.load_day("trucks.csv", "offers.csv", scenario, markets="markets.csv")
+    zeros = np.zeros((2, 1, 2))
+    values = TruckValues(scenario, zeros[:, 0], zeros, zeros, scenario.loads)
+    given = Prices.today(scenario), MyopicPolicy(), day.trucks.rows, day.loads.rows
+    DatedPlan(plan_day(scenario, *given, truck_values=values), day).tables()
+
+
 READERS = {
     "scenario/*": lambda _: load_scenario(),
     "prices.csv rate-sheet.xlsx": lambda file: scenarios.load_prices(file, load_scenario()),
@@ -107,6 +123,7 @@ READERS = {
     "bids.csv markets.csv": lambda _: scenarios.load_bids(
         "bids.csv", load_scenario(), markets="markets.csv"
     ),
+    "trucks.csv offers.csv": lambda _: plan(),
     "routing/*": lambda _: scenarios.load_routing("routing"),
     "town_*": lambda _: scenarios.load_routing("town_net.tntp"),
     "tolls/*": lambda _: scenarios.load_tolls("tolls"),

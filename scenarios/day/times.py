@@ -51,6 +51,14 @@ def with_times(
     )
 
 
+def holds_days(survey: Survey, at: int) -> bool:
+    """Whether a column is mostly dates, with or without a year, or words for them."""
+    if survey.holds_numbers(at):
+        return survey.holds_dates(at)
+    dates = _dates(survey.sample, at, np.datetime64("today"), is_sure=False)
+    return survey.is_mostly(at, ~np.isnat(dates.values))
+
+
 def _dates(sheet: Sheet, at: int, today: np.datetime64, is_sure: bool) -> Cells:
     cells, day_first = sheet.cells[at], sheet.options.day_first
     if not pd.api.types.is_datetime64_any_dtype(cells.dtype):

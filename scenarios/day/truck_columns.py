@@ -8,6 +8,7 @@ import numpy as np
 
 from fleetsim import InputError
 from scenarios.day.statuses import IN_SERVICE
+from scenarios.day.times import holds_days
 from scenarios.shipments import vocabulary as says
 from scenarios.shipments.details import find_details
 from scenarios.shipments.survey import Survey
@@ -23,6 +24,7 @@ _NEXT = (says.SIDES["destination"] - {"to"}) | {"next", "eta", "final", "heading
 _NOW = frozenset({"current", "now", "last", "position", "where", "gps", "known"})
 _PLAIN = says.FILLER | says.TRUCK | {"at", "in", "is", "will", "be", "from", "to", "on"}
 _WHERE = (says.PLACE - {"country", "county"}) | says.LATITUDE | says.LONGITUDE
+_ELSEWHERE = says.WHEN | {"home", "domicile", "base", "origin", "pickup", "license", "plate"}
 _ID = says.TRUCK | says.REFERENCE | {"power", "asset", "code", "name", "driver"}
 
 
@@ -63,24 +65,22 @@ def find_truck_roles(
     return found or [_by_cells(survey, names)]
 
 
-def _soonness(words: Words) -> int:
+def _soonness(words: Words) -> tuple[bool, ...]:
     """Where and when a truck will be free says more than where and when it was last seen."""
-    return 0 if words & _FREE else 1 if words & _NEXT else 2
+    return not words & _FREE, not words & _NEXT, not words & _NOW, bool(words - _PLAIN)
 
 
 def _find_date(survey: Survey) -> int | None:
     def fits(at: int) -> bool:
         words = survey.words(at)
-        if not words or not words <= says.WHEN | _FREE | _NEXT | _PLAIN | {"when", "expected"}:
-            return False
-        if words & (says.WHEN | {"eta", "pta"}):
+        is_plain = words <= says.WHEN | _FREE | _NEXT | _PLAIN
+        if is_plain and words & (says.WHEN | {"eta", "pta"}):
             return True
-        texts = parse_texts(survey.sample.cells[at])
-        is_now = np.isin([text.lower() for text in texts], ["now", "today", "tomorrow"])
-        return bool(is_now.any() or survey.holds_dates(at) or survey.holds_yearless_dates(at))
+        return bool(words & (_FREE | _NEXT)) and not words & _WHERE and holds_days(survey, at)
 
-    def rank(at: int) -> tuple[bool, int]:
-        return survey.holds_clock_times(at), _soonness(survey.words(at))
+    def rank(at: int) -> tuple[bool, ...]:
+        words = survey.words(at)
+        return survey.holds_clock_times(at), not words & (says.WHEN | {"eta"}), *_soonness(words)
 
     return min(filter(fits, survey.free(lambda _: True)), key=rank, default=None)
 
@@ -108,10 +108,7 @@ def _find_id(survey: Survey) -> int | None:
 def _find_places(survey: Survey) -> list[PlaceColumns]:
     """Columns belong together if their headers differ only in the part of the place."""
     families: dict[Words, list[int]] = defaultdict(list)
-    allowed = _WHERE | _FREE | _NEXT | _NOW | _PLAIN
-    for at in survey.free(
-        lambda words: words <= allowed and words & (_WHERE | _FREE | _NEXT | _NOW)
-    ):
+    for at in survey.free(_could_be_place):
         words = survey.words(at)
         others = (survey.holds_dates, survey.holds_clock_times, survey.holds_numbers)
         if words & _WHERE or not (_holds_answers(survey, at) or any(each(at) for each in others)):
@@ -126,13 +123,19 @@ def _find_places(survey: Survey) -> list[PlaceColumns]:
     return [each for each in found if each.place is not None or None not in (each.lat, each.lon)]
 
 
+def _could_be_place(words: Words) -> bool:
+    telling = _FREE | _NEXT | _NOW
+    is_place = words & _WHERE or (words & telling and words <= telling | _PLAIN)
+    return bool(is_place) and not words & _ELSEWHERE
+
+
 def _family(survey: Survey, columns: list[int]) -> PlaceColumns:
     def first(words: Words) -> int | None:
         return next((at for at in columns if survey.words(at) & words), None)
 
-    def rank(at: int) -> tuple[bool, bool, bool]:
-        words = survey.words(at)
-        return not words & says.TOWN, bool(words & says.STATE), bool(words & says.FINER)
+    def rank(at: int) -> tuple[bool, ...]:
+        words, worse = survey.words(at), (says.STATE, {"terminal", "depot", "hub"}, says.FINER)
+        return not words & says.TOWN, *(bool(words & each) for each in worse)
 
     lat, lon, state = first(says.LATITUDE), first(says.LONGITUDE), first(says.STATE)
     place = min((at for at in columns if at not in (lat, lon)), key=rank, default=None)
@@ -154,7 +157,7 @@ def _by_cells(survey: Survey, names: list[str]) -> PlaceColumns:
             at, np.array([town in known or bool(state) for town, state in parts])
         )
 
-    found = [at for at in survey.free(lambda words: not words & {"home", "domicile"}) if fits(at)]
+    found = [at for at in survey.free(lambda words: not words & _ELSEWHERE) if fits(at)]
     if len(found) != 1:
         raise InputError(
             f"no one column among {listing(survey.sheet.headers)} says where each truck is or will "

@@ -21,7 +21,7 @@ def day(answer):
 
 def test_a_run_of_format_1_plans_its_made_up_day(answer, day):
     summary = answer("plan", OLD_RUN, *FILES, "--out", "plan")
-    sheets = pd.read_excel("plan/plan.xlsx", sheet_name=None)
+    sheets = pd.read_excel("plan/plan.xlsx", sheet_name=None, engine="calamine")
     assert sheets["Trucks"]["Truck"].tolist() == day[0]["Truck"].tolist()
     assert sheets["Loads"]["Price"].tolist() == day[1]["Price per load"].tolist()
     hauled = sheets["Loads"].query("Decision == 'Haul'")
@@ -40,7 +40,7 @@ def test_what_cannot_be_placed_is_named_everywhere(cli, day):
     trucks.to_csv("day/trucks.csv", index=False)
     loads.to_csv("day/loads.csv", index=False)
     done = cli("plan", OLD_RUN, *FILES, "--out", "plan")
-    attention = pd.read_excel("plan/plan.xlsx", sheet_name="Attention").set_index("ID")
+    attention = pd.read_excel("plan/plan.xlsx", "Attention", engine="calamine").set_index("ID")
     assert "'Wvxq' is in no market" in attention.loc["L1", "Problem"]
     assert attention.loc["=lost<b>", "Row"] == 2
     assert "Booked load L1: 'Wvxq'" in done.stdout

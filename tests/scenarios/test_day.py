@@ -57,6 +57,8 @@ def test_a_fleet_board_gives_where_and_when_each_truck_will_be_free():
         "Vehicle ID,Latitude,Longitude,Free from\nA7,39.6,-105.1,5 Mar",
         "Truck,Empty Zip,Empty Date\nA7,80202,05/03/2025",
         "Truck No,Current City,State,Date,Available\nA7,Aurora,CO,2025-03-05,Yes",
+        "Truck,Terminal,Projected Empty City,Next Available (CST)\nA7,Miami,Denver CO,3/5 9:00",
+        "Truck,Terminal,Location,Hire Date,Free\nA7,Miami,Denver CO,2020-01-01,2025-03-05",
         "Truck,Parked,PTA\nA7,Denver CO,Wednesday",
     ],
 )

@@ -20,7 +20,8 @@ from fleetsim_app.studies import load_study
 from fleetsim_app.studies.plan import plan_cells
 from fleetsim_app.studies.spec import read_study
 from policies import MyopicPolicy, TruckValues
-from pricing import plan_day
+from pricing.planning import plan_day
+from scenarios.day import load_day
 from scenarios.history import as_export, make_history
 from scenarios.tables import write_csv
 
@@ -105,7 +106,7 @@ def load_scenario():
 
 def plan():
     scenario = load_scenario()
-    day = scenarios.load_day("trucks.csv", "offers.csv", scenario, markets="markets.csv")
+    day = load_day("trucks.csv", "offers.csv", scenario, markets="markets.csv")
     zeros = np.zeros((2, 1, 2))
     values = TruckValues(scenario, zeros[:, 0], zeros, zeros, scenario.loads)
     given = Prices.today(scenario), MyopicPolicy(), day.trucks.rows, day.loads.rows

@@ -28,9 +28,6 @@ _PERIOD_WORK = 3
 _FIRST_LOOK = 16
 # One-sided levels. The first look ends a test only where the drift is plain.
 _PLAIN, _SIGNIFICANT = 0.0005, 0.01
-# Where the start alone moves a path's profit by half as much as its loads do, the fleet has a long
-# memory, and a hint of drift is reason enough to leave the usual warm-up.
-_LONG_MEMORY, _HINT = 0.5, 0.1
 # A bias of this share of an interval's half-width takes its coverage from 95% to 93%.
 _HARMLESS = 0.2
 _ROUNDING = 1e-9
@@ -82,8 +79,12 @@ class Replications:
             if _STRETCH * warm_up > longest or out_of_time():
                 return warm_up, False
             warm_up *= _STRETCH
-        # Where there was drift, some too small for the test to see is likely to be left.
-        return (least if warm_up == least else min(2 * warm_up, longest)), True
+        if warm_up == least:
+            return least, True
+        # Where there was drift, some too small for the test to see is likely to be left. If the
+        # test has played every path from further back, those cost nothing more.
+        is_played = sum(map(len, self._played.get(_STRETCH * warm_up, ()))) == len(self.keys)
+        return (_STRETCH * warm_up if is_played else min(2 * warm_up, longest)), True
 
     @property
     def _work(self) -> float:
@@ -104,9 +105,6 @@ class Replications:
             harmless = _HARMLESS * margin + _ROUNDING * np.abs(early).max()
             if abs(drift.mean) + drift.margin <= harmless:
                 break
-            remembers = np.std(late - early) > _LONG_MEMORY * np.std(early)
-            if remembers and level == _SIGNIFICANT and warm_up == longer.usual_warm_up:
-                level = _HINT
             differs = is_better(late, early, level) or is_better(early, late, level)
             if differs and abs(drift.mean) > harmless:
                 return True

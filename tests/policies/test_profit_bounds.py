@@ -109,7 +109,7 @@ def test_a_market_is_bounded_for_every_number_of_vehicles(shuttle, loads, rent):
         flows.vehicles[:] = guess
         slack = market._bound_at(scenario, network, flows, values) - best
         # A load is counted at no more than half a step of value too much.
-        assert -1e-6 <= slack <= 0.006 * 500 * max(loads, 1)
+        assert -1e-6 <= slack <= 0.003 * 500 * max(loads, 1)
 
 
 @pytest.mark.parametrize("mean", [0.0, 0.4, 23.0, 30.0, 900.0, 1e5])

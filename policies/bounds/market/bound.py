@@ -26,7 +26,7 @@ from policies.period.graph import moves_of
 # In a larger market chance costs under 1%, and the Poisson sums grow long.
 _MOST_LOADS = 2_000
 # The bound is added up on steps of value this many times finer than those of the search.
-_FINER = 4
+_FINER = 8
 
 
 def market_bound(fluid: Fluid, profits: LaneProfits, keep_going: Callable[[], bool]) -> float:

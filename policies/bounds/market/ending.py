@@ -12,12 +12,21 @@ import numpy as np
 from fleetsim.arrays import Floats
 from fleetsim.compiled import compiled_in_place
 from policies.bounds.fluid import Fluid
-from policies.bounds.market.network import Flows, Network, best_spare_move, haul, reprice
+from policies.bounds.market.network import (
+    Flows,
+    Network,
+    best_spare_move,
+    haul,
+    open_market,
+    reprice,
+)
 
 ROUNDS = 160
 # After this many rounds the steps are half as long as at first.
 _HALVING = 20
 _TURNING = 4.0
+# A market hires whole vehicles, so its rent falls in steps. They are rounded over a third of one.
+_SHARPNESS = 3.0
 
 
 def improving_values(fluid: Fluid, network: Network, flows: Flows) -> Iterator[Floats]:
@@ -67,4 +76,9 @@ def _revalue(network: Network, flows: Flows, values: Floats, pace: float) -> Non
         ahead = values[period * size :]
         for place in range(size):
             spare = best_spare_move(network, ahead, place)[1]
-            ahead[place] = spare + reprice(network, flows, ahead, period, place, spare, pace)
+            market = open_market(network, ahead, period, place, spare)
+            whole = int(flows.vehicles[period, place] + 0.5)
+            part = min(0.5, max(-0.5, _SHARPNESS * (flows.vehicles[period, place] - whole)))
+            ahead[place] = spare + reprice(
+                network, flows, market, period, place, whole + part, pace
+            )

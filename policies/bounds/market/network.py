@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetsim.arrays import Floats, Ints
-from fleetsim.compiled import compiled_in_place, inlined
+from fleetsim.compiled import inlined
 from policies.bounds.fluid import Fluid
 from policies.bounds.fluid_dual import LaneCurves
 from policies.bounds.lane_profits import LaneProfits
@@ -131,24 +131,24 @@ def open_market(network: Network, ahead: Floats, period: int, place: int, spare:
     return Market(lanes[own], network.form[own], network.offers, step, network.scratch)
 
 
-@compiled_in_place
+@inlined
 def reprice(
     network: Network,
     flows: Flows,
-    ahead: Floats,
+    market: Market,
     period: int,
     place: int,
-    spare: float,
+    vehicles: float,
     pace: float,
 ) -> float:
     """Move a market's flows toward the rates that suit it, and give what a vehicle adds there.
 
     The chances are smoothed between whole numbers of vehicles, by a quadratic spline.
     """
-    market, scratch = open_market(network, ahead, period, place, spare), network.scratch
-    trial, top = flows.trials[period, place], scratch.shape[1] - 1
-    whole = max(1, int(flows.vehicles[period, place] + 0.5))
-    beyond, rent = max(0.0, flows.vehicles[period, place] + 0.5 - whole), 0.0
+    trial, scratch = flows.trials[period, place], market.scratch
+    top = len(trial) - 1
+    whole = max(1, int(vehicles + 0.5))
+    beyond, rent = max(0.0, vehicles + 0.5 - whole), 0.0
     for level in range(top):
         fewer, one_short = poisson(whole - 1, trial[level])
         exactly = one_short * trial[level] / whole

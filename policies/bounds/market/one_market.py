@@ -77,7 +77,7 @@ def poisson(count: int, mean: float) -> tuple[float, float]:
     return 1 - fewer, exactly
 
 
-@compiled_in_place
+@inlined
 def choose_rates(market: Market) -> tuple[float, float]:
     """What the lanes earn under the tangents in `SLOPE`, and their loads that are worth hauling.
 
@@ -127,7 +127,7 @@ def choose_rates(market: Market) -> tuple[float, float]:
     return total, worthwhile
 
 
-@compiled_in_place
+@inlined
 def _earnings_bound(market: Market, vehicles: int, enough: float) -> tuple[float, float, float]:
     """Bounds on what the market earns, from improving `TRIAL` until the bound is `enough`.
 
@@ -167,7 +167,7 @@ def _earnings_bound(market: Market, vehicles: int, enough: float) -> tuple[float
     return found
 
 
-@compiled_in_place
+@inlined
 def best_hire(market: Market, rent: float, fewest: int, likely: int, most: int) -> float:
     """The most that the market earns if it first hires `fewest` to `most` vehicles at `rent` each.
 

@@ -15,7 +15,7 @@ from fleetsim.arrays import Floats
 from fleetsim.compiled import compiled_in_place
 from fleetsim.scenario import Scenario
 from policies.bounds.fluid import Fluid
-from policies.bounds.market.network import Flows, Network, haul, reprice, spare_values
+from policies.bounds.market.network import Flows, Network, haul, open_market, reprice, spare_values
 
 ROUNDS = 400
 # The lengths of the steps. With longer ones some networks never settle.
@@ -80,13 +80,12 @@ def _hire(
     for period in range(periods):
         ahead, due = values[period * size :], arrivals[period * size :]
         for place in range(size):
-            rent = reprice(network, flows, ahead, period, place, spare[period, place], _PACE)
-            vehicles, gain = (
-                flows.vehicles[period, place],
-                spare[period, place] + rent - ahead[place],
-            )
+            market = open_market(network, ahead, period, place, spare[period, place])
+            vehicles = flows.vehicles[period, place]
+            rent = reprice(network, flows, market, period, place, vehicles, _PACE)
+            gain = spare[period, place] + rent - ahead[place]
             # One vehicle changes the rent by no more than about this.
-            top = network.step[period, place] * (network.scratch.shape[1] - 1)
+            top = market.step * (market.scratch.shape[1] - 1)
             steepest = top / math.sqrt(2 * math.pi * (1 + vehicles))
             vehicles = max(0.0, vehicles + gain / max(step[place] / _HIRE_STEP, steepest))
             flows.vehicles[period, place] = vehicles

@@ -23,8 +23,9 @@ from policies.bounds.market.network import (
 
 ROUNDS = 160
 # After this many rounds the steps are half as long as at first.
-_HALVING = 20
-_TURNING = 4.0
+_HALVING = 8
+# How much faster spare vehicles turn toward a better move than the other flows change.
+_TURNING = 8.0
 # A market hires whole vehicles, so its rent falls in steps. They are rounded over a third of one.
 _SHARPNESS = 3.0
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetsim.arrays import Floats, Ints
-from fleetsim.compiled import inlined
+from fleetsim.compiled import compiled_in_place, inlined
 from policies.bounds.fluid import Fluid
 from policies.bounds.fluid_dual import LaneCurves
 from policies.bounds.lane_profits import LaneProfits
@@ -131,6 +131,24 @@ def open_market(network: Network, ahead: Floats, period: int, place: int, spare:
     return Market(lanes[own], network.form[own], network.offers, step, network.scratch)
 
 
+@compiled_in_place
+def _rent(market: Market, trial: Floats, vehicles: float) -> float:
+    """What one more vehicle adds to a trial. Also puts the trial's tangents in `SLOPE`.
+
+    Both are smoothed between whole numbers of vehicles, by a quadratic spline.
+    """
+    scratch, top, whole = market.scratch, len(trial) - 1, max(1, int(vehicles + 0.5))
+    beyond, rent = max(0.0, vehicles + 0.5 - whole), 0.0
+    for level in range(top):
+        fewer, one_short = poisson(whole - 1, trial[level])
+        exactly = one_short * trial[level] / whole
+        rent += market.step * max(0.0, 1 - fewer - one_short - beyond * exactly)
+        fewer += one_short * (1 - (1 - beyond) ** 2 / 2)
+        scratch[SLOPE, level] = fewer + exactly * beyond**2 / 2
+    scratch[SLOPE, top] = 1.0
+    return rent
+
+
 @inlined
 def reprice(
     network: Network,
@@ -141,31 +159,19 @@ def reprice(
     vehicles: float,
     pace: float,
 ) -> float:
-    """Move a market's flows toward the rates that suit it, and give what a vehicle adds there.
-
-    The chances are smoothed between whole numbers of vehicles, by a quadratic spline.
-    """
+    """Move a market's flows toward the rates that suit it, and give what a vehicle adds there."""
     trial, scratch = flows.trials[period, place], market.scratch
-    top = len(trial) - 1
-    whole = max(1, int(vehicles + 0.5))
-    beyond, rent = max(0.0, vehicles + 0.5 - whole), 0.0
-    for level in range(top):
-        fewer, one_short = poisson(whole - 1, trial[level])
-        exactly = one_short * trial[level] / whole
-        rent += market.step * max(0.0, 1 - fewer - one_short - beyond * exactly)
-        fewer += one_short * (1 - (1 - beyond) ** 2 / 2)
-        scratch[SLOPE, level] = fewer + exactly * beyond**2 / 2
-    scratch[SLOPE, top] = 1.0
+    _rent(market, trial, vehicles)
     worthwhile = choose_rates(market)[1]
     # In a large market a small change in loads turns plenty into shortage.
     share = min(pace, 1 / (1 + math.sqrt(flows.worthwhile[period, place])))
     flows.worthwhile[period, place] += share * (worthwhile - flows.worthwhile[period, place])
-    for level in range(top + 1):
+    for level in range(len(trial)):
         trial[level] += share * (scratch[CHOICE, level] - trial[level])
     for lane in range(network.first[place], network.first[place + 1]):
         change = network.lanes[lane, HAULED] - flows.hauled[period, lane]
         flows.hauled[period, lane] += share * change
-    return rent
+    return _rent(market, trial, vehicles)
 
 
 @inlined

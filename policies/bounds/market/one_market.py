@@ -128,18 +128,21 @@ def choose_rates(market: Market) -> tuple[float, float]:
 
 
 @inlined
-def _earnings_bound(market: Market, vehicles: int, enough: float) -> tuple[float, float, float]:
+def _earnings_bound(
+    market: Market, vehicles: int, enough: float, is_guess: bool
+) -> tuple[float, float, float]:
     """Bounds on what the market earns, from improving `TRIAL` until the bound is `enough`.
 
     With `r` vehicles it earns at most the first number plus `r` times the third; and if `r` is no
     more than `vehicles`, at most the first plus `r` times the second, which is less.
+    A trial that `is_guess` may be more than any rates bring, so the first choice replaces it.
     """
     scratch, step, top = market.scratch, market.step, market.scratch.shape[1] - 1
     least, found = math.inf, (math.inf, 0.0, 0.0)
     likeliest = max(vehicles - 1.0, 1e-9)
     log_factorial = math.lgamma(max(vehicles, 1))
     scratch[SLOPE, top] = min(vehicles, 1)
-    for _ in range(_ROUNDS):
+    for done in range(_ROUNDS):
         more = as_many = 0.0
         for level in range(top):
             fewer, exactly = poisson(vehicles, scratch[TRIAL, level])
@@ -151,6 +154,9 @@ def _earnings_bound(market: Market, vehicles: int, enough: float) -> tuple[float
             least, found = lanes + vehicles * more, (lanes, more, as_many)
         if least <= enough:
             break
+        if is_guess and not done:
+            _copy(scratch[CHOICE], scratch[TRIAL])
+            continue
         gain, bend = scratch[CHOICE, top] - scratch[TRIAL, top], 1e-300
         for level in range(top):
             trial, choice = scratch[TRIAL, level], scratch[CHOICE, level]
@@ -190,7 +196,7 @@ def best_hire(market: Market, rent: float, fewest: int, likely: int, most: int) 
             skipped = int(math.sqrt(nearest) / _STRIDES)
             low = nearest if direction > 0 else max(fewest, nearest - skipped)
             high = min(most, nearest + skipped) if direction > 0 else nearest
-            lanes, more, as_many = _earnings_bound(market, high, best + rent * high)
+            lanes, more, as_many = _earnings_bound(market, high, best + rent * high, high == likely)
             best = max(best, lanes + low * (more - rent), lanes + high * (more - rent))
             if high == likely:
                 _copy(scratch[TRIAL], scratch[FIRST_TRIAL])

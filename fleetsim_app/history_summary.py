@@ -32,10 +32,10 @@ def what_it_shows(check: HistoryCheck) -> str:
     """Which figures match by construction, and which are a test."""
     if not check.figures["loads"].by_construction:
         return "Volumes and rates come from this history; which loads are hauled is simulated."
-    tests = "the markets and the empty share" if "empty_mile_share" in check.figures else "markets"
+    is_known = "empty_mile_share" in check.figures
     return (
-        "Loads match by construction, and revenue and distance largely follow from them; "
-        f"{tests} are the test."
+        "Loads match by construction, and revenue and loaded distance largely follow. The real "
+        f"test is the empty share{'' if is_known else ': hold it to your own records'}."
     )
 
 

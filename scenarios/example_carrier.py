@@ -36,7 +36,7 @@ _LANES = 160
 _LEAST_LANES = 3
 _LOADS_A_DAY = 110
 _VEHICLES = 250
-_COMMITTED_VOLUME = 0.83
+_COMMITTED_VOLUME = 0.8
 
 
 def example() -> Scenario:
@@ -72,7 +72,7 @@ def example() -> Scenario:
 
 
 def committed_example() -> Scenario:
-    """The same network for a carrier that books its loads ahead, and hauls about 95% of them.
+    """The same network for a carrier that books its loads ahead, and hauls nearly all of them.
 
     It has fewer loads, two days' notice, a cost for each refusal, and deadhead in every market.
     """
@@ -83,6 +83,6 @@ def committed_example() -> Scenario:
         locations=replace(carrier.locations, deadhead=deadhead),
         loads=(_COMMITTED_VOLUME * carrier.loads).round(3),
         notice=2,
-        refusal_cost=400,
+        refusal_cost=1600,
         elasticity_range=(0.5, 2),
     )

@@ -9,9 +9,11 @@ from dataclasses import replace
 import numpy as np
 
 from fleetsim import Prices, Progress, Scenario, Update
+from fleetsim.arrays import Floats
 from fleetsim.streams import Purpose, Stream
 from policies.bounds.fluid import rough_values
 from policies.learning.training import Learner
+from scenarios.fitting.demand import rounded
 from scenarios.fitting.fleet import Spread
 
 # The work that one trial aims at, about half a second, and that of a batch too dear to play.
@@ -28,7 +30,7 @@ class Hauling:
     ) -> None:
         self.scenario, self._workers, self._progress = scenario, workers, progress
         self._spread = spread
-        self._shares: dict[tuple[int, float], float] = {}
+        self._hauled: dict[tuple[int, float], Floats] = {}
         cycles = math.ceil(_LEAST_PERIODS / scenario.periods) if scenario.repeats else 1
         work = cycles * _batch_work(scenario)
         self.is_affordable = work <= _MOST_BATCH_WORK
@@ -37,23 +39,42 @@ class Hauling:
 
     def share(self, vehicles: int, refusal_cost: float) -> float:
         """The loads hauled over those offered."""
-        if (vehicles, refusal_cost) not in self._shares:
+        if (vehicles, refusal_cost) not in self._hauled:
             trying = f"{vehicles:,} vehicles, {refusal_cost:,.4g} a refusal"
             self._progress(Update("Matching the fleet to the history", note=trying))
             fleet = replace(self._spread.fleet(self.scenario, vehicles), refusal_cost=refusal_cost)
-            self._shares[vehicles, refusal_cost] = self._simulated(fleet) if vehicles else 0.0
-        return self._shares[vehicles, refusal_cost]
+            none = np.zeros(len(fleet.lanes))
+            self._hauled[vehicles, refusal_cost] = self._simulated(fleet) if vehicles else none
+        return min(
+            1.0, float(self._hauled[vehicles, refusal_cost].sum() / self.scenario.loads.sum())
+        )
 
-    def _simulated(self, scenario: Scenario) -> float:
-        """Training starts from the fluid values, and its own later paths are the sample."""
+    def with_refusals_placed(self, vehicles: int, acceptance: float) -> "Hauling":
+        """The same loads on offer in all, with those that the history lacks moved between lanes.
+
+        They go where this fleet refused loads, in the trial nearest the acceptance. Spread evenly,
+        they let it haul extra good loads in place of bad ones that the real fleet did haul.
+        """
+        tried = (trial for trial in self._hauled if trial[0] == vehicles)
+        nearest = min(tried, key=lambda trial: abs(self.share(*trial) - acceptance))
+        offered = self.scenario.loads.sum(axis=0) + 1e-12
+        refused, unseen = (offered - self._hauled[nearest]).clip(0), (1 - acceptance) * offered
+        placed = min(1.0, refused.sum() / (unseen.sum() + 1e-12))
+        added = (1 - placed) * unseen + placed * unseen.sum() * refused / (refused.sum() + 1e-12)
+        loads = rounded(self.scenario.loads * (acceptance + added / offered))
+        scenario = replace(self.scenario, loads=loads)
+        return Hauling(scenario, self._spread, self._workers, self._progress)
+
+    def _simulated(self, scenario: Scenario) -> Floats:
+        """The loads hauled by lane. Training starts from the fluid values, and is the sample."""
         prices, stream = Prices.today(scenario), Stream(purpose=Purpose.SEARCH)
         learner = Learner(scenario, prices, rough_values(scenario, prices), stream, self._workers)
         means, values = scenario.loads, scenario.haul_values(prices.rates)
         hauled = [
-            (learner.learn(means, values).hauled.mean(axis=0) * means).sum()
+            (learner.learn(means, values).hauled.mean(axis=0) * means).sum(axis=0)
             for _ in range(self._batches)
         ]
-        return min(1.0, float(np.mean(hauled[len(hauled) // 2 :]) / means.sum()))
+        return np.asarray(np.mean(hauled[len(hauled) // 2 :], axis=0))
 
 
 def _batch_work(scenario: Scenario) -> float:

@@ -51,12 +51,17 @@ def match_fleet(
         # Where nothing makes the fleet haul its loads, it is sized as if something did.
         sized_at = given_cost if target is None else cost
         aim = target or ASSUMED_ACCEPTANCE
-        found = calibrate(Hauling(scenario, spread, workers, progress), aim, vehicles, sized_at)
+        hauling, are_hauled = (
+            Hauling(scenario, spread, workers, progress),
+            coverage.demand == "hauled",
+        )
+        found = calibrate(hauling, aim, vehicles, sized_at, are_hauled=are_hauled)
         ledger.notes += _fleet_note(found, aim) if vehicles is None else []
         ledger.notes += _cost_note(found) + _excess_note(found, aim) if is_inferred else []
         ledger.notes += _shortfall_note(found, aim) if found.falls_short and target else []
     scenario = replace(
         spread.fleet(scenario, found.vehicles),
+        loads=scenario.loads if found.loads is None else found.loads,
         refusal_cost=found.refusal_cost if cost is None else cost,
         refusal_cost_source="inferred" if is_inferred else "given",
     )

@@ -14,7 +14,7 @@ from fleetsim.tallies import PROFIT, TallyingLoop
 from policies import MyopicPolicy, train
 from scenarios import example
 
-SEEDS, PATHS = 100, 50
+SEEDS, PATHS = 300, 50
 LONG_RUN = Horizon(warm_up=5_000, scored=100_000, usual_warm_up=5_000)
 
 

@@ -32,7 +32,7 @@ def by_exact_differences(scenario: Scenario) -> Prices:
     """The same search from the same start, but replaying compiled `myopic` for every load."""
     start, pool = solve_fluid(scenario).prices("period"), PathPool(1)
     search = GivenPolicySearch(scenario, start, MyopicPolicy(), "period", SearchSettings(), 0, pool)
-    search.estimator = DerivativeEstimator(scenario, "period", "numerical", pool)
+    search.estimators = [DerivativeEstimator(scenario, "period", "numerical", pool)]
     while search.step() is None:
         pass
     return search.best().prices

@@ -8,6 +8,7 @@ import numpy as np
 from fleetsim import Estimate, Scenario
 from fleetsim_app.console import say, say_table
 from fleetsim_app.history_summary import say_history
+from fleetsim_app.reports import hedge_wording
 from fleetsim_app.reports.bound_wording import headroom, share_reached
 from fleetsim_app.reports.fleet_cash import share_hauled
 from fleetsim_app.reports.wording import cash_of
@@ -73,29 +74,19 @@ def say_result(explanation: Explanation, name: str, folder: Path) -> None:
     if result.given_policy:
         say(f"Both sets of rates are dispatched by the policy {result.given_policy}.")
     say()
+    if result.hedge:
+        _say_gain(explanation)
+        say()
     means = (
         {figure: value.mean for figure, value in operations.items()}
         for operations in (result.baseline_operations, result.operations)
     )
     say_table([*_money_rows(result), *figure_rows(*means)], ("", "Today's rates", "New rates"))
     say()
-    assumed = ", at an assumed elasticity" if scenario.elasticity_source == "assumed" else ""
-    if scenario.has_notional_costs:
-        cash = cash_of(result)
-        say(f"Gain   {cash.gain}{_growth(cash.gain, cash.baseline)} in cash{assumed}")
-    else:
-        say(f"Gain   {result.gain}{_growth(result.gain, result.baseline)}{assumed}")
-    if explanation.history and explanation.history.warning:
-        say(f"       Warning: {explanation.history.warning}")
-    what_if = explanation.what_if
-    half, twice = what_if.gain_at_half_elasticity, what_if.gain_at_twice_elasticity
+    if not result.hedge:
+        _say_gain(explanation)
     net = " net of refusals" * scenario.has_notional_costs
-    say(f"       {half}{net} if customers are half as price-sensitive, {twice} if twice")
-    if scenario.has_notional_costs:
-        say(f"       {result.gain} net of the inferred refusal cost, as the bound is")
-    for notice in (*limit_notices(scenario), *lock_notices(result)):
-        say(f"       {notice}")
-    say(f"Bound  {Estimate.exact(result.bound)}: {headroom(result)}")
+    say(f"Bound  {Estimate.exact(result.bound)}{net}: {headroom(result)}")
     reached = f"; these rates reach {part} of it" if (part := share_reached(result)) else ""
     say(f"       That is the {result.bound_kind} bound{reached}")
     paths = f"95% intervals, from {result.replications:,} paths that the search never saw"
@@ -103,12 +94,41 @@ def say_result(explanation: Explanation, name: str, folder: Path) -> None:
     say(f"{evidence} ({result.method}, {result.status}, {result.seconds:.1f} s)")
     if explanation.history:
         say_history(explanation.history, scenario)
-    if result.kept_today:
+    if result.kept_today and not result.hedge:
         say("The search found nothing better, so these are today's rates, within their limits.")
-    else:
+    elif not result.kept_today:
         _say_largest_changes(explanation)
     say(f"\nReport: {folder / 'report.html'}")
     say(f"Rates:  {folder / 'rate-sheet.xlsx'} and {folder / 'prices.csv'}")
+
+
+def _say_gain(explanation: Explanation) -> None:
+    """The gain, what becomes of it at other elasticities, and whatever casts doubt on it."""
+    result, scenario = explanation.result, explanation.result.scenario
+    money, in_cash = (result.cash, " in cash") if scenario.has_notional_costs else (result, "")
+    assumed = ", at an assumed elasticity" if scenario.elasticity_source == "assumed" else ""
+    say(f"Gain   {money.gain}{_growth(money.gain, money.baseline)}{in_cash}{assumed}")
+    if hedge := result.hedge:
+        say(f"Worst  {hedge.worst_gain}{in_cash}, {hedge_wording.worst_case(scenario, hedge)}")
+        notices = [
+            hedge_wording.sure_moves(explanation),
+            hedge_wording.worth_of_knowing(explanation),
+        ]
+    else:
+        what_if = explanation.what_if.cash or explanation.what_if
+        half, twice = what_if.gain_at_half_elasticity, what_if.gain_at_twice_elasticity
+        notices = [f"{half} if customers are half as price-sensitive, {twice} if twice"]
+    if explanation.history and explanation.history.warning:
+        notices.insert(0, f"Warning: {explanation.history.warning}")
+    if in_cash and not result.kept_today:
+        notices.append(f"Net of the inferred refusal cost, the gain is {result.gain}.")
+    notices += [
+        *hedge_wording.hedge_notices(result),
+        *limit_notices(scenario),
+        *lock_notices(result),
+    ]
+    for notice in filter(None, notices):
+        say(f"       {notice}")
 
 
 def _money_rows(result: FleetResult) -> list[list[str]]:

@@ -17,10 +17,11 @@ from fleetsim_app.runs import CHECKPOINT_FILE, read_record, write_run
 from fleetsim_app.user_code import prints_aside
 from policies.period.solvers import Solver
 from pricing import FleetResult, Status, explain, optimize
-from pricing.fleet import check_choices
+from pricing.fleet import check_choices, range_to_hedge
 from pricing.fleet_request import choices_used
 from pricing.interrupt import deferred_interrupt
 from pricing.locks import Locks
+from pricing.stochastic.hedging.cases import HedgeChoice
 
 _INTERRUPTED_EXIT = 130
 # The shares of a time limit for the rates, and of the rest for explaining them. The report follows.
@@ -55,10 +56,12 @@ class Job:
     solver: Solver = "compiled"
     start: Prices | None = None
     locked: Locks = field(default_factory=dict)
+    hedge: HedgeChoice = "scenario"
 
     def __post_init__(self) -> None:
         has_policy, has_start = self.policy is not None, self.start is not None
         check_choices(self.method, has_policy=has_policy, has_start=has_start)
+        range_to_hedge(self.method, self.hedge, self.scenario)
 
     def folder(
         self,
@@ -103,6 +106,7 @@ class Job:
                 solver=self.solver,
                 start=self.start,
                 locked=self.locked,
+                hedge=self.hedge,
                 seed=self.seed,
                 replications=replications,
                 time_limit=time_limit and _PRICING_SHARE * time_limit,
@@ -141,8 +145,8 @@ class Job:
         if (out / output.RUN_FILE).exists():
             if read_record(out).get("inputs") != self._fingerprint():
                 raise InputError(
-                    "this run had another scenario, method, setting, policy, start, lock or seed; "
-                    "resume with the same ones, or give another --out",
+                    "this run had another scenario, method, setting, policy, start, hedge, lock "
+                    "or seed; resume with the same ones, or give another --out",
                     out,
                 )
         elif not ((out / CHECKPOINT_FILE).exists() or output.is_half_written(out)):
@@ -151,7 +155,8 @@ class Job:
     def _fingerprint(self) -> str:
         vary = settled_vary(self.scenario, self.vary)
         policy = None if self.policy is None else policy_digest(self.policy)
-        further = choices_used(policy, self.solver, self.start, self.locked)
+        hedge = range_to_hedge(self.method, self.hedge, self.scenario)
+        further = choices_used(policy, self.solver, self.start, self.locked, hedge)
         return fingerprint(self.scenario, self.method, vary, self.settings, self.seed, *further)
 
 

@@ -85,7 +85,14 @@ def quote_file(
     # Another seed asks for the trucks to be valued afresh, which takes the policy itself.
     stored = finished.truck_values if seed == finished.summary["seed"] else None
     quoter = Quoter(
-        scenario, finished.prices, finished.policy, seed=seed, workers=workers, truck_values=stored
+        scenario,
+        finished.prices,
+        finished.policy,
+        seed=seed,
+        workers=workers,
+        truck_values=stored,
+        hedge=finished.hedge,
+        sure_moves=runs.sure_moves(run, scenario),
     )
     tabs = []
     for tab in read:

@@ -14,7 +14,8 @@ from fleetsim_app.reports.rate_sheet import write_rate_sheet
 from fleetsim_app.stored_policy import read_policy, read_truck_values, write_policy
 from policies.learning.truck_values import TruckValues
 from pricing import Explanation
-from scenarios import load, load_prices, save
+from pricing.explanation.result import SURE_MOVES_TABLE
+from scenarios import load, load_locks, load_prices, save
 from scenarios.tables import find_optional_table
 
 CHECKPOINT_FILE = "checkpoint.npz"
@@ -36,6 +37,12 @@ class Run:
     summary: dict[str, Any]
     truck_values: TruckValues | None = None
 
+    @property
+    def hedge(self) -> tuple[float, float] | None:
+        """The multiples of the elasticities over which the rates are hedged, if they are."""
+        hedge = self.summary.get("hedge")
+        return (hedge.get("low", 0), hedge.get("high", 0)) if isinstance(hedge, dict) else None
+
 
 def load_run(folder: str | PathLike[str], *, policy: Policy | None = None) -> Run:
     """Open a run folder that `fleetsim optimize` wrote.
@@ -55,6 +62,12 @@ def load_run(folder: str | PathLike[str], *, policy: Policy | None = None) -> Ru
 def markets_file(run: Path) -> Path | None:
     """The table of each town's market, if the run's scenario came with one."""
     return find_optional_table(run / _SCENARIO_FOLDER, _MARKETS_TABLE)
+
+
+def sure_moves(run: Path, scenario: Scenario) -> list[int]:
+    """The lanes whose move is right at any elasticity, if the run was hedged."""
+    file = find_optional_table(run, SURE_MOVES_TABLE)
+    return list(load_locks(file, scenario)) if file else []
 
 
 def write_run(

@@ -9,6 +9,7 @@ from pricing.robust import RobustProblem, RobustResult, RobustSettings, robust_t
 from pricing.routing import RoutingProblem, RoutingResult, RoutingSettings, route
 from pricing.status import Status
 from pricing.stochastic import SearchSettings, TopalogluPowellSettings
+from pricing.stochastic.hedging.outcome import Hedge
 from pricing.tolls import TollProblem, TollResult, TollSettings, toll
 from pricing.trial import TrialDesign, TrialResult, design_trial, draw_trial
 
@@ -16,6 +17,7 @@ __all__ = [
     "Bids",
     "Explanation",
     "FleetResult",
+    "Hedge",
     "KingTopalogluSettings",
     "QuoteTerms",
     "RobustProblem",

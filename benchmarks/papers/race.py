@@ -49,9 +49,7 @@ def _stages(search: PriceSearch, paths: Callable[[], int], growth: float) -> Sta
 def default(_: Bench, scenario: Scenario) -> Stages:
     settings = SearchSettings()
     search = DefaultSearch(solve_fluid(scenario), "period", settings, 0, 1)
-    yield from _stages(
-        search, lambda: search.learner.paths + settings.test_paths * len(search.trace), 1.4
-    )
+    yield from _stages(search, lambda: search.paths + settings.test_paths * len(search.trace), 1.4)
 
 
 def published(bench: Bench, scenario: Scenario) -> Stages:

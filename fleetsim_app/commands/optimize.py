@@ -46,6 +46,15 @@ def optimize(
             show_default="the method's own",
         ),
     ] = None,
+    hedge: Annotated[
+        str,
+        typer.Option(
+            metavar="LOW:HIGH|none",
+            help="Find rates that lose at no elasticity between these multiples of the scenario's, "
+            "as in 0.5:2.",
+            show_default="the scenario's elasticity_range",
+        ),
+    ] = "scenario",
     lock: Annotated[
         Path | None,
         typer.Option(
@@ -90,6 +99,7 @@ def optimize(
         solver=solver,
         start=None if start is None else choices.choose_prices(start, problem, console.note),
         locked={} if lock is None else load_locks(lock, problem, notify=console.note),
+        hedge=hedge,
     )
     named = [word for word in (policy, start) if word not in (None, "adp", "today")]
     inputs = [scenario, *choices.files_named(filter(None, named)), *filter(None, [lock])]

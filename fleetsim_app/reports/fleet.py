@@ -6,8 +6,10 @@ from fleetsim_app.fleet_summary import describe, limit_notices, lock_notices
 from fleetsim_app.reports import fleet_evidence
 from fleetsim_app.reports.bound_wording import headroom, share_reached
 from fleetsim_app.reports.fleet_cash import cash_headlines, cash_notices
+from fleetsim_app.reports.fleet_hedge import hedge_sections, worst_headline
 from fleetsim_app.reports.fleet_history import history_section
 from fleetsim_app.reports.frame import Headline, Section, Table, render
+from fleetsim_app.reports.hedge_wording import hedge_notices
 from fleetsim_app.reports.maps import maps
 from fleetsim_app.reports.wording import (
     amount,
@@ -33,6 +35,7 @@ _IDLE_FLEET, _MANY_MISSED = 0.5, 0.25
 def fleet_report(explanation: Explanation, name: str) -> str:
     result = explanation.result
     sections = [
+        *hedge_sections(explanation),
         fleet_evidence.gain_section(explanation),
         Section("The network", maps(explanation)),
         _lanes(explanation),
@@ -63,7 +66,9 @@ def _headlines(explanation: Explanation) -> list[Headline]:
         ),
     ]
     return [
-        *money,
+        money[0],
+        *worst_headline(result),
+        *money[1:],
         Headline("Average rate", percent(explanation.what_if.level_change, "+"), moves),
         Headline("Share of the bound", reached, headroom(result))
         if (reached := share_reached(result))
@@ -90,7 +95,7 @@ def _notices(explanation: Explanation) -> list[str]:
 
 
 def _run_notices(result: FleetResult) -> list[str]:
-    notices = [*limit_notices(result.scenario), *lock_notices(result)]
+    notices = [*hedge_notices(result), *limit_notices(result.scenario), *lock_notices(result)]
     if result.given_policy:
         notices.append(
             f"These rates were found for the dispatch policy {result.given_policy}. Every figure "
@@ -102,9 +107,8 @@ def _run_notices(result: FleetResult) -> list[str]:
             "vehicles can enter but never leave."
         )
     if result.kept_today:
-        notices.append(
-            "The search found nothing better, so these are today's rates, within limits."
-        )
+        kept = "The search found nothing better, so these are today's rates, within limits."
+        notices += [] if result.hedge else [kept]
     elif result.gain.high < 0:
         notices.append("These rates earn less than today's.")
     elif result.gain.low <= 0 < result.gain.margin:

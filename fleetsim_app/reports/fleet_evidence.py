@@ -10,6 +10,7 @@ from fleetsim_app.reports.estimate_bars import estimate_bars
 from fleetsim_app.reports.frame import BLUE, GREEN, GREY, Chart, Section, Table
 from fleetsim_app.reports.wording import amount, cash_of, distance, percent, span
 from pricing import Explanation, FleetResult, Status
+from pricing.explanation.what_if import WhatIf
 
 _ENDINGS = {
     Status.OPTIMAL: "proved these rates optimal",
@@ -21,7 +22,8 @@ _ENDINGS = {
 
 
 def gain_section(explanation: Explanation) -> Section:
-    gain, what_if = explanation.result.gain, explanation.what_if
+    result, what_if = explanation.result, explanation.what_if.cash or explanation.what_if
+    gain = result.cash.gain if result.scenario.has_notional_costs else result.gain
     parts = {
         "Overall rate level": what_if.level_gain,
         "Mix of lanes": what_if.mix_gain,
@@ -31,8 +33,8 @@ def gain_section(explanation: Explanation) -> Section:
         f"The level is what moving every rate by {percent(what_if.level_change, '+')} would earn. "
         "The mix is what setting each lane's own rate adds to that."
     )
-    if explanation.result.scenario.has_notional_costs:
-        split += " These gains are net of the inferred refusal cost."
+    if result.scenario.has_notional_costs:
+        split += " These gains are in cash."
     cases = {
         "Half as sensitive": what_if.gain_at_half_elasticity,
         "As modelled": gain,
@@ -42,15 +44,12 @@ def gain_section(explanation: Explanation) -> Section:
         "What the gain rests on",
         [
             estimate_bars("Where it comes from", parts, split),
-            estimate_bars(
-                "If customers are more or less price-sensitive", cases, _risk(explanation)
-            ),
+            estimate_bars("If customers are more or less price-sensitive", cases, _risk(what_if)),
         ],
     )
 
 
-def _risk(explanation: Explanation) -> str:
-    what_if = explanation.what_if
+def _risk(what_if: WhatIf) -> str:
     half, twice = what_if.gain_at_half_elasticity, what_if.gain_at_twice_elasticity
     if half.low > 0 and twice.low > 0:
         return "The same rates still beat today's in both cases."

@@ -17,6 +17,7 @@ from scenarios.bids.pickups import pickup_label
 from scenarios.shipments.reading import units_in
 
 _NOT_PRICED = "Not priced."
+_SURE_MOVE = "This lane's move from today's rate is right at any elasticity in the range."
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,6 +142,7 @@ class QuoteSheet:
             np.where(placed & ~linked, "No road or lane links these markets.", ""),
             np.where(quotes["new_lane"], "A new lane, priced from its markets and length.", ""),
             np.where(quotes["raised_to"] != "", "Raised to the " + quotes["raised_to"] + ".", ""),
+            np.where(quotes["sure_move"], _SURE_MOVE, ""),
             np.where(too_small, "The offer is under the minimum charge.", ""),
         ]
         return [" ".join(filter(None, row)) for row in zip(*parts, strict=True)]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fleetsim import Scenario
-from fleetsim_app.reports import wording
+from fleetsim_app.reports import hedge_wording, wording
 from fleetsim_app.reports.workbook import MAX_COLUMNS, MAX_ROWS, Tab, write_workbook
 from pricing import Explanation
 
@@ -43,7 +43,7 @@ def _lane_columns(lanes: pd.DataFrame, scenario: Scenario) -> dict[str, tuple[ob
     """Each header, with its cells and their format."""
     unit, miles = scenario.unit, lanes["miles"]
     ends = [name for name in ("origin", "destination", "equipment", "lane") if name in lanes]
-    marks = {"Locked": lanes["locked"]} if lanes["locked"].any() else {}
+    marks = {"Locked": lanes["locked"], hedge_wording.SURE_MOVE_HEADER: lanes["sure_move"]}
     return {
         **{name.capitalize(): (lanes[name], _TEXT) for name in ends},
         wording.distance(scenario).capitalize(): (miles, _MONEY if miles.min() > 20 else _LOADS),
@@ -58,7 +58,7 @@ def _lane_columns(lanes: pd.DataFrame, scenario: Scenario) -> dict[str, tuple[ob
         "Expected loads hauled": (lanes["loads_hauled"].round(3), _RATE),
         "Expected margin": (lanes["margin"].round(2), _MONEY),
         "Loads of history": (lanes["history"], _MONEY),
-        **{header: (np.where(marked, "yes", ""), _TEXT) for header, marked in marks.items()},
+        **{name: (np.where(mark, "yes", ""), _TEXT) for name, mark in marks.items() if mark.any()},
         "Reason": (lanes["reason"], "General"),
     }
 
@@ -91,6 +91,25 @@ def _markets(explanation: Explanation) -> Tab:
     return Tab("Markets", rows, dict.fromkeys(rows.columns, _TEXT) | figures, frozen=1)
 
 
+def _hedge_notes(explanation: Explanation) -> dict[str, str]:
+    result, hedge = explanation.result, explanation.result.hedge
+    scenario, sentences = result.scenario, hedge_wording.hedge_notices(result)
+    if hedge is None:
+        return {"Hedge": " ".join(sentences)} if sentences else {}
+    worst = (
+        f"{wording.amount(hedge.worst_gain.mean, '+')}{' in cash' * hedge.in_cash} "
+        f"{wording.span(scenario)} ({wording.interval(hedge.worst_gain)}), "
+        f"{hedge_wording.worst_case(scenario, hedge)}."
+    )
+    notes = {"Worst case": " ".join([worst, *sentences])}
+    if explanation.lanes["sure_move"].any():
+        notes[hedge_wording.SURE_MOVE_HEADER] = (
+            "The best rate lies on the same side of today's as the proposed one, at both ends of "
+            "the range and in its middle. The other moves are a compromise."
+        )
+    return notes
+
+
 def _notes(explanation: Explanation, name: str) -> dict[str, str]:
     result, scenario = explanation.result, explanation.result.scenario
     span, unit = wording.span(scenario), scenario.unit
@@ -101,6 +120,7 @@ def _notes(explanation: Explanation, name: str) -> dict[str, str]:
         "Run": f"{name}. {scenario.description}".strip(),
         "Gain": f"{wording.amount(gain.mean, '+')}{in_cash} {span} over today's rates "
         f"({wording.interval(gain)}). {wording.elasticity_notice(scenario)}",
+        **_hedge_notes(explanation),
         "To try other rates": f"Edit the shaded column, Proposed rate per {unit}, and give the "
         "file to fleetsim evaluate --prices. The other figures do not follow your edits.",
         "Break-even rate": f"The running cost of {scenario.cost_per_mile:,.2f} per {unit}"

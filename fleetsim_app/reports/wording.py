@@ -71,10 +71,15 @@ def distance(scenario: Scenario) -> str:
     return "km" if scenario.unit == "km" else "miles"
 
 
+def mean_elasticity(scenario: Scenario) -> float:
+    """That of the average load."""
+    return float(np.average(scenario.lanes.elasticity, weights=scenario.loads.sum(axis=0) + 1e-12))
+
+
 def elasticity_notice(scenario: Scenario) -> str:
     """What any gain from a change of rates rests on."""
     lanes, loads = scenario.lanes, scenario.loads.sum(axis=0) + 1e-12
-    mean = np.average(lanes.elasticity, weights=loads)
+    mean = mean_elasticity(scenario)
     typical = f"{mean:.2g}%" if np.ptp(lanes.elasticity) < 0.05 else f"about {mean:.2g}%"
     answer = f"a rate 1% higher loses {typical} of a lane's loads"
     if scenario.elasticity_source == "assumed":

@@ -21,7 +21,7 @@ from fleetsim_app.choices import (
 from fleetsim_app.studies.spec import MethodChoice, Spec, StudyFile
 from fleetsim_app.studies.tasks import PriceSearch, Trial
 from fleetsim_app.studies.variants import variant
-from pricing.fleet import METHODS, check_choices
+from pricing.fleet import METHODS, check_choices, range_to_hedge
 from pricing.fleet_request import choices_used
 from scenarios import example, load
 from scenarios.tables import Notify
@@ -98,10 +98,17 @@ class _Grid:
         named = self.policies[policy_word] if choice.for_policy else "adp"
         policy = given_policy(named, scenario) if isinstance(named, str) else named
         digest = None if policy is None else policy_digest(named)
-        further = choices_used(digest, "compiled", start)
+        hedge = range_to_hedge(choice.method, choice.hedge, scenario)
+        further = choices_used(digest, "compiled", start, hedge=hedge)
         return {
             seed: PriceSearch(
-                fingerprint(self.key, how, seed, *further), scenario, *how, seed, policy, start
+                fingerprint(self.key, how, seed, *further),
+                scenario,
+                *how,
+                seed,
+                policy,
+                start,
+                hedge,
             )
             for seed in self.spec.seeds
         }

@@ -58,13 +58,20 @@ class MethodChoice(BaseModel):
     settings: dict[str, Any] = Field(default_factory=dict)
     for_policy: bool = False
     start: Word | None = None
+    hedge: str | list[float] = "scenario"
 
     @property
     def label(self) -> str:
-        chosen = {"vary": self.vary, "from": self.start}
+        chosen = {"vary": self.vary, "from": self.start, "hedge": self._hedge_word}
         changed = {name: value for name, value in chosen.items() if value is not None}
         words = (f"{name}={value}" for name, value in (changed | self.settings).items())
         return self.name or " ".join([self.method, *words, *["for the policy"] * self.for_policy])
+
+    @property
+    def _hedge_word(self) -> str | None:
+        if isinstance(self.hedge, list):
+            return ":".join(f"{multiple:g}" for multiple in self.hedge)
+        return None if self.hedge == "scenario" else self.hedge
 
 
 def _as_table(given: object) -> object:

@@ -12,6 +12,7 @@ from fleetsim import FleetsimError, Policy, Prices, Scenario, evaluate, operatin
 from fleetsim.prices import Vary
 from fleetsim_app.choices import choose_policy
 from pricing import optimize
+from pricing.stochastic.hedging.cases import Range
 
 # What became of a task, as JSON. It has an `error` if the task failed.
 Record = dict[str, Any]
@@ -34,6 +35,7 @@ class PriceSearch:
     seed: int
     policy: Policy | None = None
     start: Prices | None = None
+    hedge: Range | None = None
 
     def run(self, threads: int) -> Record:
         result = optimize(
@@ -43,6 +45,7 @@ class PriceSearch:
             settings=self.settings,
             policy=copy.copy(self.policy),
             start=self.start,
+            hedge=self.hedge,
             seed=self.seed,
             # The cells judge the prices, so the search's own report is kept to the least.
             replications=2,

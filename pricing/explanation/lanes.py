@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from fleetsim.arrays import Floats, Ints
+from fleetsim.arrays import Bools, Floats, Ints
 from fleetsim.prices import Prices
 from fleetsim.scenario import Scenario
 from policies.learning.truck_values import TruckValues
@@ -40,7 +40,9 @@ def lane_rates(scenario: Scenario, prices: Prices) -> Floats:
     return np.asarray(np.where(is_constant, rates[0], np.maximum(average, 10**-_DECIMALS)))
 
 
-def lane_table(result: FleetResult, values: TruckValues) -> pd.DataFrame:
+def lane_table(
+    result: FleetResult, values: TruckValues, sure_moves: Bools | bool = False
+) -> pd.DataFrame:
     """A row per lane.
 
     `position_cost` is how much less a truck is worth at the destination than at the origin, and
@@ -69,8 +71,10 @@ def lane_table(result: FleetResult, values: TruckValues) -> pd.DataFrame:
         margin=(loads.hauled * scenario.margins(prices.rates)).sum(axis=0),
         history=lanes.history,
         locked=np.isin(np.arange(len(lanes)), list(result.locked)),
+        sure_move=sure_moves,
     )
-    return table.assign(reason=reasons(table, scenario))
+    hedged = (result.hedge.low, result.hedge.high) if result.hedge else None
+    return table.assign(reason=reasons(table, scenario, hedged))
 
 
 def _loads(result: FleetResult, values: TruckValues) -> _Loads:

@@ -2,7 +2,8 @@
 
 At the best rate, the share of it that is margin over break-even is one over the elasticity
 (Lerner's rule). So a reason says how today's margin stands against that share, then what puts
-break-even where it is, then what held the rate back.
+break-even where it is, then what held the rate back. A hedged rate has no one
+elasticity, so its reason says for which ones the move pays.
 """
 
 from typing import Any
@@ -12,9 +13,12 @@ import pandas as pd
 
 from fleetsim.demand import Curve
 from fleetsim.scenario import Scenario
+from pricing.stochastic.hedging.cases import Range
 
 UNCHANGED = 0.005
 """A rate that moves by less than this share counts as unchanged."""
+
+SURE_MOVE = "This move is right at any elasticity in the range."
 
 # A part of break-even is worth naming from this share of today's price.
 _NOTABLE = 0.08
@@ -24,15 +28,20 @@ _PRICED_OUT = 0.02
 _AT_LIMIT = 0.002
 
 
-def reasons(lanes: pd.DataFrame, scenario: Scenario) -> list[str]:
-    """A reason for each row of the lane table."""
+def reasons(lanes: pd.DataFrame, scenario: Scenario, hedged: Range | None = None) -> list[str]:
+    """A reason for each row of the lane table, whose rates may be `hedged` over a range."""
     given = scenario.lanes
     is_kinked_cut = (given.curve == Curve.KINKED) & (lanes["change"] < 0)
+    elasticity = np.where(is_kinked_cut, given.shape, given.elasticity)
+    low, high = hedged or (1.0, 1.0)
     rows = lanes.assign(
+        is_hedged=hedged is not None,
+        sure_move=lanes.get("sure_move", False),
         locked=lanes.get("locked", False),
         lowest=given.min_rate,
         highest=given.max_rate,
-        elasticity=np.where(is_kinked_cut, given.shape, given.elasticity),
+        least_elasticity=low * elasticity,
+        most_elasticity=high * elasticity,
         deadhead_cost=scenario.deadhead_costs,
         refusal_cost=scenario.refusal_costs,
         cushion=1 - lanes["break_even"] / lanes["today"],
@@ -47,7 +56,8 @@ def _reason(lane: Any, running_cost: float) -> str:
     if lane.loads_today == lane.loads_offered == 0:
         return "No loads are expected on this lane."
     if abs(lane.change) < UNCHANGED:
-        sentences = ["Unchanged: no allowed rate earns clearly more.", _limit(lane)]
+        across = " across the range of elasticities" * lane.is_hedged
+        sentences = [f"Unchanged: no allowed rate earns clearly more{across}.", _limit(lane)]
     elif lane.change > 0:
         sentences = [
             _why_up(lane, running_cost),
@@ -57,7 +67,7 @@ def _reason(lane: Any, running_cost: float) -> str:
         ]
     else:
         sentences = [_why_down(lane), _position(lane), _limit(lane)]
-    return " ".join(filter(None, sentences))
+    return " ".join(filter(None, [*sentences, SURE_MOVE * lane.sure_move]))
 
 
 def _why_up(lane: Any, running_cost: float) -> str:
@@ -67,18 +77,22 @@ def _why_up(lane: Any, running_cost: float) -> str:
         return "Up: today's rate does not cover the running cost."
     if lane.cushion < 0:
         return "Up: today's rate is below break-even."
-    if lane.elasticity <= 1:
+    if lane.most_elasticity <= 1:
         return "Up: a higher rate loses few loads here."
-    if lane.cushion * lane.elasticity < 1:
-        return f"Up: {_margin(lane)}; below {1 / lane.elasticity:.0%}, a rise pays."
+    if lane.cushion * lane.most_elasticity < 1:
+        return f"Up: {_margin(lane)}; below {1 / lane.most_elasticity:.0%}, a rise pays."
+    if lane.cushion * lane.least_elasticity < 1:
+        return f"Up: {_margin(lane)}{_pays_if(lane, 'a rise pays at an elasticity under')}."
     if _refusals_cost(lane):
         return "Up, to be offered fewer loads that the fleet cannot haul."
     return "Up, though its average break-even does not call for it."
 
 
 def _why_down(lane: Any) -> str:
-    if lane.cushion * lane.elasticity > 1:
-        return f"Down: {_margin(lane)}; above {1 / lane.elasticity:.0%}, a cut pays."
+    if lane.cushion * lane.least_elasticity > 1:
+        return f"Down: {_margin(lane)}; above {1 / lane.least_elasticity:.0%}, a cut pays."
+    if lane.cushion * lane.most_elasticity > 1:
+        return f"Down: {_margin(lane)}{_pays_if(lane, 'a cut pays at an elasticity over')}."
     if 0 < lane.loads_hauled < _MOST_HAULED * lane.loads_offered:
         hauled = f"{lane.loads_hauled / lane.loads_offered:.0%}"
         return f"Down, to have loads when a truck is spare: the fleet hauls {hauled} of them."
@@ -87,6 +101,11 @@ def _why_down(lane: Any) -> str:
 
 def _margin(lane: Any) -> str:
     return f"today's margin over break-even is {lane.cushion:.0%}"
+
+
+def _pays_if(lane: Any, condition: str) -> str:
+    """Break-even itself moves with the elasticity, so a sure move is not held to this threshold."""
+    return "" if lane.sure_move else f"; {condition} {1 / lane.cushion:.1f}"
 
 
 def _position(lane: Any) -> str:

@@ -1,32 +1,21 @@
 """What the gain is made of, and what is left of it if customers answer otherwise to price."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fleetsim.evaluation import report_keys
-from fleetsim.path_pool import PathPool
 from fleetsim.prices import Prices
 from fleetsim.progress import Progress, Update
 from fleetsim.scenario import Scenario
 from fleetsim.statistics import Estimate
-from policies.learning.training import TRAINING_PATHS, train
 from policies.space_time import SpaceTime
-from pricing.deterministic.known_loads import best_dispatch
+from pricing.deterministic.known_loads import best_dispatch, known_loads
+from pricing.explanation.brief_runs import BriefRuns, difference
 from pricing.fleet_result import FleetResult
 from pricing.locks import with_locks
-from pricing.status import Status
+from pricing.stochastic.hedging.cases import at_multiple
+from pricing.stochastic.hedging.outcome import CaseGain
 
-Cases = list[tuple[Scenario, Prices]]
-Gains = tuple[Estimate, Estimate, Estimate, Estimate]
-
-_FEWEST_PATHS = 8
-# The intervals aim at this share of the gain, on between an eighth and a half of the run's paths.
-_PRECISION = 0.1
-_LEAST_EFFORT, _MOST_EFFORT = 1 / 8, 1 / 2
-# A path of about this many loads costs so little that it is not worth sparing.
-_CHEAP_PATH = 400
 _STAGE = "Testing what the gain rests on"
 
 
@@ -36,7 +25,10 @@ class WhatIf:
 
     `level_change` is the share by which the new rates raise the price of today's loads.
     `level_gain` is what moving every rate by that share would earn, and `mix_gain` is the rest of
-    the gain. The other two keep the new rates, and scale every lane's elasticity.
+    the gain. The other two keep the new rates, and scale every lane's elasticity; a hedge that has
+    measured them already has done so on all the run's paths.
+
+    Where refusal costs are not real money, `cash` has the same figures without them.
     """
 
     level_change: float
@@ -45,23 +37,36 @@ class WhatIf:
     gain_at_half_elasticity: Estimate
     gain_at_twice_elasticity: Estimate
     replications: int
+    cash: "WhatIf | None" = None
 
 
-def what_if(result: FleetResult, pool: PathPool, progress: Progress) -> WhatIf:
-    """Split the result's gain, and test it. For known loads the answers are exact."""
+def what_if(runs: BriefRuns, progress: Progress) -> WhatIf:
+    """Split a result's gain, and test it. For known loads the answers are exact."""
+    result = runs.result
     scenario, today = result.scenario, Prices.today(result.scenario)
     if np.array_equal(result.prices.rates, today.rates):
         none = Estimate.exact(0.0)
         return WhatIf(0.0, none, none, none, none, 0)
-    change, allowed = level_change(scenario, result.prices), with_locks(scenario, result.locked)
-    cases = [
-        (scenario, Prices(today.rates * (1 + change)).within_limits(allowed)),
-        (scenario.with_elasticity(scale=0.5), result.prices),
-        (scenario.with_elasticity(scale=2.0), result.prices),
-    ]
-    if not result.replications:
-        return WhatIf(change, *_planned(result, cases, progress), 0)
-    return WhatIf(change, *_simulated(result, cases, pool, progress), _effort(result)[1])
+    change = level_change(scenario, result.prices)
+    level = Prices(today.rates * (1 + change)).within_limits(with_locks(scenario, result.locked))
+    measured = {case.multiple: case for case in result.hedge.cases} if result.hedge else {}
+    gains: list[CaseGain] = []
+    for prices, multiple in (cases := [(level, 1.0), (result.prices, 0.5), (result.prices, 2.0)]):
+        progress(Update(_STAGE, len(gains), len(cases)))
+        if prices is result.prices and multiple in measured:
+            gains.append(measured[multiple])
+        elif result.replications:
+            gains.append(runs.gain(prices, multiple))
+        else:
+            gains.append(_planned(result, prices, multiple))
+
+    def figures(whole: Estimate, in_cash: bool) -> WhatIf:
+        level, half, twice = (case.figure(in_cash) for case in gains)
+        paths = runs.paths if result.replications else 0
+        return WhatIf(change, level, difference(whole, level), half, twice, paths)
+
+    cash = figures(result.cash.gain, True) if scenario.has_notional_costs else None
+    return replace(figures(result.gain, False), cash=cash)
 
 
 def level_change(scenario: Scenario, prices: Prices) -> float:
@@ -71,56 +76,10 @@ def level_change(scenario: Scenario, prices: Prices) -> float:
     return float((miles * prices.rates).sum() / bill - 1) if bill else 0.0
 
 
-def _simulated(result: FleetResult, cases: Cases, pool: PathPool, progress: Progress) -> Gains:
-    """Each case on the first of the result's own paths, under its given policy or a trained one.
-
-    Brief training costs a policy as much as a typical gain, so today's rates get the same. Every
-    curve passes through today's rate and volume, so that one baseline serves all cases.
-    """
-    training, paths = _effort(result)
-    keys, profits = report_keys(result.seed, paths), []
-    cases = [(result.scenario, Prices.today(result.scenario)), *cases]
-    for done, (scenario, prices) in enumerate(cases):
-        progress(Update(_STAGE, done, len(cases)))
-        how: dict[str, Any] = {"paths": training, "seed": result.seed, "workers": pool.workers}
-        policy = (
-            result.policy
-            if result.given_policy
-            else train(scenario, prices, solver=result.solver, **how)
-        )
-        profits.append(pool.profits(scenario, prices, policy, keys))
-    level, half, twice = (Estimate.of(case - profits[0]) for case in profits[1:])
-    return level, _remainder(result.gain, level), half, twice
-
-
-def _planned(result: FleetResult, cases: Cases, progress: Progress) -> Gains:
-    """Each case exactly, by the best plan for its known loads."""
-    gains = []
-    for done, (scenario, prices) in enumerate(cases):
-        progress(Update(_STAGE, done, len(cases)))
-        plan = best_dispatch(SpaceTime(scenario, scenario.periods), prices.rates)
-        gains.append(Estimate.exact(plan.profit - result.baseline.mean))
-    level, half, twice = gains
-    return level, _remainder(result.gain, level), half, twice
-
-
-def _effort(result: FleetResult) -> tuple[int, int]:
-    """The paths to train each case on and to score it on: a share of what the baseline took.
-
-    Counting paths rather than seconds keeps the figures the same from one run to the next.
-    """
-    gain, loads = result.gain, result.scenario.loads
-    needed = (gain.margin / (_PRECISION * gain.mean)) ** 2 if gain.mean else _MOST_EFFORT
-    affordable = _CHEAP_PATH / (loads.sum() + loads.size / 20)
-    share = float(np.clip(max(needed, affordable), _LEAST_EFFORT, _MOST_EFFORT))
-    # Values that wrap round take longer to settle than those that the horizon's end pins down.
-    training = TRAINING_PATHS // (2 if result.scenario.repeats else 6)
-    if result.status in (Status.TIME_LIMIT, Status.INTERRUPTED):
-        training, share = training // 2, _LEAST_EFFORT / 2
-    return training, max(round(share * result.replications), _FEWEST_PATHS)
-
-
-def _remainder(whole: Estimate, part: Estimate) -> Estimate:
-    """The interval treats the two as independent. They share paths, so it is on the wide side."""
-    mean, margin = whole.mean - part.mean, float(np.hypot(whole.margin, part.margin))
-    return Estimate(mean, mean - margin, mean + margin)
+def _planned(result: FleetResult, prices: Prices, multiple: float) -> CaseGain:
+    """A case exactly, by the best plan for its known loads."""
+    scenario = at_multiple(result.scenario, multiple)
+    plan = best_dispatch(SpaceTime(scenario, scenario.periods), prices.rates)
+    refusals = ((known_loads(scenario, prices.rates) - plan.taken()) @ scenario.refusal_costs).sum()
+    gains = plan.profit - result.baseline.mean, plan.profit + refusals - result.cash.baseline.mean
+    return CaseGain(multiple, *map(Estimate.exact, gains))

@@ -1,5 +1,6 @@
 """The break-even and recommended rate of each bid, and the answer to each offer."""
 
+from collections.abc import Collection
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 
@@ -12,12 +13,13 @@ from fleetsim.path_pool import PathPool
 from fleetsim.policy import Policy
 from fleetsim.prices import Prices
 from fleetsim.scenario import Scenario
-from policies.bounds.fluid_dual import LaneCurves, best_prices
 from policies.learning.truck_values import TruckValues
 from pricing.explanation.lanes import lane_rates, period_weights
 from pricing.explanation.markets import market_worth, settled_values
 from pricing.quotes.bids import UNDATED, UNPLACED, Bids, QuoteTerms
 from pricing.quotes.going_rates import GoingRates
+from pricing.quotes.new_lanes import typical_best_price
+from pricing.stochastic.hedging.cases import HedgeChoice, Range, chosen_range
 
 _NEW_LANE = -1
 _CHUNK_CELLS = 2_000_000
@@ -33,6 +35,8 @@ def quote(
     seed: int = 0,
     workers: int | None = None,
     truck_values: TruckValues | None = None,
+    hedge: HedgeChoice = "scenario",
+    sure_moves: Collection[int] = (),
 ) -> pd.DataFrame:
     """A row for each bid, with NaN where it cannot be priced.
 
@@ -41,8 +45,19 @@ def quote(
     `raised_to` names what the recommended rate had to be raised to, if anything.
 
     What a truck is worth is simulated under the policy, unless a run's `truck_values` are given.
+    A new lane's rate is hedged as `optimize` would hedge it. `sure_move` marks the bids on the
+    lanes, by index, of `sure_moves`.
     """
-    quoter = Quoter(scenario, prices, policy, seed=seed, workers=workers, truck_values=truck_values)
+    quoter = Quoter(
+        scenario,
+        prices,
+        policy,
+        seed=seed,
+        workers=workers,
+        truck_values=truck_values,
+        hedge=hedge,
+        sure_moves=sure_moves,
+    )
     return quoter.quote(bids, terms)
 
 
@@ -57,18 +72,21 @@ class Quoter:
     seed: int = 0
     workers: int | None = None
     truck_values: TruckValues | None = None
+    hedge: HedgeChoice = "scenario"
+    sure_moves: Collection[int] = ()
 
     def quote(self, bids: Bids, terms: QuoteTerms | None = None) -> pd.DataFrame:
         scenario, terms = self.scenario, terms or QuoteTerms()
         _check_indices(scenario, bids)
         hauls = _hauls(scenario, bids)
         cost, lane_rate = _over_periods(self._values, self.prices, hauls)
-        best = _best_rates(scenario, hauls, lane_rate, cost)
+        best = _best_rates(scenario, hauls, lane_rate, cost, chosen_range(self.hedge, scenario))
         fuel = terms.fuel_in(terms.run_basis)
         priced = pd.DataFrame(
             {
                 "miles": hauls["miles"],
                 "new_lane": hauls["lane"] == _NEW_LANE,
+                "sure_move": hauls["lane"].isin(list(self.sure_moves)),
                 "break_even": np.maximum(0.0, cost - fuel),
                 "best": best - fuel,
             }
@@ -149,23 +167,17 @@ def _over_periods(
     return cost - spared / miles, rate
 
 
-def _best_rates(scenario: Scenario, hauls: pd.DataFrame, lane_rate: Floats, cost: Floats) -> Floats:
+def _best_rates(
+    scenario: Scenario, hauls: pd.DataFrame, lane_rate: Floats, cost: Floats, hedge: Range | None
+) -> Floats:
     """A lane's proposed rate, tapered to the haul's length. A new lane's is worked out afresh."""
     origin, destination, miles, lane = _columns(hauls)
     going = GoingRates.of(scenario)
     rates = lane_rate * (miles / scenario.lanes.miles[lane]) ** going.taper
     new = lane == _NEW_LANE
     today = going.rate(origin[new], destination[new], miles[new])
-    rates[new] = today * _typical_best_price(scenario, cost[new] / today)
+    rates[new] = today * typical_best_price(scenario, cost[new] / today, hedge)
     return np.asarray(rates)
-
-
-def _typical_best_price(scenario: Scenario, costs: Floats) -> Floats:
-    """The best relative price at each relative cost, on the curve and limits of a typical lane."""
-    by_elasticity = np.lexsort((scenario.loads.sum(axis=0), scenario.lanes.elasticity))
-    typical = by_elasticity[len(by_elasticity) // 2]
-    curve = LaneCurves._make(np.array(field[[typical]]) for field in LaneCurves.of(scenario))
-    return np.asarray(best_prices(curve, np.ascontiguousarray(costs[:, None]))[:, 0])
 
 
 def _on_terms(priced: pd.DataFrame, bids: Bids, terms: QuoteTerms) -> pd.DataFrame:
@@ -193,5 +205,6 @@ def _on_terms(priced: pd.DataFrame, bids: Bids, terms: QuoteTerms) -> pd.DataFra
             ),
             "offer": offer,
             "decision": np.select([offer >= enough, offer < enough], ["accept", "decline"], ""),
+            "sure_move": priced["sure_move"].eq(True),
         }
     )

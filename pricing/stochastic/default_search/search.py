@@ -24,7 +24,8 @@ from pricing.stochastic.default_search.stopping import StoppingTest
 from pricing.stochastic.effort import default_min_paths
 from pricing.stochastic.search import Proposal, trace_table
 
-_FIRST_TEST = 32
+# Several fleets cost more to test, and the gains that set their weights take longer to show.
+_FIRST_TEST, _FIRST_TEST_OF_SEVERAL = 32, 128
 # Prices wait while the slopes, which start flat, take their shape.
 _SHAPING_PATHS = 16
 
@@ -93,7 +94,8 @@ class DefaultSearch:
 
     def step(self) -> Status | None:
         settings = self.settings
-        test_at = min(_FIRST_TEST << len(self.trace), settings.max_paths)
+        first_test = _FIRST_TEST if len(self.fleets) == 1 else _FIRST_TEST_OF_SEVERAL
+        test_at = min(first_test << len(self.trace), settings.max_paths)
         if self.paths < test_at:
             self._learn()
         while self.paths < _SHAPING_PATHS:

@@ -32,6 +32,10 @@ _LEAST_SHARE = 0.25
 _SHUNNED_SHARE = 0.03
 
 
+def paths_in_steps(steps: int, scenario: Scenario) -> int:
+    return steps * paths_for(_STEP_CYCLES, scenario)
+
+
 class GivenPolicySearch:
     """A `PriceSearch` that leaves the policy as it is. `rates` are by block of periods and lane."""
 
@@ -52,7 +56,7 @@ class GivenPolicySearch:
         self.estimators = [
             DerivativeEstimator(case, vary, "likelihood-ratio", pool) for case in self.aim.scenarios
         ]
-        self.step_paths = paths_for(_STEP_CYCLES, scenario)
+        self.step_paths = paths_in_steps(1, scenario)
         self.min_paths = (
             settings.min_paths or default_min_steps(scenario, self.step_paths) * self.step_paths
         )

@@ -26,6 +26,8 @@ from pricing.stochastic.hedging.meter import GainMeter, guarded_figures
 
 # With this much extra weight, a case has the rates nearly to itself.
 _MOST_EXTRA = 8.0
+# The prediction holds only near the present rates, so a test adds at most this to twice a weight.
+_MOST_RISE = 0.75
 _SWEEPS = 3
 # Until the rates have had this many steps, a loss shows where they began and not a wrong weight.
 _SETTLING_STEPS = 8
@@ -94,12 +96,13 @@ class HedgedAim(Aim):
             slope = slopes[DERIVATIVE] + figure * slopes[REFUSALS] - slopes[CURVATURE] * move / 2
             return float(gains[case, figure] + (slope * move).sum())
 
+        most = np.minimum(2 * self.extra + _MOST_RISE, _MOST_EXTRA)
         for _ in range(_SWEEPS):
             for row in np.ndindex(self.extra.shape):
                 if (without := predicted(0.0, *row)) >= 0:
                     continue
-                if (at_most := predicted(_MOST_EXTRA, *row)) > 0:
-                    self.extra[row] = brentq(predicted, 0.0, _MOST_EXTRA, row, xtol=0.005)
+                if (at_most := predicted(most[row], *row)) > 0:
+                    self.extra[row] = brentq(predicted, 0.0, most[row], row, xtol=0.005)
                 elif at_most < without:
                     self.extra[row] = 0.0
 

@@ -24,10 +24,21 @@ SHARED = Path(os.environ.get("FLEETSIM_SHARED", Path(__file__).parents[2] / "sha
 
 @pytest.fixture(scope="session")
 def shared():
-    """The folder of reference cases and real data, which is not part of the repository."""
+    """The folder of real data and the largest cases, which is not part of the repository."""
     if not SHARED.is_dir():
-        pytest.skip("the reference cases and real data in ../shared are absent")
+        pytest.skip("the real data and the largest cases in ../shared are absent")
     return SHARED
+
+
+@pytest.fixture
+def case_folder(request):
+    """Finds a reference case by name."""
+
+    def find(name):
+        own = Path(__file__).parents[1] / "cases" / name
+        return own if own.is_dir() else request.getfixturevalue("shared") / "cases" / name
+
+    return find
 
 
 @pytest.fixture

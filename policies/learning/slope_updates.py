@@ -41,11 +41,8 @@ def learn_rents(
     row `node` of a period's rents learns from `node` of the next period's records. A rent is what
     a vehicle is worth there less its worth a period later, and the last is its whole worth.
     """
-    (periods, nodes, _), (steps, spread, demand, discount, projects), size = (
-        rents.shape,
-        smoothing,
-        len(regions),
-    )
+    (periods, nodes, _), size = rents.shape, len(regions)
+    steps, spread, demand, discount, projects = smoothing
     left, right = np.empty(nodes), np.empty(nodes)
     for period in range(first, stop if repeats else min(stop, periods - 1)):
         for path in range(len(steps)):
@@ -72,21 +69,25 @@ def _remove_drift(rents: Floats, arrived: Ints, left: Floats, right: Floats, reg
 
     In an operation that goes on, values would grow by this much for ever. Every vehicle earns one
     last rent, so the change alters no decision.
+
+    The gap between the last vehicle and one more would grow too, since one more for ever earns
+    less. But a move never adds a vehicle to the fleet, so one vehicle's share of the gap comes off.
     """
-    total, fleet = np.zeros(regions.max() + 1), np.zeros(regions.max() + 1)
+    drift, gap, fleet = np.zeros((3, regions.max() + 1))
     last, segments = len(rents) - len(regions), rents.shape[1]
     for node in range(len(rents)):
         count, region = arrived[node], regions[node % len(regions)]
         if count:
-            held = (
-                rents[node, segment_of(count - 1, segments)]
-                + rents[node, segment_of(count, segments)]
+            below, above = segment_of(count - 1, segments), segment_of(count, segments)
+            drift[region] += (
+                count * (left[node] + right[node] - rents[node, below] - rents[node, above]) / 2
             )
-            total[region] += count * (left[node] + right[node] - held) / 2
+            gap[region] += count * (left[node] - right[node]) / 2
             fleet[region] += count if node >= last else 0
     for location, region in enumerate(regions):
-        left[last + location] -= total[region] / max(fleet[region], 1.0)
-        right[last + location] -= total[region] / max(fleet[region], 1.0)
+        share = 1 / max(fleet[region], 1.0)
+        left[last + location] -= share * (drift[region] + share * gap[region])
+        right[last + location] -= share * (drift[region] - share * gap[region])
 
 
 @compiled_in_place

@@ -10,6 +10,7 @@ from policies import ValuePolicy, train
 from policies.period.ortools_solver import solve_ortools
 from policies.period.problem import PeriodProblem, solve_compiled
 from scenarios import load
+from tests.dynamic_programming import best_profit
 
 
 @pytest.mark.parametrize("solver", [solve_compiled, solve_ortools])
@@ -59,8 +60,18 @@ def test_other_slopes_take_the_place_of_the_rents(backhaul):
 
 
 @pytest.mark.parametrize(("case", "prototype"), [("small-ample", 10_858), ("small-mixed", 9_826)])
-def test_steady_state_profit_is_what_an_independent_implementation_found(shared, case, prototype):
-    scenario = load(shared / "cases" / case)
+def test_steady_state_profit_is_what_an_independent_implementation_found(
+    case_folder, case, prototype
+):
+    scenario = load(case_folder(case))
     prices = Prices.today(scenario)
     profit = evaluate(scenario, prices, train(scenario, prices, workers=1), 600, workers=1).profit
     assert profit.mean > 0.995 * prototype
+
+
+def test_two_trucks_are_not_kept_apart_by_the_worth_of_a_third(shuttle):
+    changes = {"lanes": {"miles": 263, "rate": [3.5, 2.2]}, "empty_miles": [[0, 263], [263, 0]]}
+    scenario = shuttle(vehicles=(1, 1), periods=1, loads=(1.2, 0.45), repeats=True, **changes)
+    prices = Prices.today(scenario)
+    profit = evaluate(scenario, prices, train(scenario, prices, workers=1), 2000, workers=1).profit
+    assert profit.mean > 0.98 * best_profit(scenario, prices)

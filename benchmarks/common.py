@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-# The reference cases and real data are other people's files, so they are not in the repository.
+# Real data are other people's files, and two cases are large, so they are not in the repository.
 SHARED = Path(os.environ.get("FLEETSIM_SHARED", Path(__file__).parents[2] / "shared"))
 # A child's peak memory starts from its parent's, so a small process stands between.
 _METER = """
@@ -18,6 +18,11 @@ started = time.perf_counter()
 subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
 print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
+
+
+def case_folder(name: str) -> Path:
+    own = Path(__file__).parents[1] / "cases" / name
+    return own if own.is_dir() else SHARED / "cases" / name
 
 
 def show(title: str, rows: pd.DataFrame | list[dict[str, object]]) -> None:

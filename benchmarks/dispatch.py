@@ -7,7 +7,7 @@ from unittest.mock import patch
 
 import numpy as np
 
-from benchmarks.common import SHARED, run_parts, show
+from benchmarks.common import case_folder, run_parts, show
 from benchmarks.networks import small_network, tiny_network, with_far_place
 from fleetsim import Estimate, Prices, Scenario, Stepper, evaluate
 from policies import RollingPolicy, hindsight_bound, train
@@ -29,7 +29,7 @@ def _adp_profit(scenario: Scenario, paths: int) -> Estimate:
 def cases() -> None:
     rows = []
     for case, reference in PROTOTYPE.items():
-        scenario = load(SHARED / "cases" / case)
+        scenario = load(case_folder(case))
         profit = _adp_profit(scenario, 600 if scenario.notice else 6000)
         rows.append({"Case": case, "Profit": profit, "Share": f"{profit.mean / reference:.1%}"})
     show("Today's rates, against the prototype", rows)
@@ -66,7 +66,7 @@ def _show_leads(title: str, leads: list[float], tolerated: float) -> None:
 
 def notice() -> None:
     """Profit as notice grows, beside the most that hindsight allows."""
-    booked, rows = load(SHARED / "cases" / "booked-14"), []
+    booked, rows = load(case_folder("booked-14")), []
     bound = hindsight_bound(booked, Prices.today(booked), 40)
     for periods in (0, 1, 2, 3, 6):
         scenario = replace(booked, notice=periods)
@@ -79,7 +79,7 @@ def notice() -> None:
 def speed() -> None:
     """The flows of a path under two periods' notice, in both solvers."""
     rows = []
-    booked = load(SHARED / "cases" / "booked-14")
+    booked = load(case_folder("booked-14"))
     for name, scenario in {"booked-14": booked, "example": replace(example(), notice=2)}.items():
         prices = Prices.today(scenario)
         policy, problems = train(scenario, prices), []

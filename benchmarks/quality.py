@@ -4,7 +4,7 @@ import math
 import time
 from dataclasses import replace
 
-from benchmarks.common import SHARED, run_parts, show
+from benchmarks.common import case_folder, run_parts, show
 from fleetsim import Estimate, evaluate
 from fleetsim.progress import silent
 from policies import solve_fluid
@@ -26,7 +26,7 @@ STANDARD_ERROR = 0.0005
 
 def bounds() -> None:
     """How much of the bound the rates reach, and the bound's share of the processor's time."""
-    scenarios = {case: load(SHARED / "cases" / case) for case in [*REFERENCE, "booked-14"]}
+    scenarios = {case: load(case_folder(case)) for case in [*REFERENCE, "booked-14"]}
     for repeats in (False, True):
         optimize(replace(generate(3, 2, 5, loads=5), repeats=repeats), workers=1)  # Compile.
     rows = []
@@ -59,7 +59,7 @@ def _precise_profit(result: FleetResult) -> Estimate:
 def profits() -> None:
     rows = []
     for case, (*best, bound) in REFERENCE.items():
-        scenario, row = load(SHARED / "cases" / case), {"Case": case}
+        scenario, row = load(case_folder(case)), {"Case": case}
         for vary, reference in zip(("lane", "period"), best, strict=True):
             result = optimize(scenario, vary=vary)
             profit = _precise_profit(result)

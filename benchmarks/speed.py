@@ -7,18 +7,16 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import scenarios
-from benchmarks.common import SHARED, command, fastest, run_parts, show
+from benchmarks.common import SHARED, case_folder, command, fastest, run_parts, show
 from benchmarks.lean_simpy import lean_profits
 from fleetsim import Prices, Scenario, evaluate
 from fleetsim.evaluation import report_keys
 from policies import ValuePolicy, solve_fluid, train
 from pricing import SearchSettings, optimize
 
-CASES = SHARED / "cases"
-
 
 def _trained(case: str) -> tuple[Scenario, Prices, ValuePolicy]:
-    scenario = scenarios.load(CASES / case)
+    scenario = scenarios.load(case_folder(case))
     prices = solve_fluid(scenario).prices()
     return scenario, prices, train(scenario, prices)
 
@@ -99,7 +97,7 @@ def commands() -> None:
         command("fit", *dispatch, "--vehicles", 50, "--cost-per-mile", 1.10, "--out", fitted)
         command("demo", *out)
         costs = {"--help": min(command("--help") for _ in range(10)), "demo": command("demo", *out)}
-        for folder in (CASES / "paper-40", CASES / "carrier-135", fitted):
+        for folder in (case_folder("paper-40"), case_folder("carrier-135"), fitted):
             for name in ("optimize", "evaluate"):
                 costs[f"{name} {folder.name}"] = command(name, folder, *out)
     _show_costs("Commands", costs)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks.common import SHARED, command, run_parts, show
+from benchmarks.common import SHARED, case_folder, command, run_parts, show
 from pricing import Status, TollResult, TollSettings, toll
 from scenarios import generate_tolls, load_tolls
 
@@ -44,7 +44,7 @@ def capacities() -> None:
     """The cases whose optima are known from a separate implementation."""
     rows: list[dict[str, object]] = []
     for name, optimum in CAPACITY_OPTIMA.items():
-        problem = load_tolls(SHARED / "cases" / name)
+        problem = load_tolls(case_folder(name))
         runs = {method: toll(problem, method=method) for method in ("auto", "mip", "heuristic")}
         figures = {name: f"{run.profit:,.0f} in {run.seconds:.1f} s" for name, run in runs.items()}
         rows.append({"Case": name, "Optimum": f"{optimum:,}", **figures})

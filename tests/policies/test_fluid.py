@@ -103,12 +103,12 @@ def test_backhaul_rates_worked_by_hand(shuttle, vehicles):
     ("case", "bound"),
     [("scarce-20", 446_739), ("busy-lanes-20", 475_933), ("long-haul-20", 942_176)],
 )
-def test_bounds_match_an_independent_implementation(shared, case, bound):
-    assert solve_fluid(load(shared / "cases" / case)).bound == pytest.approx(bound, rel=0.002)
+def test_bounds_match_an_independent_implementation(case_folder, case, bound):
+    assert solve_fluid(load(case_folder(case))).bound == pytest.approx(bound, rel=0.002)
 
 
-def test_capped_rates_keep_the_right_to_refuse_a_load(shared):
-    scenario = load(shared / "cases" / "scarce-20")
+def test_capped_rates_keep_the_right_to_refuse_a_load(case_folder):
+    scenario = load(case_folder("scarce-20"))
     rate = scenario.lanes.rate
     capped = replace(scenario.lanes, min_rate=0.85 * rate, max_rate=1.15 * rate)
     assert solve_fluid(replace(scenario, lanes=capped)).bound == pytest.approx(391_600, rel=0.001)

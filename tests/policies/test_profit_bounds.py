@@ -206,5 +206,5 @@ def test_optimize_reports_the_least_bound_and_the_fluid_one(shuttle):
         ("busy-lanes-20", 434_555, 0.97),
     ],
 )
-def test_the_default_searchs_rates_are_certified(shared, case, earned, share):
-    assert share <= earned / profit_bound(load(shared / "cases" / case)).value < 1
+def test_the_default_searchs_rates_are_certified(case_folder, case, earned, share):
+    assert share <= earned / profit_bound(load(case_folder(case))).value < 1

@@ -54,8 +54,8 @@ def test_slopes_learn_the_chance_that_a_vehicle_finds_a_load(shuttle):
 @pytest.mark.parametrize(
     ("case", "myopic", "adp"), [("scarce-20", 242_198, 292_415), ("long-haul-20", 602_871, 813_014)]
 )
-def test_policies_earn_what_an_independent_implementation_found(shared, case, myopic, adp):
-    scenario = load(shared / "cases" / case)
+def test_policies_earn_what_an_independent_implementation_found(case_folder, case, myopic, adp):
+    scenario = load(case_folder(case))
     prices = Prices.today(scenario)
     assert evaluate(scenario, prices, MyopicPolicy(), 2000).profit.mean == (
         pytest.approx(myopic, rel=0.005)

@@ -115,8 +115,8 @@ def test_part_of_a_load_is_never_refused(shuttle):
 @pytest.mark.parametrize(
     ("case", "optimum"), [("known-loads-5", 1_998_507.70), ("known-loads-20", 9_134_663.11)]
 )
-def test_the_reference_optima_are_found(shared, case, optimum):
-    result = optimize(load(shared / "cases" / case), method="deterministic", workers=1)
+def test_the_reference_optima_are_found(case_folder, case, optimum):
+    result = optimize(load(case_folder(case)), method="deterministic", workers=1)
     assert result.profit.mean == pytest.approx(optimum, rel=1e-8)
     assert result.plan["profit"].sum() == pytest.approx(optimum, rel=1e-8)
 

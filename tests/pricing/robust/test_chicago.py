@@ -10,7 +10,7 @@ def test_fifty_observations_leave_little_regret_in_chicago(shared):
     train = np.loadtxt(folder / "chicago-train-weekends.csv", delimiter=",")
     test = np.loadtxt(folder / "chicago-test-weekends.csv", delimiter=",")
     rng, regrets = np.random.default_rng(1), []
-    while len(regrets) < 200:
+    for _ in range(1000):
         times = np.vstack([rng.choice(train, 50, replace=False), test])
         pair = rng.choice(np.unique(ends), 2, replace=False).tolist()
         try:
@@ -18,4 +18,7 @@ def test_fifty_observations_leave_little_regret_in_chicago(shared):
         except InputError:
             continue
         regrets.append(robust_toll(problem).backtest.scores["robust"].regret.mean)
+        if len(regrets) == 200:
+            break
+    assert len(regrets) == 200
     assert np.mean(regrets) <= 0.025

@@ -3,7 +3,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import settings as examples
 from hypothesis import strategies as st
 from scipy import stats
@@ -186,10 +186,25 @@ def test_bad_input_is_named(attempt, message):
     support=st.sampled_from([(0, math.inf), (0, 5), (5, 6)]),
     prices=st.sampled_from([None, [0], [1, 6], [1e6]]),
 )
+@example(
+    times=[5, 7, 7],
+    method="closed-form",
+    nature=NATURES[0],
+    usage=None,
+    kappa=None,
+    support=(0, math.inf),
+    prices=None,
+)
 def test_odd_histories_and_settings_get_an_answer_or_a_message(times, method, **settings):
     try:
         result = solve(times, method, folds=2, **settings)
-    except InputError:
+    except InputError as error:
+        # Only settings that narrow the answer, or a history too short to test on, may be refused.
+        is_plain = settings["support"] == (0, math.inf) and not (
+            settings["usage"] or settings["prices"]
+        )
+        if is_plain and len(times) >= 3:
+            raise AssertionError(f"a plain problem was refused: {error}") from error
         return
     assert result.toll >= 0
     assert 0 <= result.usage <= 1

@@ -154,8 +154,8 @@ def test_a_price_limit_can_force_a_prohibitive_cost(network, dear):
 
 
 @pytest.mark.parametrize(("case", "optimum"), [("routing-10", 993.8022), ("routing-50", 27628.809)])
-def test_reference_optima(shared, audit, case, optimum):
-    result = route(load_routing(shared / "cases" / case), settings=ALONE)
+def test_reference_optima(case_folder, audit, case, optimum):
+    result = route(load_routing(case_folder(case)), settings=ALONE)
     assert result.status == "optimal"
     assert (result.profit, result.bound) == pytest.approx((optimum, optimum), rel=1e-6)
     audit(result.plan)

@@ -8,6 +8,7 @@ from fleetsim import InputError, Lanes, Prices, evaluate
 from fleetsim.streams import Purpose, Stream
 from policies import Fluid
 from pricing import SearchSettings, Status, optimize
+from pricing.stochastic import optimizer
 from pricing.stochastic.default_search.search import DefaultSearch
 from scenarios import load
 
@@ -50,8 +51,8 @@ def test_backhaul_rates_do_not_depend_on_where_the_trucks_start(shuttle, vehicle
         ("long-haul-20", "lane", 867_886),
     ],
 )
-def test_the_reference_profits_are_reached(shared, case, vary, best):
-    scenario = load(shared / "cases" / case)
+def test_the_reference_profits_are_reached(case_folder, case, vary, best):
+    scenario = load(case_folder(case))
     result = optimize(scenario, vary=vary, replications=30)
     assert evaluate(scenario, result.prices, result.policy, 6000).profit.mean > 0.997 * best
     assert result.status is Status.CONVERGED
@@ -59,7 +60,11 @@ def test_the_reference_profits_are_reached(shared, case, vary, best):
 
 @pytest.mark.parametrize("repeats", [False, True])
 @pytest.mark.parametrize("seed", range(12))
-def test_any_scenario_gets_rates_within_limits_and_below_the_bound(random_scenario, seed, repeats):
+def test_any_scenario_gets_rates_within_limits_and_below_the_bound(
+    random_scenario, monkeypatch, seed, repeats
+):
+    # Falling back on today's rates would hide a search that loses.
+    monkeypatch.setattr(optimizer, "_choose", lambda found, *_: (found, False))
     scenario = random_scenario(seed, repeats=repeats)
     result = optimize(scenario, vary=2, **QUICK)
     rates, (low, high) = result.prices.rates, scenario.lanes.limits

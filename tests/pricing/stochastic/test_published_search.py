@@ -149,9 +149,9 @@ def test_a_repeating_shuttle_gets_its_backhaul_rates(shuttle):
 @pytest.mark.parametrize(
     ("case", "best"), [("scarce-20", 366_369), ("balanced-20", 477_701), ("busy-lanes-20", 434_410)]
 )
-def test_the_reference_profits_are_reached(shared, case, best):
+def test_the_reference_profits_are_reached(case_folder, case, best):
     # The first rounds of the default run, whose later incumbents must test better still.
-    scenario, settings = load(shared / "cases" / case), TopalogluPowellSettings(max_rounds=15)
+    scenario, settings = load(case_folder(case)), TopalogluPowellSettings(max_rounds=15)
     result = optimize(scenario, method="topaloglu-powell", settings=settings, replications=30)
     assert evaluate(scenario, result.prices, result.policy, 1500).profit.mean > 0.98 * best
 

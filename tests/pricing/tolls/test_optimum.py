@@ -158,8 +158,8 @@ def test_the_tables_add_up():
 
 @pytest.mark.parametrize("method", EXACT)
 @pytest.mark.parametrize(("case", "optimum"), [("12", 3686), ("60a", 4322), ("60b", 11933)])
-def test_the_capacity_cases(shared, method, case, optimum):
-    result = toll(load_tolls(shared / "cases" / f"capacity-{case}"), method=method)
+def test_the_capacity_cases(case_folder, method, case, optimum):
+    result = toll(load_tolls(case_folder(f"capacity-{case}")), method=method)
     assert (result.status, result.profit) == (Status.OPTIMAL, pytest.approx(optimum))
 
 

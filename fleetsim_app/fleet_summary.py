@@ -11,7 +11,6 @@ from fleetsim_app.history_summary import say_history
 from fleetsim_app.reports import hedge_wording
 from fleetsim_app.reports.bound_wording import headroom, share_reached
 from fleetsim_app.reports.fleet_cash import share_hauled
-from fleetsim_app.reports.wording import cash_of
 from pricing import Explanation, FleetResult
 from scenarios.tables.names import counted
 
@@ -137,7 +136,7 @@ def _money_rows(result: FleetResult) -> list[list[str]]:
     label, profits = profit_label(scenario), [str(result.baseline), str(result.profit)]
     if not scenario.refusal_costs.any():
         return [[label, *profits]]
-    cash = cash_of(result)
+    cash = result.cash
     shares = (share_hauled(each) for each in (result.baseline_operations, result.operations))
     rows = [
         [label.replace("Profit", "Cash"), str(cash.baseline), str(cash.profit)],

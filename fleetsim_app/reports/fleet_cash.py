@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from fleetsim import Estimate
 from fleetsim_app.reports.frame import Headline
-from fleetsim_app.reports.wording import amount, cash_of, percent, span, spelt_interval
+from fleetsim_app.reports.wording import amount, percent, span, spelt_interval
 from pricing import FleetResult
 
 
@@ -12,7 +12,7 @@ def cash_headlines(result: FleetResult, caveat: str) -> list[Headline]:
     """Nothing, unless the refusal cost was inferred. `caveat` follows the gain."""
     if not result.scenario.has_notional_costs:
         return []
-    cash, per = cash_of(result), span(result.scenario)
+    cash, per = result.cash, span(result.scenario)
     gain, baseline = cash.gain, cash.baseline.mean
     share = f"{percent(gain.mean / baseline, '+')} " if baseline > 0 else ""
     today, new = share_hauled(result.baseline_operations), share_hauled(result.operations)

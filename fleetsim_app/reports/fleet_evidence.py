@@ -8,7 +8,7 @@ from fleetsim import Estimate
 from fleetsim_app.reports.bound_wording import bound_paragraph
 from fleetsim_app.reports.estimate_bars import estimate_bars
 from fleetsim_app.reports.frame import BLUE, GREEN, GREY, Chart, Section, Table
-from fleetsim_app.reports.wording import amount, cash_of, distance, percent, span
+from fleetsim_app.reports.wording import amount, distance, percent, span
 from pricing import Explanation, FleetResult, Status
 from pricing.explanation.what_if import WhatIf
 
@@ -66,7 +66,7 @@ def operations_section(result: FleetResult) -> Section:
     before, after, miles = result.baseline_operations, result.operations, distance(result.scenario)
     has_refusals = bool(result.scenario.refusal_costs.any())
     figures = {
-        **({"Cash": (cash_of(result).baseline, cash_of(result).profit)} if has_refusals else {}),
+        **({"Cash": (result.cash.baseline, result.cash.profit)} if has_refusals else {}),
         "Profit, net of refusals" if has_refusals else "Profit": (result.baseline, result.profit),
         "Revenue": (before["revenue"], after["revenue"]),
         "Loads offered": (before["loads_offered"], after["loads_offered"]),

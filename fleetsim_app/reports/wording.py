@@ -1,7 +1,5 @@
 """The words and number styles that the reports and the rate sheet share."""
 
-from typing import NamedTuple
-
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -62,7 +60,7 @@ def span(scenario: Scenario) -> str:
 def leading_gain(result: FleetResult) -> tuple[Estimate, str]:
     """The gain to show first, and the words that follow it. Avoided penalties are not money."""
     if result.scenario.has_notional_costs:
-        return cash_of(result).gain, " in cash"
+        return result.cash.gain, " in cash"
     return result.gain, ""
 
 
@@ -95,15 +93,3 @@ def elasticity_notice(scenario: Scenario) -> str:
             "in the loads, not error in that estimate."
         )
     return f"Gains from new rates rest on the scenario's elasticities: {answer}."
-
-
-class _Cash(NamedTuple):
-    profit: Estimate
-    baseline: Estimate
-    gain: Estimate
-
-
-def cash_of(result: FleetResult) -> _Cash:
-    """Profit, baseline and gain without refusal costs, from the operating figures."""
-    profit, baseline = result.operations["cash"], result.baseline_operations["cash"]
-    return _Cash(profit, baseline, Estimate.exact(profit.mean - baseline.mean))

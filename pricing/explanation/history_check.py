@@ -107,6 +107,7 @@ def check_history(result: FleetResult, workers: int | None = None) -> HistoryChe
         max(_FEWEST_PATHS, result.replications // 4),
         seed=result.seed,
         workers=workers,
+        warm_up=result.baseline_warm_up,
     )
     return HistoryCheck(figures, _markets(scenario, history, hauled), warning)
 

@@ -10,7 +10,6 @@ from fleetsim import Lanes, Locations, Scenario
 from fleetsim.history import History
 from fleetsim_app.fleet_summary import say_result
 from fleetsim_app.reports.maps import maps
-from fleetsim_app.reports.wording import cash_of
 from pricing.explanation.history_check import check_history
 from scenarios import load_prices
 
@@ -78,7 +77,7 @@ def test_cash_leads_only_where_the_refusal_cost_was_inferred(run, capsys):
     say_result(explanation, "Shuttle", folder)
     said = capsys.readouterr().out
     assert said.index("Cash per cycle") < said.index("Offered loads hauled") < said.index("Profit")
-    assert f"Gain   {cash_of(result).gain}" in said
+    assert f"Gain   {result.cash.gain}" in said
     report = (folder / "report.html").read_text(encoding="utf-8")
     assert report.index("Gain in cash") < report.index("Against the history")
 

@@ -29,7 +29,8 @@ def run_notices(result: FleetResult) -> list[str]:
         )
     elif result.status is Status.INTERRUPTED:
         notices.append("The search was cut short (interrupted), so better rates may exist.")
-    if result.kept_today:
+    # A hedge that ran its course gives its own reason for keeping today's rates.
+    if result.kept_today and (result.status.cut_short or not result.hedge):
         why = "The search found nothing better"
         if result.status.cut_short:
             why = "The run ended before any rates had tested better"

@@ -11,6 +11,7 @@ from fleetsim_app.history_summary import say_history
 from fleetsim_app.reports import hedge_wording
 from fleetsim_app.reports.bound_wording import headroom, share_reached
 from fleetsim_app.reports.fleet_cash import share_hauled
+from fleetsim_app.settling_notices import run_notices
 from pricing import Explanation, FleetResult
 from scenarios.tables.names import counted
 
@@ -93,9 +94,9 @@ def say_result(explanation: Explanation, name: str, folder: Path) -> None:
     say(f"{evidence} ({result.method}, {result.status}, {result.seconds:.1f} s)")
     if explanation.history:
         say_history(explanation.history, scenario)
-    if result.kept_today and not result.hedge:
-        say("The search found nothing better, so these are today's rates, within their limits.")
-    elif not result.kept_today:
+    for notice in run_notices(result):
+        say(notice)
+    if not result.kept_today:
         _say_largest_changes(explanation)
     say(f"\nReport: {folder / 'report.html'}")
     say(f"Rates:  {folder / 'rate-sheet.xlsx'} and {folder / 'prices.csv'}")

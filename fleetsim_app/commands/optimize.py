@@ -1,5 +1,6 @@
 """`fleetsim optimize` and `fleetsim demo`: prices and a policy, into a run folder."""
 
+import time
 from pathlib import Path
 from typing import Annotated
 
@@ -78,6 +79,7 @@ def optimize(
     as_json: options.Json = False,
 ) -> None:
     """Find lane rates and a dispatch policy, and what they earn."""
+    started = time.perf_counter()
     from fleetsim_app import choices, console, pricing_job
     from fleetsim_app.user_code import prints_aside
     from scenarios import load, load_locks
@@ -104,7 +106,7 @@ def optimize(
     named = [word for word in (policy, start) if word not in (None, "adp", "today")]
     inputs = [scenario, *choices.files_named(filter(None, named)), *filter(None, [lock])]
     folder = job.folder(out, overwrite=overwrite, resume=resume, inputs=inputs)
-    job.run(folder, replications, time_limit, workers, as_json)
+    job.run(folder, replications, pricing_job.time_left(time_limit, started), workers, as_json)
 
 
 def demo(

@@ -21,7 +21,8 @@ from fleetsim_app.reports.wording import (
     span,
     spelt_interval,
 )
-from pricing import Explanation, FleetResult, Status
+from fleetsim_app.settling_notices import run_notices
+from pricing import Explanation, FleetResult
 from pricing.explanation.reasons import UNCHANGED
 from scenarios.tables.names import counted
 
@@ -102,21 +103,14 @@ def _run_notices(result: FleetResult) -> list[str]:
             "but the bound assumes it, today's profit and the break-even rates included."
         )
     if result.profit.low > result.bound and result.profit.margin:
-        notices.append(
-            "The simulated profit is above the bound, so it could not last. Look for a place that "
-            "vehicles can enter but never leave."
-        )
-    if result.kept_today:
-        kept = "The search found nothing better, so these are today's rates, within limits."
-        notices += [] if result.hedge else [kept]
-    elif result.gain.high < 0:
+        notices.append("The simulated profit is above the bound, so it could not last.")
+    notices += run_notices(result)
+    if result.gain.high < 0 and not result.kept_today:
         notices.append("These rates earn less than today's.")
-    elif result.gain.low <= 0 < result.gain.margin:
+    elif result.gain.low <= 0 < result.gain.margin and not result.kept_today:
         notices.append(
             "The gain's interval includes zero: these rates may earn no more than today's."
         )
-    if result.status in (Status.TIME_LIMIT, Status.INTERRUPTED):
-        notices.append(f"The search was cut short ({result.status}), so better rates may exist.")
     if not result.replications:
         notices.append(
             "Profits here are exact for loads that are known in advance, and random loads will "

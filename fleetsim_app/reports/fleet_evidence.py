@@ -89,9 +89,8 @@ def operations_section(result: FleetResult) -> Section:
         f"pricing alone does. {'Cash' if has_refusals else 'Profit'} is revenue less the running "
         "cost of loaded and empty moves; fixed costs are not counted."
     )
-    caption = "The rows under profit come from fewer runs, so they do not add up to it exactly."
     formats = dict.fromkeys(headers[1:], "figure")
-    table = Table(pd.DataFrame(rows, columns=headers), formats, caption * bool(result.replications))
+    table = Table(pd.DataFrame(rows, columns=headers), formats)
     return Section("The fleet before and after", [text, table])
 
 

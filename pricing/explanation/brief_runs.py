@@ -57,7 +57,7 @@ class BriefRuns:
             )
         keys = report_keys(result.seed, self.paths)
         played = Replications(self.pool.paths(scenario, prices, policy), keys)
-        return evaluation_of(played, result.warm_up)
+        return evaluation_of(played, max(result.warm_up or 0, result.baseline_warm_up or 0))
 
 
 def difference(whole: Estimate, part: Estimate) -> Estimate:

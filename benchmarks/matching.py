@@ -20,10 +20,8 @@ from scenarios.tables import write_csv
 PATHS = 100
 BROKER = {"revenue": "book_price"}
 REAL_FILES = [
-    ("dispatch-2025.xlsx", 50, 1.1, {}, None),
     ("dispatch-2025.xlsx", None, 1.8, {}, None),
     ("broker-2024.csv", 60, 1.1, BROKER, 40),
-    ("broker-2024.csv", None, 1.8, BROKER, 40),
 ]
 
 

@@ -6,13 +6,18 @@ from functools import cached_property
 import numpy as np
 
 from fleetsim.arrays import Floats, Ints
+from fleetsim.horizon import cycle_work
 from fleetsim.path_pool import PathPool
-from fleetsim.policy import Policy
+from fleetsim.policy import Policy, plays_as
 from fleetsim.prices import Prices
 from fleetsim.scenario import Scenario
-from policies.learning.truck_values import TruckValues
+from policies.adp import ValuePolicy
+from policies.learning.truck_values import TruckValues, truck_values
 from pricing.explanation.markets import settled_values
 from pricing.planning.hauls import period_at
+
+# A dispatcher is waiting, so a large fleet's values come from fewer cycles than those of `quote`.
+_LARGE_WORK, _FEW_CYCLES = 5_000, 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,5 +57,11 @@ class UsualCosts:
     def _values(self) -> TruckValues:
         if self.stored is not None:
             return self.stored
+        scenario, prices, policy, seed = self.scenario, self.prices, self.policy, self.seed
+        is_large = cycle_work(scenario) * (scenario.notice + 1) > _LARGE_WORK
+        if is_large and plays_as(policy, ValuePolicy):
+            return truck_values(
+                scenario, prices, policy, paths=_FEW_CYCLES, seed=seed, workers=self.workers
+            )
         with PathPool(self.workers) as pool:
-            return settled_values(self.scenario, self.prices, self.policy, self.seed, pool)
+            return settled_values(scenario, prices, policy, seed, pool)

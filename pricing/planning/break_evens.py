@@ -9,6 +9,7 @@ import pandas as pd
 from fleetsim.arrays import Bools, Floats, Ints
 from policies.period.problem import PeriodProblem, Plan, marginal_values
 from pricing.planning.dispatch import Dispatch
+from pricing.planning.hauls import Trips
 from pricing.planning.usual_costs import UsualCosts
 
 _TRIP = ["lead", "origin", "destination", "periods"]
@@ -21,42 +22,33 @@ class BreakEvens:
     usual: UsualCosts
     dispatch: Dispatch
 
-    def of(
-        self, lead: Ints, origin: Ints, destination: Ints, miles: Floats, taken: Bools | None = None
-    ) -> Floats:
+    def of(self, trips: Trips, taken: Bools | None = None) -> Floats:
         """For one more such load or, of one that the policy has `taken`, for keeping it."""
-        scenario, problem = self.usual.scenario, self.dispatch.problem
-        prices = np.full(len(lead), np.nan)
+        problem, prices = self.dispatch.problem, np.full(len(trips.lead), np.nan)
         if problem is not None:
-            at = lead < self.dispatch.window
-            trip = lead[at], origin[at], destination[at]
-            cut, rest = self.usual.within_reach(*trip, miles[at])
-            trips = pd.MultiIndex.from_arrays([*trip, scenario.travel_periods(cut)])
-            truck = self._truck_costs(problem, trips, False if taken is None else taken[at])
-            running = (cut + scenario.locations.deadhead[origin[at]]) * scenario.cost_per_mile
-            prices[at] = running + rest + truck
+            at = trips.lead < self.dispatch.window
+            near = self.usual.within_reach(trips.where(at))
+            truck = self._truck_costs(problem, near, False if taken is None else taken[at])
+            prices[at] = near.running + truck
         at = np.isnan(prices)
-        prices[at] = self.usual.break_even(lead[at], origin[at], destination[at], miles[at])
+        prices[at] = self.usual.break_even(trips.where(at))
         return prices
 
-    def _truck_costs(
-        self, problem: PeriodProblem, trips: pd.MultiIndex, taken: Bools | bool
-    ) -> Floats:
+    def _truck_costs(self, problem: PeriodProblem, trips: Trips, taken: Bools | bool) -> Floats:
         """A truck fewer at one end and one more at the other, unless a like move gives way.
 
         It is NaN where a booked load hangs on the truck, since no price makes up for that.
         """
-        lead, origin, destination, periods = (
-            trips.get_level_values(n).to_numpy() for n in range(4)
-        )
+        lead, origin, destination, _, periods, _ = trips
+        alike = pd.MultiIndex.from_arrays([lead, origin, destination, periods])
         (loss, gain), limit = self._marginal_values, self.dispatch.must / 2
         start, end = (lead, origin), (lead + periods, destination)
         made, passed_over = self._rivals
         weight = problem.weights[lead]
         # Where no truck can be spared, the price is the one that would hold if another came free.
         leaving = np.where(loss[start] < limit, loss[start], gain[start])
-        more = np.fmin((leaving - gain[end]) / weight, made.reindex(trips).to_numpy())
-        kept = np.fmax((gain[start] - loss[end]) / weight, passed_over.reindex(trips).to_numpy())
+        more = np.fmin((leaving - gain[end]) / weight, made.reindex(alike).to_numpy())
+        kept = np.fmax((gain[start] - loss[end]) / weight, passed_over.reindex(alike).to_numpy())
         costs = np.where(taken, kept, more)
         return np.where(np.abs(costs) < limit, costs, np.nan)
 

@@ -95,7 +95,7 @@ def _known_periods(usual: UsualCosts, hauls: Hauls) -> int:
 def _overriding_cost(scenario: Scenario, hauls: Hauls) -> float:
     lanes, moves = scenario.lanes, scenario.empty_cost[np.isfinite(scenario.empty_cost)]
     sums = (
-        hauls.price + hauls.miles * scenario.cost_per_mile,
+        hauls.price + hauls.running,
         lanes.rate * lanes.miles + scenario.refusal_costs,
         moves,
     )
@@ -106,15 +106,19 @@ def _state(usual: UsualCosts, trucks: Trucks, hauls: Hauls, must: float) -> tupl
     """The state, and the lane that each haul has in it."""
     scenario, prices, known = usual.scenario, usual.prices, _known_periods(usual, hauls)
     is_shown, lane = hauls.lead < known, hauls.lane.copy()
-    own = np.flatnonzero(is_shown & ~hauls.is_standard)
+    is_own = is_shown & ~hauls.is_standard
+    own = np.flatnonzero(is_own)
     if len(own):
         lane[own] = len(scenario.lanes) + np.arange(len(own))
-        ends = hauls.origin[own], hauls.destination[own]
-        miles, rest = usual.within_reach(hauls.lead[own], *ends, hauls.miles[own])
+        trips = usual.within_reach(hauls.trips.where(is_own))
+        deadhead = scenario.locations.deadhead[trips.origin] * scenario.cost_per_mile
         added = Lanes(
-            *ends,
-            miles,
-            rate=((hauls.price[own] - rest) / miles).clip(min=1e-9),
+            trips.origin,
+            trips.destination,
+            trips.miles,
+            rate=(hauls.price[own] / trips.miles).clip(min=1e-9),
+            travel_periods=trips.periods.astype(float),
+            trip_cost=(trips.running - deadhead).clip(min=0),
             elasticity=np.ones(len(own)),
             refusal_cost=np.where(hauls.booked[own], must, hauls.refusal_cost[own]),
         )

@@ -1,6 +1,7 @@
 """Each load as the scenario sees it: its lane, its length, what it pays and how long it takes."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,20 @@ FURTHEST_LEAD = 400
 _SAME_MILES, _SAME_PRICE = 0.051, 0.011
 
 
+class Trips(NamedTuple):
+    """Moves that start `lead` periods from now. `running` is their cost, deadhead included."""
+
+    lead: Ints
+    origin: Ints
+    destination: Ints
+    miles: Floats
+    periods: Ints
+    running: Floats
+
+    def where(self, wanted: Bools) -> "Trips":
+        return Trips._make(np.asarray(field)[wanted] for field in self)
+
+
 @dataclass(frozen=True, eq=False)
 class Hauls:
     """The loads that can be planned. `row` is the place of each among all the loads.
@@ -33,6 +48,7 @@ class Hauls:
     lane: Ints
     miles: Floats
     periods: Ints
+    running: Floats
     price: Floats
     going: Floats
     refusal_cost: Floats
@@ -41,6 +57,10 @@ class Hauls:
 
     def __len__(self) -> int:
         return len(self.row)
+
+    @property
+    def trips(self) -> Trips:
+        return Trips._make(getattr(self, name) for name in Trips._fields)
 
 
 def period_at(scenario: Scenario, now: int, lead: Ints) -> Ints:
@@ -67,6 +87,8 @@ def find_hauls(
     going = np.where(is_new, rates.rate(origin, destination, miles), lanes.rate[lane] * taper)
     listed = np.where(is_new, going, prices.rates[period[row], lane] * taper)
     own = np.where(np.isnan(loads.price[row]), loads.rate[row] * miles, loads.price[row])
+    is_timed = ~is_new & ~np.isnan(lanes.travel_periods[lane])
+    per_mile = np.where(is_new, scenario.cost_per_mile, scenario.running_costs[lane])
     hauls = Hauls(
         row=row,
         origin=origin,
@@ -74,7 +96,8 @@ def find_hauls(
         lead=loads.lead[row],
         lane=lane,
         miles=miles,
-        periods=scenario.travel_periods(miles),
+        periods=np.where(is_timed, scenario.lane_periods[lane], scenario.travel_periods(miles)),
+        running=miles * per_mile + scenario.locations.deadhead[origin] * scenario.cost_per_mile,
         price=np.where(np.isnan(own), listed * miles, own),
         going=going,
         refusal_cost=np.where(is_new, scenario.refusal_cost, scenario.refusal_costs[lane]),

@@ -46,7 +46,7 @@ def plan_day(
     hauls, faults = find_hauls(scenario, prices, loads, usual.now)
     chosen = dispatch(usual, trucks, hauls)
     evens = BreakEvens(usual, chosen)
-    even = evens.of(hauls.lead, hauls.origin, hauls.destination, hauls.miles, chosen.taken)
+    even = evens.of(hauls.trips, chosen.taken)
     settled = schedule(evens, trucks, hauls, hauls.price + hauls.refusal_cost - even)
     moves = assign(scenario, trucks, loads, hauls, settled)
     judged = pd.DataFrame(

@@ -19,7 +19,7 @@ def reasons(
     np.add.at(empty, schedule.empties[:2], schedule.empties.trucks)
     has_none_spare = (schedule.waiting + empty)[start] == 0
     has_none = has_none_spare & (hauled[start] == 0)
-    running = (hauls.miles + scenario.locations.deadhead[hauls.origin]) * scenario.cost_per_mile
+    running = hauls.running
     short = break_even.clip(min=0) - hauls.price
     pays, is_in_window = short < 0.005, hauls.lead < dispatch.window
     cases = {

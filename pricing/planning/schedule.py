@@ -15,7 +15,7 @@ from policies.min_cost_flow import best_flow
 from pricing.planning.break_evens import BreakEvens
 from pricing.planning.day import Trucks
 from pricing.planning.dispatch import supply_of
-from pricing.planning.hauls import Hauls
+from pricing.planning.hauls import Hauls, Trips
 
 # An empty move that only the average values favour is never taken for a gain.
 _LEAST_REGRET = 0.1
@@ -99,7 +99,10 @@ def _moves_to_loads(
     target, origin = np.nonzero((leaves >= 0) & is_move.T[destination] & is_elsewhere)
     lead, destination = leaves[target, origin], destination[target]
     miles = scenario.empty_miles[origin, destination].clip(min=1e-3)
-    deadhead = scenario.locations.deadhead[origin] * scenario.cost_per_mile
-    regret = evens.of(lead, origin, destination, miles) - deadhead
-    least = _LEAST_REGRET * (1 + miles * scenario.cost_per_mile)
+    cost, periods = (
+        scenario.empty_cost[origin, destination],
+        scenario.empty_periods[origin, destination],
+    )
+    regret = evens.of(Trips(lead, origin, destination, miles, periods, cost))
+    least = _LEAST_REGRET * (1 + cost)
     return EmptyMoves(lead, origin, destination, np.full(len(lead), fleet)), regret.clip(min=least)

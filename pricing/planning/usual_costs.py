@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fleetsim.arrays import Floats, Ints
+from fleetsim.arrays import Floats
 from fleetsim.horizon import cycle_work
 from fleetsim.path_pool import PathPool
 from fleetsim.policy import Policy, plays_as
@@ -14,7 +14,7 @@ from fleetsim.scenario import Scenario
 from policies.adp import ValuePolicy
 from policies.learning.truck_values import TruckValues, truck_values
 from pricing.explanation.markets import settled_values
-from pricing.planning.hauls import period_at
+from pricing.planning.hauls import Trips, period_at
 
 # A dispatcher is waiting, so a large fleet's values come from fewer cycles than those of `quote`.
 _LARGE_WORK, _FEW_CYCLES = 5_000, 32
@@ -32,26 +32,28 @@ class UsualCosts:
     workers: int | None
     stored: TruckValues | None
 
-    def break_even(self, lead: Ints, origin: Ints, destination: Ints, miles: Floats) -> Floats:
+    def break_even(self, trips: Trips) -> Floats:
         """The price at which each such load just pays for its miles and its truck."""
-        period, rates = period_at(self.scenario, self.now, lead), np.empty(len(lead))
+        period, rates = period_at(self.scenario, self.now, trips.lead), np.empty(len(trips.lead))
         for each in np.unique(period):
             at, values = period == each, self._values
             tables = ("leaving", "local_cost", "arriving")
             that_day = replace(values, **{name: getattr(values, name)[[each]] for name in tables})
-            rates[at] = that_day.break_even(origin[at], destination[at], miles[at])[0]
-        return rates * miles
+            then = trips.where(at)
+            rates[at] = that_day.break_even(then.origin, then.destination, then.miles)[0]
+        return rates * trips.miles
 
-    def within_reach(
-        self, lead: Ints, origin: Ints, destination: Ints, miles: Floats
-    ) -> tuple[Floats, Floats]:
-        """Each trip cut to the longest that the policy has values for, and what the rest costs."""
-        scenario = self.scenario
-        cut = miles.clip(max=scenario.longest_trip * (scenario.miles_per_period or np.inf))
-        at, rest = cut < miles, np.zeros(len(miles))
-        trip = lead[at], origin[at], destination[at]
-        rest[at] = self.break_even(*trip, miles[at]) - self.break_even(*trip, cut[at])
-        return cut, rest
+    def within_reach(self, trips: Trips) -> Trips:
+        """Each trip cut to the longest that the policy has values for, and charged for the rest."""
+        scenario, running = self.scenario, trips.running.copy()
+        is_long = trips.periods > scenario.longest_trip
+        whole = trips.where(is_long)
+        cut = whole.miles.clip(max=scenario.longest_trip * (scenario.miles_per_period or np.inf))
+        rest = self.break_even(whole) - self.break_even(whole._replace(miles=cut))
+        running[is_long] += (rest - (whole.miles - cut) * scenario.cost_per_mile).clip(min=0)
+        return trips._replace(
+            periods=trips.periods.clip(max=scenario.longest_trip), running=running
+        )
 
     @cached_property
     def _values(self) -> TruckValues:

@@ -281,6 +281,15 @@ def test_what_cannot_be_planned_is_kept_and_named():
     ]
 
 
+def test_a_lanes_own_time_and_cost_hold_for_loads_at_any_price():
+    slow = line(lanes=replace(line().lanes, travel_periods=2, trip_cost=700))
+    loads = Loads([WEST] * 3, [MIDDLE] * 3, price=[650, 750, np.nan])
+    plan = planned(Trucks([WEST] * 3), loads, scenario=slow)
+    assert plan.loads["decision"].tolist() == ["decline", "haul", "haul"]
+    assert plan.loads["break_even"].tolist() == pytest.approx([700] * 3)
+    assert plan.moves["arrives"].tolist() == [2, 2]
+
+
 def test_a_haul_longer_than_any_trip_pays_for_all_its_miles():
     loads = Loads([WEST] * 2, [EAST] * 2, price=[1900, 2100], miles=2000)
     plan = planned(Trucks([WEST] * 2), loads)

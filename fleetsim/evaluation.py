@@ -10,6 +10,7 @@ import pandas as pd
 
 from fleetsim.arrays import Floats
 from fleetsim.deadline import share
+from fleetsim.display import brief
 from fleetsim.errors import InputError
 from fleetsim.horizon import Horizon
 from fleetsim.playing import Paths, engine_tally
@@ -23,6 +24,7 @@ from fleetsim.streams import Keys, Stream
 from fleetsim.tallies import FIRST_LANE, PROFIT, figures_of
 
 
+@brief
 @dataclass(frozen=True, eq=False)
 class Evaluation:
     """The profit of each path under one price set and policy.
@@ -76,6 +78,12 @@ class Evaluation:
         caveat = "" if self.settled else "; it has not settled"
         return f"profit {self.profit} (95% interval, {len(self.profits):,} paths{caveat})"
 
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Each operating figure with its interval, and the figures of each path."""
+        figures = [{"figure": name, **asdict(each)} for name, each in self.operations.items()]
+        paths = pd.DataFrame({"profit": self.profits, **self.figures})
+        return {"figures": pd.DataFrame(figures), "paths": paths}
+
     def summary(self) -> dict[str, Any]:
         """The figures as plain values."""
         operations = {name: asdict(value) for name, value in self.operations.items()}
@@ -88,11 +96,17 @@ class Evaluation:
         }
 
 
+@brief
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """Named evaluations on the same paths. Each later one is compared with the first."""
+    """Named evaluations on the same paths. Each later one is compared with the first.
+
+    `scenario`, and `prices` by each result's name, are what `compare` was given.
+    """
 
     results: Mapping[str, Evaluation]
+    scenario: Scenario | None = None
+    prices: Mapping[str, Prices] = field(default_factory=dict)
 
     @property
     def replications(self) -> int:
@@ -114,6 +128,11 @@ class Comparison:
                 row |= differences[name].columns("difference")
             rows.append(row)
         return pd.DataFrame(rows)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """`table()` as the results, and each path's profit under each candidate."""
+        paths = {name: result.profits for name, result in self.results.items()}
+        return {"results": self.table(), "paths": pd.DataFrame(paths)}
 
     def summary(self) -> dict[str, Any]:
         """The results and differences as plain values."""
@@ -186,7 +205,7 @@ def compare(
         )
         played = Replications(paths, keys, progress, f"Simulating {name}")
         results[name] = evaluation_of(played, warm_up)
-    return Comparison(results)
+    return Comparison(results, scenario, {name: each[0] for name, each in candidates.items()})
 
 
 def operating_figures(

@@ -7,6 +7,7 @@ import numpy as np
 
 from fleetsim.arrays import Bools, Floats, Ints, PickledByFields, frozen
 from fleetsim.demand import Curve, default_shape, price_range, responses
+from fleetsim.display import brief
 from fleetsim.errors import InputError
 from fleetsim.fields import LARGEST, constant, fill, fill_names
 from fleetsim.fingerprint import added
@@ -17,6 +18,7 @@ TRIP_REMEDY = f"give whole periods, from 1 to {MAX_TRAVEL_PERIODS:,}"
 _unset = constant(np.nan)
 
 
+@brief
 @dataclass(frozen=True, eq=False)
 class Locations(PickledByFields):
     """Markets, the vehicles that start in each, and their coordinates (NaN where unknown).
@@ -75,6 +77,7 @@ class Locations(PickledByFields):
         return frozen([*map(self.kinds.index, self.equipment or ("",) * len(self))], np.int64)
 
 
+@brief
 @dataclass(frozen=True, eq=False)
 class Lanes(PickledByFields):
     """What is hauled where, at what rate today, and how its volume answers to price.

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fleetsim.arrays import Floats, Ints, freeze, frozen
+from fleetsim.display import brief
 from fleetsim.errors import DecisionError, InputError
 from fleetsim.prices import Prices
 from fleetsim.scenario import Scenario
@@ -16,6 +17,7 @@ from fleetsim.streams import Keys
 Kind = TypeVar("Kind")
 
 
+@brief
 @dataclass(frozen=True, eq=False)
 class State:
     """The fleet and the loads on offer at the start of a period. The arrays are read-only.

@@ -8,12 +8,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from fleetsim.arrays import Floats, Ints, PickledByFields, freeze
+from fleetsim.display import brief
 from fleetsim.errors import InputError
 from fleetsim.scenario import Scenario
 
 Vary = Literal["period", "lane"] | int
 
 
+@brief
 @dataclass(frozen=True, eq=False)
 class Prices(PickledByFields):
     """The rate per mile on each lane in each period: `rates[period, lane]`."""

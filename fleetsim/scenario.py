@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse.csgraph import connected_components
 
 from fleetsim.arrays import Floats, Ints, PickledByFields, apportion, frozen
+from fleetsim.display import brief
 from fleetsim.errors import InputError
 from fleetsim.fields import LARGEST
 from fleetsim.fingerprint import added
@@ -62,6 +63,7 @@ def checked_range(multiples: ArrayLike) -> tuple[float, float]:
     )
 
 
+@brief
 @dataclass(frozen=True, eq=False)
 class Scenario(PickledByFields):
     """Everything that a simulation needs but prices and a policy.
@@ -284,6 +286,12 @@ class Scenario(PickledByFields):
         return pd.DataFrame(
             ends | {name: list(each) for name, each in details.items() if any(each)}
         )
+
+    def __str__(self) -> str:
+        sizes = (
+            f"{len(self.locations):,} locations, {len(self.lanes):,} lanes, {self.fleet:,} vehicles"
+        )
+        return f"{sizes}, {self.periods:,} periods{' that repeat' * self.repeats}"
 
     def _settle_terms(self) -> None:
         """Check the notice, the refusal cost and the range, and hold each in its plain type."""

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fleetsim.arrays import Floats
+from fleetsim.display import brief
 from fleetsim.events import NO_LANE, Event
 from fleetsim.horizon import Horizon
 from fleetsim.scenario import Scenario
@@ -16,6 +17,7 @@ from fleetsim.tallies import figures_of
 _MOVES = ("deadhead", "depart_loaded", "depart_empty", "carried_in", "carried_out")
 
 
+@brief
 @dataclass(frozen=True, eq=False)
 class Simulation:
     """What happened on one path."""
@@ -106,6 +108,12 @@ class Simulation:
     def summary(self) -> dict[str, Any]:
         """The figures, as the command's JSON gives them."""
         return dict(self.figures)
+
+    def __str__(self) -> str:
+        figures = self.figures
+        loads = f"{figures['loads_taken']:,.0f} of {figures['loads_offered']:,.0f} loads taken"
+        per = " a cycle" * self.scenario.repeats
+        return f"profit {self.profit:,.0f}{per}, {loads}, {len(self.log):,} events"
 
     @cached_property
     def _frame(self) -> pd.DataFrame:

@@ -6,7 +6,9 @@ from importlib import import_module
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from fleetsim_app.plan_job import SavedPlan, plan_files
+    from fleetsim_app.publishing import figures, report, save_rate_sheet, save_run
     from fleetsim_app.quote_job import QuotedFile, quote_file
+    from fleetsim_app.reports.frame import Report
     from fleetsim_app.runs import Run, load_run
     from fleetsim_app.studies import StudyResult, load_study, run_study
     from fleetsim_app.trial_job import SavedTrial, trial_for_run
@@ -20,6 +22,11 @@ else:
 
 
 _MODULES = {
+    "Report": "reports.frame",
+    "figures": "publishing",
+    "report": "publishing",
+    "save_rate_sheet": "publishing",
+    "save_run": "publishing",
     "QuotedFile": "quote_job",
     "Run": "runs",
     "SavedPlan": "plan_job",
@@ -34,14 +41,19 @@ _MODULES = {
 }
 __all__ = [
     "QuotedFile",
+    "Report",
     "Run",
     "SavedPlan",
     "SavedTrial",
     "StudyResult",
+    "figures",
     "load_run",
     "load_study",
     "plan_files",
     "quote_file",
+    "report",
     "run_study",
+    "save_rate_sheet",
+    "save_run",
     "trial_for_run",
 ]

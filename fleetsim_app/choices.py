@@ -1,10 +1,13 @@
 """What the words after `--prices`, `--policy` and `--set` stand for."""
 
+import inspect
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
+import cloudpickle
 from pydantic import TypeAdapter, ValidationError
 
 from fleetsim import InputError, Policy, Prices, Progress, Scenario
@@ -17,7 +20,8 @@ from fleetsim_app.user_policy import UserPolicy
 from policies import MyopicPolicy, ValuePolicy, train
 from policies.names import named_policy
 from policies.period.solvers import Solver
-from pricing.fleet import find_method
+from pricing.fleet import Settings, find_method
+from pricing.stochastic.given_policy.naming import built_in_name
 from scenarios import load_prices
 from scenarios.tables import Notify
 
@@ -81,7 +85,13 @@ def policy_digest(policy: Policy | str) -> str:
     """A digest that stays the same when a policy's file moves, and changes when it is edited."""
     if isinstance(policy, UserPolicy):
         return fingerprint(policy.name, list(policy.sources.values()))
-    return fingerprint(policy)
+    if isinstance(policy, str) or built_in_name(policy):
+        return fingerprint(policy)
+    # Pickling an imported function gives only its name, so its text counts too.
+    source = ""
+    with suppress(OSError, TypeError):
+        source = inspect.getsource(policy if inspect.isroutine(policy) else type(policy))
+    return fingerprint(source, cloudpickle.dumps(policy))
 
 
 def files_named(words: Iterable[str]) -> list[Path]:
@@ -101,7 +111,7 @@ def parse_assignments(words: Iterable[str]) -> dict[str, str]:
     return values
 
 
-def choose_settings(method: str, values: Mapping[str, Any]) -> object:
+def choose_settings(method: str, values: Mapping[str, Any]) -> Settings | None:
     """A method's settings, with these changed from their defaults. Values may be text."""
     kind = find_method(method).settings
     known = [field.name for field in fields(kind)] if kind else []

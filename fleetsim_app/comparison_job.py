@@ -8,7 +8,17 @@ from typing import Any
 
 import pandas as pd
 
-from fleetsim import Comparison, Estimate, Evaluation, Policy, Prices, Progress, Scenario, compare
+from fleetsim import (
+    Comparison,
+    Estimate,
+    Evaluation,
+    InputError,
+    Policy,
+    Prices,
+    Progress,
+    Scenario,
+    compare,
+)
 from fleetsim.horizon import Horizon
 from fleetsim_app import console
 from fleetsim_app.choices import choose_policy, choose_prices
@@ -32,6 +42,14 @@ class ComparisonRun:
     prices: Mapping[str, Prices]
     hindsight: Mapping[str, Evaluation] = field(default_factory=dict)
 
+    @classmethod
+    def of(cls, comparison: Comparison) -> "ComparisonRun":
+        """For a comparison made in Python, whose candidates have one name for prices and policy."""
+        if comparison.scenario is None:
+            raise InputError("this comparison does not know its scenario; make it with compare()")
+        words = [(name, name) for name in comparison.results]
+        return cls(comparison.scenario, comparison, words, comparison.prices)
+
     def against_hindsight(self) -> list[dict[str, Estimate]]:
         """For each result, its prices' bound and the share of it that the policy earns."""
         pairs = zip(self.words, self.comparison.results.values(), strict=True)
@@ -44,7 +62,6 @@ class ComparisonRun:
 
     def tables(self) -> dict[str, pd.DataFrame]:
         names = pd.DataFrame(list(self.words), columns=["prices", "policy"])
-        paths = {name: result.profits for name, result in self.comparison.results.items()}
         results = names.join(self.comparison.table().drop(columns="name"))
         for row, figures in enumerate(self.against_hindsight()):
             for name, estimate in figures.items():
@@ -56,7 +73,7 @@ class ComparisonRun:
         if self.scenario.repeats:
             results["warm_up"] = [each.warm_up for each in found]
             results["settled"] = [each.settled for each in found]
-        return {"results": results, "paths": pd.DataFrame(paths)}
+        return self.comparison.tables() | {"results": results}
 
     def summary(self) -> dict[str, Any]:
         summary = self.comparison.summary()

@@ -7,13 +7,16 @@ from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from itertools import count
 from pathlib import Path
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 import pandas as pd
 
 from fleetsim import FleetsimError, InputError, files
 from fleetsim_app.console import to_json
 from scenarios.tables import write_csv
+
+if TYPE_CHECKING:
+    from fleetsim_app.reports.frame import Report
 
 RUN_FORMAT = 2
 RUN_FILE = "run.json"
@@ -107,13 +110,13 @@ def is_half_written(folder: Path) -> bool:
 
 
 def write_result(
-    folder: Path, command: str, result: Result, report: str | None = None, **details: Any
+    folder: Path, command: str, result: Result, report: "Report | None" = None, **details: Any
 ) -> None:
     """Write a result's tables, its report and `run.json` into a staged folder."""
     for name, table in result.tables().items():
         write_csv(table, folder / f"{name}.csv")
     if report is not None:
-        (folder / "report.html").write_text(report, encoding="utf-8")
+        report.save(folder / "report.html")
     write_record(folder, command, result.summary(), **details)
 
 
@@ -125,7 +128,7 @@ def write_record(folder: Path, command: str, summary: Mapping[str, Any], **detai
 
 
 def save_result(
-    folder: Path, command: str, result: Result, report: str | None = None, **details: Any
+    folder: Path, command: str, result: Result, report: "Report | None" = None, **details: Any
 ) -> None:
     """Stage and write a result that has no other files."""
     with staged(folder) as staging:

@@ -17,7 +17,7 @@ from fleetsim_app.runs import CHECKPOINT_FILE, read_record, write_run
 from fleetsim_app.user_code import prints_aside
 from policies.period.solvers import Solver
 from pricing import FleetResult, Status, explain, optimize
-from pricing.fleet import check_choices, range_to_hedge
+from pricing.fleet import Settings, check_choices, range_to_hedge
 from pricing.fleet_request import choices_used
 from pricing.interrupt import deferred_interrupt
 from pricing.locks import Locks
@@ -48,7 +48,7 @@ class Job:
     name: str
     method: str = "auto"
     vary: str | None = None
-    settings: object = None
+    settings: Settings | None = None
     seed: int = 0
     source: Path | None = None
     policy: Policy | None = None

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fleetsim.arrays import Floats, PickledByFields, freeze, read_only
+from fleetsim.display import brief
 from fleetsim.errors import InputError
 from fleetsim.fingerprint import added
 from fleetsim.policy import Decision, PathProfits, State
@@ -18,6 +19,7 @@ from policies.period.problem import PeriodProblem
 from policies.period.solvers import Solver, period_solver
 
 
+@brief
 @dataclass(frozen=True, eq=False)
 class ValuePolicy(PickledByFields):
     """Earn most from the known loads, plus a concave value of where the vehicles then arrive.

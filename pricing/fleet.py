@@ -13,6 +13,7 @@ from fleetsim.prices import Prices, Vary, settled_vary
 from fleetsim.progress import Progress, silent
 from fleetsim.scenario import Scenario
 from fleetsim.workers import worker_count
+from policies.names import ready_policy
 from policies.period.solvers import Solver, period_solver
 from pricing.deterministic.optimizer import price_known_loads
 from pricing.deterministic.primal_dual import KingTopalogluSettings
@@ -25,12 +26,14 @@ from pricing.stochastic.hedging.cases import HedgeChoice, Range, chosen_range, i
 from pricing.stochastic.optimizer import price_random_loads
 from pricing.stochastic.topaloglu_powell.settings import TopalogluPowellSettings
 
+Settings = SearchSettings | TopalogluPowellSettings | KingTopalogluSettings
+
 
 class Method(NamedTuple):
     """How a method is run, and the class of its settings if it has any."""
 
     run: Callable[[Request], FleetResult]
-    settings: type | None = None
+    settings: type[Settings] | None = None
 
     @property
     def searches(self) -> bool:
@@ -95,8 +98,8 @@ def optimize(
     *,
     method: str = "auto",
     vary: Vary | None = None,
-    settings: object = None,
-    policy: Policy | None = None,
+    settings: Settings | None = None,
+    policy: Policy | str | None = None,
     solver: Solver = "compiled",
     start: Prices | None = None,
     locked: Mapping[Any, float] | None = None,
@@ -114,9 +117,10 @@ def optimize(
     "period", or "lane" if the scenario repeats. `settings` are the method's own. `replications`
     is the number of paths reported on, by default from 100 to 2,000 according to their cost.
 
-    Given a `policy`, the rates are found for it and it stays as it is; the baseline is then today's
-    rates under that same policy. `solver` solves each period's flow problem, in training,
-    derivatives and search alike. A method that searches begins at `start`, if that is given.
+    Given a `policy` or its name, the rates are found for it and it stays as it is. The baseline is
+    then today's rates under that same policy. `solver` solves each period's flow problem, in
+    training, derivatives and search alike. A method that searches begins at `start`, if that is
+    given.
 
     `locked` holds some lanes at given rates, and the rest are priced around them. Its keys are
     lanes' indices, or their rows of `Scenario.lane_table`, such as `("Dallas", "Denver")`.
@@ -136,6 +140,7 @@ def optimize(
     if not isinstance(settings, chosen.settings or type(None)):
         wanted = f"a {chosen.settings.__name__}" if chosen.settings else "no settings"
         raise InputError(f"the method {method} cannot take {settings!r}; give {wanted}")
+    policy = ready_policy(policy) if isinstance(policy, str) else policy
     check_choices(method, has_policy=policy is not None, has_start=start is not None)
     report_keys(seed, 2 if replications is None else replications)
     period_solver(solver)

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from fleetsim.display import brief
 from fleetsim.evaluation import Evaluation
 from fleetsim.policy import Policy
 from fleetsim.prices import Prices, Vary
@@ -26,6 +27,7 @@ class Cash:
     gain: Estimate
 
 
+@brief
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FleetResult:
     """Prices, a dispatch policy that suits them, and the evidence of what they earn.

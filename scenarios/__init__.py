@@ -5,6 +5,7 @@ from scenarios.example_carrier import example
 from scenarios.fitting import FitResult, FitSettings, fit
 from scenarios.folder import load, load_locks, load_prices, save
 from scenarios.generator import generate, generate_known_loads
+from scenarios.made_up_history import generate_history
 from scenarios.robust import generate_robust, load_robust
 from scenarios.routing import generate_routing, load_routing, routing_from_networkx, save_routing
 from scenarios.tables import Doubt, DoubtError, ReadOptions
@@ -22,6 +23,7 @@ __all__ = [
     "example",
     "fit",
     "generate",
+    "generate_history",
     "generate_known_loads",
     "generate_robust",
     "generate_routing",

@@ -9,7 +9,7 @@ import pandas as pd
 from benchmarks.common import show
 from benchmarks.papers import king_topaloglu, race, topaloglu_powell
 from benchmarks.papers.bench import FULL, QUICK, STANDARD, Bench
-from fleetsim_app.reports.frame import Section, Table, render
+from fleetsim_app.reports.frame import Report, Section, Table
 
 PARTS = topaloglu_powell.PARTS | king_topaloglu.PARTS | race.PARTS
 
@@ -34,7 +34,7 @@ def main() -> None:
     bench = Bench(effort, folder, options.case, options.picture)
     bench.prepare(options.resume)
     sections = [run_part(name, bench) for name in options.parts or PARTS]
-    page = render("The fleet-pricing papers, rerun", f"Effort: {effort.name}", [], sections)
+    page = Report("The fleet-pricing papers, rerun", f"Effort: {effort.name}", [], sections).html()
     (bench.folder / "report.html").write_text(page, encoding="utf-8")
     print(f"\nTables and figures: {bench.folder / 'report.html'}")
 

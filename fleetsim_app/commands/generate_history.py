@@ -1,6 +1,5 @@
 """`fleetsim generate history`: a made-up export to try `fit` on."""
 
-import math
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -44,29 +43,25 @@ def generate_history(
     import scenarios
     from fleetsim_app import console, output
     from scenarios.example_carrier import committed_example
-    from scenarios.hauled_history import hauled_history
-    from scenarios.history import as_export, make_history
+    from scenarios.made_up_history import is_hauled, world_of
     from scenarios.tables import write_csv
 
-    if quotes and demand == "hauled":
-        raise typer.BadParameter("quotes are all the demand; leave one out", param_hint="--demand")
     inputs = [path for path in (scenario, trial) if path]
     folder = output.choose_folder(out, "history", overwrite=overwrite, inputs=inputs)
     truth = scenarios.load(scenario, notify=console.note) if scenario else committed_example()
     truth = truth if elasticity is None else truth.with_elasticity(elasticity)
-    world = scenarios.KnownWorld(truth, weeks=math.ceil(days / 7), quotes=quotes, seed=seed)
     design = scenarios.load_trial(trial) if trial else None
-    is_hauled = demand == "hauled" if demand else truth.refusal_costs.any() and not quotes
-    if is_hauled:
-        then = (7 * design.weeks, world.prices(design)) if design else None
-        with console.progress_display() as progress:
-            span = 7 * world.weeks if design else days
-            history = hauled_history(truth, days=span, then=then, seed=seed, progress=progress)
-    elif design:
-        history = world.history(design)
-    else:
-        history = make_history(truth, days=days, quotes=quotes, seed=seed)
-    history = history if clean else as_export(history, seed=seed)
+    with console.progress_display() as progress:
+        history = scenarios.generate_history(
+            truth,
+            days=days,
+            demand=demand,
+            quotes=quotes,
+            trial=design,
+            clean=clean,
+            seed=seed,
+            progress=progress,
+        )
     places = truth.locations
     points = pd.DataFrame({"place": places.names, "lat": places.lat, "lon": places.lon}).dropna()
     command = ["fit", str(folder / "history.csv")]
@@ -77,8 +72,8 @@ def generate_history(
             command += ["--locations", str(folder / "places.csv")]
     command += ["--vehicles", str(truth.fleet)]
     command += [f"--cost-per-{truth.unit}", f"{truth.cost_per_mile:g}"]
-    command += [] if is_hauled or quotes else ["--demand", "offered"]
-    start = str(world.trial_start) if trial else None
+    command += [] if is_hauled(truth, demand, quotes) or quotes else ["--demand", "offered"]
+    start = str(world_of(truth, days, quotes, seed).trial_start) if trial else None
     command += ["--trial", str(trial), "--trial-start", start] if start else []
     if as_json:
         console.say_json({"rows": len(history), "trial_start": start, "out": folder})

@@ -7,7 +7,7 @@ from fleetsim import Estimate
 from fleetsim_app.comparison_job import ComparisonRun
 from fleetsim_app.fleet_summary import describe
 from fleetsim_app.reports.estimate_bars import estimate_bars, row_axis, rows_height
-from fleetsim_app.reports.frame import BLUE, Chart, Headline, Section, Table, render
+from fleetsim_app.reports.frame import BLUE, Chart, Headline, Report, Section, Table
 from fleetsim_app.reports.wording import amount, elasticity_notice, span, spelt_interval
 from fleetsim_app.settling_notices import unsettled_notices
 from pricing.explanation.lanes import lane_rates
@@ -17,13 +17,13 @@ _MOST_ROWS = 20_000
 _SAME_RATE = 1e-9
 
 
-def comparison_report(run: ComparisonRun, name: str) -> str:
+def comparison_report(run: ComparisonRun, name: str) -> Report:
     scenario, paths = run.scenario, run.comparison.replications
     sections = [_results(run), Section("How much chance matters", [_spread(run)])]
     if len(run.prices) > 1:
         sections.insert(1, _rates(run))
     subtitle = f"{describe(scenario)}. Each result faced the same {paths:,} draws of the loads."
-    return render(f"Comparison: {name}", subtitle, _headlines(run), sections, _notices(run))
+    return Report(f"Comparison: {name}", subtitle, _headlines(run), sections, _notices(run))
 
 
 def _names(run: ComparisonRun) -> dict[str, str]:

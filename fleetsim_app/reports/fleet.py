@@ -8,7 +8,7 @@ from fleetsim_app.reports.bound_wording import headroom, share_reached
 from fleetsim_app.reports.fleet_cash import cash_headlines, cash_notices
 from fleetsim_app.reports.fleet_hedge import hedge_sections, worst_headline
 from fleetsim_app.reports.fleet_history import history_section
-from fleetsim_app.reports.frame import Headline, Section, Table, render
+from fleetsim_app.reports.frame import Headline, Report, Section, Table
 from fleetsim_app.reports.hedge_wording import hedge_notices
 from fleetsim_app.reports.maps import maps
 from fleetsim_app.reports.wording import (
@@ -33,7 +33,7 @@ _THIN_HISTORY = 5
 _IDLE_FLEET, _MANY_MISSED = 0.5, 0.25
 
 
-def fleet_report(explanation: Explanation, name: str) -> str:
+def fleet_report(explanation: Explanation, name: str) -> Report:
     result = explanation.result
     sections = [
         *hedge_sections(explanation),
@@ -48,7 +48,7 @@ def fleet_report(explanation: Explanation, name: str) -> str:
         sections.insert(1, history_section(explanation.history, result.scenario))
     subtitle = f"{describe(result.scenario)}. {result.scenario.description}"
     title = f"Proposed rates: {name}"
-    return render(title, subtitle, _headlines(explanation), sections, _notices(explanation))
+    return Report(title, subtitle, _headlines(explanation), sections, _notices(explanation))
 
 
 def _headlines(explanation: Explanation) -> list[Headline]:

@@ -10,12 +10,17 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib.metadata import version
-from typing import Any
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from plotly.io.json import to_json_plotly
 from plotly.offline import get_plotlyjs
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
 
 BLUE, ORANGE, GREEN, PURPLE, RED, GREY = PALETTE = (
     "#2166ac",
@@ -25,6 +30,7 @@ BLUE, ORANGE, GREEN, PURPLE, RED, GREY = PALETTE = (
     "#b2182b",
     "#8b95a1",
 )
+_TITLE_HEIGHT = 120
 
 
 @dataclass(frozen=True)
@@ -49,6 +55,17 @@ class Chart:
     wide: bool = False
     height: int = 340
     aspect: float | None = None
+
+    def plotly(self) -> "Figure":
+        """The chart on its own, with its title."""
+        from plotly.graph_objects import Figure
+
+        return Figure(_payload(self)).update_layout(
+            title_text=label(self.title),
+            template="plotly_white",
+            colorway=PALETTE,
+            height=None if self.aspect else self.height + _TITLE_HEIGHT,
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,31 +97,43 @@ def label(name: object) -> str:
     return html.escape(str(name), quote=False)
 
 
-def render(
-    title: str,
-    subtitle: str,
-    headlines: Sequence[Headline],
-    sections: Sequence[Section],
-    notices: Sequence[str] = (),
-) -> str:
-    """The page. `notices` are the caveats that a reader must see beside the headlines."""
-    environment = Environment(
-        loader=PackageLoader("fleetsim_app.reports", "assets"),
-        autoescape=True,
-        undefined=StrictUndefined,
-    )
-    environment.tests["chart"] = lambda block: isinstance(block, Chart)
-    environment.filters["payload"] = _payload
-    return environment.get_template("page.html").render(
-        title=title,
-        subtitle=subtitle,
-        headlines=headlines,
-        sections=sections,
-        notices=notices,
-        palette=PALETTE,
-        plotly=get_plotlyjs(),
-        version=version("fleetsim"),
-    )
+@dataclass(frozen=True, eq=False, repr=False)
+class Report:
+    """A result's page. `notices` are the caveats that a reader must see beside the headlines."""
+
+    title: str
+    subtitle: str
+    headlines: Sequence[Headline]
+    sections: Sequence[Section]
+    notices: Sequence[str] = ()
+
+    def html(self) -> str:
+        """The whole page, which needs no network."""
+        environment = Environment(
+            loader=PackageLoader("fleetsim_app.reports", "assets"),
+            autoescape=True,
+            undefined=StrictUndefined,
+        )
+        environment.tests["chart"] = lambda block: isinstance(block, Chart)
+        environment.filters["payload"] = _payload
+        return environment.get_template("page.html").render(
+            **vars(self), palette=PALETTE, plotly=get_plotlyjs(), version=version("fleetsim")
+        )
+
+    def save(self, file: str | PathLike[str]) -> None:
+        Path(file).write_text(self.html(), encoding="utf-8")
+
+    def figures(self) -> dict[str, "Figure"]:
+        """Each chart as a Plotly figure, by its title."""
+        blocks = (block for section in self.sections for block in section.blocks)
+        return {block.title: block.plotly() for block in blocks if isinstance(block, Chart)}
+
+    def __repr__(self) -> str:
+        return f"<Report: {self.title}>"
+
+    def _repr_html_(self) -> str:
+        style = "width: 100%; height: 40rem; border: 0"
+        return f'<iframe srcdoc="{html.escape(self.html())}" style="{style}"></iframe>'
 
 
 def _payload(block: Chart | Table) -> Any:

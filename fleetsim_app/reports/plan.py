@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fleetsim_app.reports import plan_layout, wording
-from fleetsim_app.reports.frame import BLUE, ORANGE, Chart, Headline, Section, Table, label, render
+from fleetsim_app.reports.frame import BLUE, ORANGE, Chart, Headline, Report, Section, Table, label
 from fleetsim_app.reports.plan_layout import Laid
 from fleetsim_app.reports.plan_sheet import MEANINGS
 from fleetsim_app.reports.plan_tables import DatedPlan
@@ -20,7 +20,7 @@ _COUNTER = (
 )
 
 
-def plan_report(dated: DatedPlan, notes: Sequence[str]) -> str:
+def plan_report(dated: DatedPlan, notes: Sequence[str]) -> Report:
     plan, attention = dated.plan, plan_layout.attention(dated)
     now = "today" if dated.day.clock.minutes == 24 * 60 else "now"
     moves, is_now = plan_layout.moves(dated), plan.moves["lead"] == 0
@@ -39,7 +39,7 @@ def plan_report(dated: DatedPlan, notes: Sequence[str]) -> str:
     if len(attention.rows):
         sections.insert(0, Section("Needs attention", [_table(attention)]))
     subtitle = f"{counted(len(plan.trucks), 'truck')} and {counted(len(plan.loads), 'load')}."
-    return render(f"Plan for {dated.title}", subtitle, _headlines(dated, now), sections, notes)
+    return Report(f"Plan for {dated.title}", subtitle, _headlines(dated, now), sections, notes)
 
 
 def _headlines(dated: DatedPlan, now: str) -> list[Headline]:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from fleetsim import Estimate
 from fleetsim.arrays import Floats, Ints
-from fleetsim_app.reports.frame import BLUE, GREY, ORANGE, Chart, Headline, Section, Table, render
+from fleetsim_app.reports.frame import BLUE, GREY, ORANGE, Chart, Headline, Report, Section, Table
 from fleetsim_app.reports.wording import titled
 from pricing.robust import RobustResult
 from pricing.robust.backtest import Backtest
@@ -31,7 +31,7 @@ _AXES = {
 _RULES = {ROBUST: "robust toll", BEST_ON_HISTORY: "best toll on the history", MEAN: "mean toll"}
 
 
-def robust_report(result: RobustResult, name: str, notes: Sequence[str] = ()) -> str:
+def robust_report(result: RobustResult, name: str, notes: Sequence[str] = ()) -> Report:
     """The page. `notes` say what was assumed in reading the history."""
     tables = result.tables()
     sections = [_curves(result, tables), _evidence(result, notes)]
@@ -43,7 +43,7 @@ def robust_report(result: RobustResult, name: str, notes: Sequence[str] = ()) ->
         f"{name}: {result.problem.observations:,} observations, {result.settings.nature} nature, "
         f"method {result.method}"
     )
-    return render("Robust toll", subtitle, headlines(result), sections, result.notes)
+    return Report("Robust toll", subtitle, headlines(result), sections, result.notes)
 
 
 def headlines(result: RobustResult) -> list[Headline]:

@@ -13,10 +13,10 @@ from fleetsim_app.reports.frame import (
     PALETTE,
     Chart,
     Headline,
+    Report,
     Section,
     Table,
     label,
-    render,
 )
 from fleetsim_app.reports.networks import (
     MOST_BARS,
@@ -38,7 +38,7 @@ _MEASURES = {
 }
 
 
-def routing_report(result: RoutingResult, name: str, notes: Sequence[str] = ()) -> str:
+def routing_report(result: RoutingResult, name: str, notes: Sequence[str] = ()) -> Report:
     """The page. `notes` say what was assumed in reading the network."""
     problem, tables = result.problem, result.tables()
     size = f"{len(problem.nodes):,} nodes, {len(problem.arcs):,} arcs"
@@ -56,7 +56,7 @@ def routing_report(result: RoutingResult, name: str, notes: Sequence[str] = ()) 
             f"{amount(result.bound - result.profit)} more. Its shadow prices are approximate."
         )
     subtitle = f"{name}: {size} and {len(problem.demands):,} pairs"
-    return render("Prices and routes", subtitle, headlines(result), sections, notices)
+    return Report("Prices and routes", subtitle, headlines(result), sections, notices)
 
 
 def headlines(result: RoutingResult) -> list[Headline]:

@@ -12,10 +12,10 @@ from fleetsim_app.reports.frame import (
     RED,
     Chart,
     Headline,
+    Report,
     Section,
     Table,
     label,
-    render,
 )
 from fleetsim_app.reports.wording import titled
 from fleetsim_app.studies.result import StudyResult
@@ -27,7 +27,7 @@ _MOST_DOTS = 30
 _DASHES = ("solid", "dash")
 
 
-def study_report(result: StudyResult) -> str:
+def study_report(result: StudyResult) -> Report:
     """The page: each scenario's profits, the paired comparisons, then every cell."""
     sections = [
         _profits(str(name), rows, result)
@@ -43,7 +43,7 @@ def study_report(result: StudyResult) -> str:
     sizes = (f"{titled(axis).lower()} ({len(levels)})" for axis, levels in result.axes.items())
     grid = [size for size in sizes if not size.endswith("(1)")]
     subtitle = f"A study of {' × '.join(grid) or 'one cell'}"
-    return render(result.title, subtitle, _headlines(result), sections + _cells(result), notices)
+    return Report(result.title, subtitle, _headlines(result), sections + _cells(result), notices)
 
 
 def _headlines(result: StudyResult) -> list[Headline]:

@@ -12,10 +12,10 @@ from fleetsim_app.reports.frame import (
     ORANGE,
     Chart,
     Headline,
+    Report,
     Section,
     Table,
     label,
-    render,
 )
 from fleetsim_app.reports.networks import (
     MOST_BARS,
@@ -35,7 +35,7 @@ _STAGES = {
 }
 
 
-def toll_report(result: TollResult, name: str, notes: Sequence[str] = ()) -> str:
+def toll_report(result: TollResult, name: str, notes: Sequence[str] = ()) -> Report:
     """The page. `notes` say what was assumed in reading the network."""
     summary = result.summary()
     subtitle = (
@@ -55,7 +55,7 @@ def toll_report(result: TollResult, name: str, notes: Sequence[str] = ()) -> str
         )
     sections = [_tolls(result), _customers(result.routes), _search(result)]
     title = "Tolls and capacities" if len(result.problem.levels) else "Tolls"
-    return render(title, subtitle, headlines(result), sections, notices)
+    return Report(title, subtitle, headlines(result), sections, notices)
 
 
 def headlines(result: TollResult) -> list[Headline]:

@@ -53,16 +53,20 @@ def study_inputs(study: StudyFile) -> list[Path]:
     """The files and folders that a study reads, and so must not write over."""
     words = [*study.spec.scenarios, *study.spec.prices, *study.spec.policies]
     words += study.spec.start_words
-    return [study.path, *files_named(str(study.path.parent / word) for word in words)]
+    return files_named([str(study.path), *(str(study.path.parent / word) for word in words)])
 
 
 def _cells(study: StudyFile, name: str, notify: Notify | None) -> Iterator[Cell]:
     spec, folder = study.spec, study.path.parent
     is_bundled = name == "example" and not (folder / name).is_dir()
-    base = example() if is_bundled else load(folder / name, notify=notify)
-    given = {word: _prices(word, folder, base, notify) for word in spec.price_words}
-    starts = {word: _prices(word, folder, base, notify) for word in spec.start_words}
-    policies = {word: _policy(word, folder, base) for word in spec.policies}
+    base = study.given("scenarios", name) or (
+        example() if is_bundled else load(folder / name, notify=notify)
+    )
+    given = {word: _prices(word, study, base, notify) for word in spec.price_words}
+    starts = {word: _prices(word, study, base, notify) for word in spec.start_words}
+    policies = {
+        word: study.given("policies", word) or _policy(word, folder, base) for word in spec.policies
+    }
     for values in product(*spec.settings.values()):
         settings = dict(zip(spec.settings, values, strict=True))
         grid = _Grid(spec, variant(base, settings), {"scenario": name, **settings}, policies)
@@ -126,7 +130,11 @@ class _Grid:
             yield Cell(labels, prices, Trial(key, scenario, policy, seed, paths), fleet_cost)
 
 
-def _prices(word: str, folder: Path, scenario: Scenario, notify: Notify | None) -> Prices:
+def _prices(word: str, study: StudyFile, scenario: Scenario, notify: Notify | None) -> Prices:
+    folder, given = study.path.parent, study.given("prices", word)
+    if isinstance(given, Prices):
+        given.check(scenario)
+        return given
     if word in METHODS and not (folder / word).exists():
         raise InputError(f"'{word}' is a pricing method; move it from prices to methods")
     return choose_prices(word if word == "today" else str(folder / word), scenario, notify)

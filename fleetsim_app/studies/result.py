@@ -11,6 +11,7 @@ import pandas as pd
 
 from fleetsim import Estimate
 from fleetsim.arrays import Floats
+from fleetsim.display import brief
 from fleetsim_app.studies.comparisons import Profits, over_seeds, paired_differences
 from fleetsim_app.studies.tasks import FIGURES, Record
 
@@ -61,6 +62,7 @@ class Outcome:
         return {**self.labels, "profit": profit, **self.settling, "error": self.error}
 
 
+@brief
 @dataclass(frozen=True, eq=False, kw_only=True)
 class StudyResult:
     """A study's cells. `axes` has the levels of each column that tells them apart.

@@ -1,6 +1,6 @@
 """Run a study to its tables and report, or open one that has been run."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import AbstractContextManager, nullcontext
 from itertools import product
@@ -19,13 +19,13 @@ from fleetsim_app.executors.cluster import cluster
 from fleetsim_app.studies.dispatch import Dispatcher, missing_cells
 from fleetsim_app.studies.plan import Cell, plan_cells, study_inputs
 from fleetsim_app.studies.result import Outcome, StudyResult
-from fleetsim_app.studies.spec import StudyFile, read_study
+from fleetsim_app.studies.spec import StudyFile, read_study, study_of
 from fleetsim_app.studies.store import CELLS, Store, choose_study_folder, is_study, read_json
 from scenarios.tables import Notify
 
 
 def run_study(
-    file: str | PathLike[str],
+    file: str | PathLike[str] | Mapping[str, Any],
     out: str | PathLike[str] | None = None,
     *,
     workers: int | None = None,
@@ -38,13 +38,19 @@ def run_study(
     """Work out the cells that `out` lacks, then write the tables and the report there.
 
     `file` is a study file or a bundled example's name, and `out` is by default `runs/<its name>`.
+    It may also be a dict with a file's keys, in which `scenarios`, `prices` and `policies` can each
+    be a dict of objects by name.
+
     Cells run in `workers` local processes, on the Dask cluster at `scheduler`, or on an `executor`
     of your own, with the same results. One that fails is recorded, and tried again by the next
     run. `overwrite` discards what is saved.
     """
     if scheduler is not None and executor is not None:
         raise InputError("give a scheduler or an executor, not both")
-    cores, study = worker_count(workers), read_study(file)
+    cores, study = (
+        worker_count(workers),
+        study_of(file) if isinstance(file, Mapping) else read_study(file),
+    )
     cells = plan_cells(study, notify)
     folder = Path("runs", study.path.stem) if out is None else Path(out)
     store = Store(choose_study_folder(folder, overwrite=overwrite, inputs=study_inputs(study)))

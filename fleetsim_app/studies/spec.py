@@ -1,16 +1,18 @@
 """A study file: its keys, and what is wrong with them."""
 
+import json
 import math
 import os
 import re
 import tomllib
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
-from fleetsim import InputError
+from fleetsim import InputError, Prices, Scenario
 from fleetsim.scenario import MAX_VEHICLES
 from scenarios.tables import read_text, suggestion
 
@@ -37,6 +39,8 @@ Amount = Annotated[float, Field(ge=0, le=1e9)]
 Positive = Annotated[float, Field(gt=0, le=1e6)]
 Word = Annotated[str, Field(pattern=r"^[^\x00]+$")]
 
+_OBJECT_KEYS: dict[str, Any] = {"scenarios": Scenario, "prices": Prices, "policies": Callable}
+_OBJECT_REMEDY = "give a Scenario, Prices or a policy, or repeat a built-in one's name"
 _STRICT = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False)
 _BACKSLASH_REMEDY = (
     "between double quotation marks a backslash starts a special character, so write a path "
@@ -136,11 +140,19 @@ class Spec(BaseModel):
 
 @dataclass(frozen=True)
 class StudyFile:
-    """A checked study. The paths in it count from the file's folder."""
+    """A checked study. The paths in it count from the file's folder.
+
+    `objects` has the scenarios, prices and policies given in Python, by key and name.
+    """
 
     path: Path
     text: str
     spec: Spec
+    objects: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+
+    def given(self, key: str, name: str) -> Any:
+        """The object of this name under a key, or None if the name is a file's or a built-in's."""
+        return self.objects.get(key, {}).get(name)
 
 
 def read_study(file: str | os.PathLike[str]) -> StudyFile:
@@ -152,13 +164,38 @@ def read_study(file: str | os.PathLike[str]) -> StudyFile:
     except (ValueError, RecursionError) as error:
         raise InputError(f"this is not valid TOML: {error}; {_remedy(text)}", path) from None
     check_format(given.get("format"), path)
+    return StudyFile(path, text, _checked(given, path))
+
+
+def study_of(keys: Mapping[str, Any]) -> StudyFile:
+    """A study with the keys of a file. Scenarios, prices and policies may be objects, by name."""
+    objects = {key: keys[key] for key in _OBJECT_KEYS if isinstance(keys.get(key), Mapping)}
+    for key, by_name in objects.items():
+        for name, item in by_name.items():
+            if not (isinstance(item, _OBJECT_KEYS[key]) or item == name):
+                raise InputError(f"{key} has a {type(item).__name__} as '{name}'; {_OBJECT_REMEDY}")
+    given = {
+        key: list(value) if isinstance(value, Mapping | tuple | range) else value
+        for key, value in keys.items()
+    }
+    spec = _checked(given, None)
+    lines = (f"{key} = {json.dumps(value, default=str)}" for key, value in given.items())
+    text = "# This study was given in Python.\n" + "".join(f"# {line}\n" for line in lines)
+    named = {
+        key: {name: item for name, item in each.items() if item != name}
+        for key, each in objects.items()
+    }
+    return StudyFile(Path("study"), text, spec, named)
+
+
+def _checked(given: dict[str, Any], path: Path | None) -> Spec:
     try:
         spec = Spec.model_validate(given)
     except ValidationError as error:
         raise InputError(_explain(error), path) from None
     _check_paths(spec, path)
     _check_grid(spec, path)
-    return StudyFile(path, text, spec)
+    return spec
 
 
 def check_format(found: object, path: Path) -> None:
@@ -193,7 +230,7 @@ def _remedy(text: str) -> str:
     return _BACKSLASH_REMEDY
 
 
-def _check_paths(spec: Spec, path: Path) -> None:
+def _check_paths(spec: Spec, path: Path | None) -> None:
     r"""TOML takes "runs\north" without complaint, as "runs", a line break and "orth"."""
     for word in (*spec.scenarios, *spec.prices, *spec.policies, *spec.start_words):
         if re.search(r"[\b\t\n\f\r]", word):
@@ -214,7 +251,7 @@ def _explain(error: ValidationError) -> str:
     return f"{place[0]} has {fault['input']!r}; give {remedy}"
 
 
-def _check_grid(spec: Spec, path: Path) -> None:
+def _check_grid(spec: Spec, path: Path | None) -> None:
     for absolute, relative in (("vehicles", "fleet_scale"), ("elasticity", "elasticity_scale")):
         if {absolute, relative} <= spec.settings.keys():
             raise InputError(f"{absolute} and {relative} set the same thing; keep one", path)

@@ -12,6 +12,7 @@ from fleetsim import FleetsimError, Policy, Prices, Scenario, evaluate, operatin
 from fleetsim.prices import Vary
 from fleetsim_app.choices import choose_policy
 from pricing import optimize
+from pricing.fleet import Settings
 from pricing.stochastic.hedging.cases import Range
 
 # What became of a task, as JSON. It has an `error` if the task failed.
@@ -31,7 +32,7 @@ class PriceSearch:
     scenario: Scenario
     method: str
     vary: Vary
-    settings: object
+    settings: Settings | None
     seed: int
     policy: Policy | None = None
     start: Prices | None = None

@@ -6,10 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from fleetsim.arrays import Floats, PickledByFields, freeze, frozen
+from fleetsim.display import brief
 from fleetsim.errors import InputError
 from policies.period.segments import segment_ends, segments_of
 
 
+@brief
 @dataclass(frozen=True, eq=False)
 class Rents(PickledByFields):
     """What vehicles earn by being at a location, as a function of how many have come by each lead.

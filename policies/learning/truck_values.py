@@ -7,6 +7,7 @@ import numpy as np
 
 from fleetsim.arrays import Floats, Ints
 from fleetsim.deadline import out_of_time, share
+from fleetsim.display import brief
 from fleetsim.playing import Paths
 from fleetsim.prices import Prices
 from fleetsim.scenario import Scenario
@@ -18,6 +19,7 @@ from policies.learning.batches import BATCH, BatchSimulator
 _SETTLING_PATHS = 256
 
 
+@brief
 @dataclass(frozen=True, eq=False)
 class TruckValues:
     """Means over simulated paths. Only differences between values of one period have meaning.

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from fleetsim.display import brief
 from fleetsim.path_pool import PathPool
 from fleetsim.progress import Progress, Update, silent
 from policies.learning.truck_values import TruckValues
@@ -19,6 +20,7 @@ from pricing.fleet_result import FleetResult
 SURE_MOVES_TABLE = "sure-moves"
 
 
+@brief
 @dataclass(frozen=True, eq=False)
 class Explanation:
     """The grounds for a result's prices. Loads and margins are for the horizon, or for one cycle.
@@ -40,6 +42,9 @@ class Explanation:
     truck_values: TruckValues | None = None
     history: HistoryCheck | None = None
     knowing: Knowing | None = None
+
+    def __str__(self) -> str:
+        return str(self.result)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The result's tables, and that of any sure moves, by file name."""

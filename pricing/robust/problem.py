@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from fleetsim import InputError
 from fleetsim.arrays import Bools, Floats, freeze, frozen
+from fleetsim.display import brief
 from fleetsim.fields import LARGEST
 from pricing.robust.history import History
 from pricing.robust.paths import RoadNetwork
@@ -17,6 +18,7 @@ from pricing.robust.paths import RoadNetwork
 NEW_ROAD = "toll road"
 
 
+@brief
 @dataclass(frozen=True, eq=False)
 class RobustProblem:
     """What one trip took, observation by observation, by toll-free and by tolled routes.

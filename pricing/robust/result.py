@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fleetsim.arrays import Floats
+from fleetsim.display import brief
 from pricing.robust.backtest import Backtest
 from pricing.robust.curves import NatureCurves
 from pricing.robust.moments import Moments
@@ -17,6 +18,7 @@ from pricing.robust.settings import RobustSettings
 from pricing.status import Status
 
 
+@brief
 @dataclass(frozen=True, eq=False, kw_only=True)
 class RobustResult:
     """The `toll`, and the `usage` that nature leaves at it. Money is per trip.

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from fleetsim.arrays import Bools, Floats
+from fleetsim.display import brief
 from fleetsim.errors import InputError
 from fleetsim.fields import RowError, Rule, constant, fill
 from pricing.routing.arcs import CostSteps, RoutingArcs, Tiers
@@ -13,6 +14,7 @@ from pricing.routing.demands import RoutingDemands
 from pricing.routing.graph import Adjacency, Pairs, Routes
 
 
+@brief
 @dataclass(frozen=True, eq=False)
 class RoutingProblem:
     """Set a price for each pair in `demands`, and carry the volume that it brings over `arcs`.

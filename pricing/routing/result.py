@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fleetsim.arrays import Floats
+from fleetsim.display import brief
 from pricing.routing.baselines import PRICING_ONLY
 from pricing.routing.bound import relative_gap
 from pricing.routing.plan import RoutingPlan
@@ -17,6 +18,7 @@ from pricing.status import Status
 TOGETHER = "pricing and routing"
 
 
+@brief
 @dataclass(frozen=True, eq=False)
 class RoutingResult:
     """A feasible `plan`, and a `bound` that no plan's profit can pass.

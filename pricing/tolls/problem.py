@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fleetsim.arrays import Bools, Floats, Ints, PickledByFields
+from fleetsim.display import brief
 from fleetsim.errors import InputError
 from fleetsim.fields import LARGEST, RowError, constant, fill, fill_names
 from pricing.tolls.graph import TollGraph
@@ -84,6 +85,7 @@ def _no_levels() -> CapacityLevels:
     return CapacityLevels(np.empty(0, np.int64), np.empty(0), np.empty(0))
 
 
+@brief
 @dataclass(frozen=True, eq=False)
 class TollProblem(PickledByFields):
     """An owner's tolled arcs among toll-free ones, and customers who take the cheapest route."""

@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from fleetsim.arrays import Floats, Ints, frozen
+from fleetsim.display import brief
 from pricing.status import Clock, Status
 from pricing.tolls.incumbent import Incumbent
 from pricing.tolls.problem import TollProblem
 
 
+@brief
 @dataclass(frozen=True, eq=False)
 class TollResult:
     """Tolls and capacities, how customers then travel, and a `bound` that no profit can pass.

@@ -7,11 +7,13 @@ from typing import Any
 import pandas as pd
 
 from fleetsim import Estimate, Scenario
+from fleetsim.display import brief
 from fleetsim.history import History
 from scenarios.fitting.matching import FleetMatch
 from scenarios.fitting.trial import ObservedTrial
 
 
+@brief
 @dataclass(frozen=True, eq=False)
 class FitResult:
     """A scenario, and the account of how the history became it.

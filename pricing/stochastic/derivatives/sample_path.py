@@ -7,6 +7,7 @@ from typing import Any, Literal, get_args
 import numpy as np
 
 from fleetsim.arrays import Floats
+from fleetsim.display import brief
 from fleetsim.errors import InputError, require_choice
 from fleetsim.horizon import Horizon
 from fleetsim.path_pool import PathPool
@@ -31,6 +32,7 @@ _GROUPS = 8
 _LEARNING_CYCLES = 64
 
 
+@brief
 @dataclass(frozen=True, eq=False)
 class Derivatives:
     """Profit's rise per unit of rate, from below and from above, by block of periods and lane."""

@@ -11,7 +11,7 @@ from pricing import explain, optimize
 def test_broken_limits_and_a_profit_above_the_bound_are_pointed_out(shuttle, capsys):
     def texts(explanation):
         say_result(explanation, "Shuttle", Path("run"))
-        return capsys.readouterr().out, fleet_report(explanation, "Shuttle")
+        return capsys.readouterr().out, fleet_report(explanation, "Shuttle").html()
 
     capped = shuttle(vehicles=(8, 2), periods=2, lanes={"max_rate": [1.5, 3]})
     usual = explain(optimize(capped, method="fluid", replications=20))

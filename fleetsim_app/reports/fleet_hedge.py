@@ -5,7 +5,7 @@ from typing import Any
 
 from fleetsim_app.reports import hedge_wording
 from fleetsim_app.reports.frame import BLUE, GREEN, ORANGE, Chart, Headline, Section
-from fleetsim_app.reports.wording import amount, interval, mean_elasticity, span, spelt_interval
+from fleetsim_app.reports.wording import amount, interval, mean_elasticity, span
 from pricing import Explanation, FleetResult, Hedge
 from pricing.stochastic.hedging.outcome import CaseGain
 
@@ -17,8 +17,8 @@ def worst_headline(result: FleetResult) -> list[Headline]:
     scenario, worst = result.scenario, result.hedge.worst_gain
     note = hedge_wording.worst_case(scenario, result.hedge)
     if worst.margin:
-        note = f"({spelt_interval(worst)}) {note}"
-    label = f"Worst case{' in cash' * result.hedge.in_cash} {span(scenario)}"
+        note = f"± {amount(worst.margin)}, {note}"
+    label = f"Worst case{' in cash' * result.hedge.in_cash}"
     return [Headline(label, amount(worst.mean, "+"), note)]
 
 
@@ -34,7 +34,7 @@ def hedge_sections(explanation: Explanation) -> list[Section]:
         "search looked for the rates that gain most on average over elasticities "
         f"{hedge_wording.range_words(scenario, hedge.low, hedge.high)}, with no loss {guarded}"
         f"against today's rates. On average these gain {amount(hedge.average_gain.mean)} "
-        f"{span(scenario)}."
+        f"{span(scenario)}{' in cash' * hedge.in_cash}."
     )
     if 0 < hedge.share_of_move < 1:
         aim += f" To be safe, they go only {hedge.share_of_move:.0%} of the way that it proposed."
@@ -68,7 +68,9 @@ def gain_by_elasticity(explanation: Explanation, hedge: Hedge) -> Chart:
     if knowing:
         unhedged = f"Unhedged rates, for {hedge_wording.elasticity_at(scenario, 1.0)}"
         lines.append(line(unhedged, knowing.unhedged, color=ORANGE))
-        lines.append(line("Rates for the true one", knowing.informed, color=GREEN, dash="dot"))
+        lines.append(
+            line("Best rates for each elasticity", knowing.informed, color=GREEN, dash="dot")
+        )
         caption += " The other rates come from brief searches, so their gains are rougher."
     ticks = [hedge_wording.elasticity_at(scenario, case.multiple) for case in hedge.cases]
     layout = {

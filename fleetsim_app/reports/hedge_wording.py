@@ -29,7 +29,7 @@ def worst_case(scenario: Scenario, hedge: Hedge) -> str:
     if not hedge.worst_gain.margin and not hedge.worst_gain.mean:
         return f"at any elasticity {within}"
     at = elasticity_at(scenario, hedge.worst.multiple)
-    return f"at an elasticity of {at}; the rates are hedged for elasticities {within}"
+    return f"at an elasticity of {at}; hedged for any {within}"
 
 
 def hedge_notices(result: FleetResult) -> list[str]:

@@ -21,7 +21,7 @@ def net(cli, shuttle):
 
 def test_a_hedged_run_gives_its_worst_case_and_marks_its_sure_moves(cli, net):
     done = cli("optimize", "net", *BRIEF, "--out", "run")
-    assert "the rates are hedged for elasticities from 1.5 to 6" in done.stdout
+    assert "; hedged for any from 1.5 to 6" in done.stdout
     hedge = json.loads(Path("run/run.json").read_text())["summary"]["hedge"]
     assert [case["multiple"] for case in hedge["cases"]] == [0.5, 1, 2]
     assert hedge["worst_gain"]["mean"] == min(case["gain"]["mean"] for case in hedge["cases"]) > 0

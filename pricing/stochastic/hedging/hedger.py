@@ -45,9 +45,10 @@ class Hedger:
         evaluator, baseline = self.evaluator, self.baseline
         with deadline.share(0.6):
             chosen = self._choose(proposal, rivals)
-        by_multiple = {
-            case.multiple: self._evidence(at, chosen) for at, case in enumerate(self.cases)
-        }
+        by_multiple = {}
+        for at, case in enumerate(self.cases):
+            with deadline.share(1 / (len(self.cases) - at)):
+                by_multiple[case.multiple] = self._evidence(at, chosen)
         found = by_multiple.get(1.0) or evaluator.evidence(
             chosen.prices,
             baseline.policy

@@ -88,11 +88,8 @@ def test_one_period_at_fixed_rates_leaves_the_market_bound_no_slack(with_terms, 
     scenario = replace(scenario, loads=scenario.loads[:1])
     best = best_profit(scenario, Prices.today(scenario))
     slack = market.market_bound(*prepared(scenario), rounds(np.inf)) - best
-    assert (
-        -1e-6
-        <= slack
-        <= 0.003 * (scenario.loads @ scenario.haul_values(scenario.lanes.rate) ** 2)[0] ** 0.5 + 1
-    )
+    deviation = np.sqrt(scenario.loads[0] @ scenario.haul_values(scenario.lanes.rate) ** 2)
+    assert -1e-6 <= slack <= 0.003 * deviation + 1
 
 
 @pytest.mark.parametrize("loads", [0.3, 6, 900])

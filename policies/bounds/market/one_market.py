@@ -134,7 +134,9 @@ def _earnings_bound(
     """Bounds on what the market earns, from improving `TRIAL` until the bound is `enough`.
 
     With `r` vehicles it earns at most the first number plus `r` times the third; and if `r` is no
-    more than `vehicles`, at most the first plus `r` times the second, which is less.
+    more than `vehicles`, at most the first plus `r` times the second, which is less. That holds
+    because the intercept of a tangent of given slope, per vehicle, rises with the vehicles.
+
     A trial that `is_guess` may be more than any rates bring, so the first choice replaces it.
     """
     scratch, step, top = market.scratch, market.step, market.scratch.shape[1] - 1

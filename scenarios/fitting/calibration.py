@@ -112,6 +112,7 @@ class _Search:
         share = self.share(fleet, cost)
         if share >= self.target - NEAR_ENOUGH:
             return Calibration(fleet, cost, share)
+        share = min(share, self.hauling.counted_share(fleet, cost)) if fleet else share
         if is_given and fleet < self.ample:
             larger = self.least_fleet(fleet, None)
             if self.share(larger, self.cost(MOST_COST)) >= self.target - NEAR_ENOUGH:

@@ -8,11 +8,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from fleetsim import Prices, Progress, Scenario, Update
+from fleetsim import Prices, Progress, Scenario, Update, evaluate
 from fleetsim.arrays import Floats
+from fleetsim.horizon import Horizon
 from fleetsim.streams import Purpose, Stream
 from policies.bounds.fluid import rough_values
-from policies.learning.training import Learner
+from policies.learning.batches import BATCH
+from policies.learning.training import Learner, train
 from scenarios.fitting.demand import rounded
 from scenarios.fitting.fleet import Spread
 
@@ -48,6 +50,22 @@ class Hauling:
         return min(
             1.0, float(self._hauled[vehicles, refusal_cost].sum() / self.scenario.loads.sum())
         )
+
+    def counted_share(self, vehicles: int, refusal_cost: float) -> float:
+        """The same by counting, on paths of its own.
+
+        Training's estimate is less noisy, but some points too high where trucks are short: it takes
+        a load for hauled once it is planned, though a later one may displace it.
+        """
+        fleet = replace(self._spread.fleet(self.scenario, vehicles), refusal_cost=refusal_cost)
+        prices, horizon, cycles = Prices.today(fleet), Horizon.of(fleet), BATCH * self._batches
+        policy = train(fleet, prices, paths=BATCH * _BATCHES[0], workers=self._workers)
+        paths = max(2, cycles // horizon.cycles)
+        played = evaluate(
+            fleet, prices, policy, paths, workers=self._workers, warm_up=horizon.warm_up
+        )
+        taken, offered = (played.figures[name].sum() for name in ("loads_taken", "loads_offered"))
+        return float(taken / (offered or 1))
 
     def with_refusals_placed(self, vehicles: int, acceptance: float) -> "Hauling":
         """The same loads on offer in all, with those that the history lacks moved between lanes.

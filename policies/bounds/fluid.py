@@ -119,6 +119,8 @@ def rough_values(scenario: Scenario, prices: Prices) -> Floats:
         min_rate=rate,
         max_rate=rate,
         refusal_cost=scenario.refusal_costs,
+        travel_periods=scenario.lanes.travel_periods,
+        trip_cost=scenario.lanes.trip_cost,
     )
     problem = replace(scenario, lanes=held, loads=np.minimum(means, MAX_LOADS))
     return _solve(problem, _ROUGH_TOLERANCE, silent).arrival_values

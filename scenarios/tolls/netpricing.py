@@ -4,12 +4,12 @@ from pathlib import Path
 from typing import Annotated
 
 import numpy as np
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import BaseModel, Field
 
 from fleetsim import InputError
 from fleetsim.fields import RowError
 from pricing.tolls import TollArcs, TollDemands, TollProblem
-from scenarios.tables import read_text
+from scenarios.json_files import read_json
 
 _Node = Annotated[int, Field(ge=1, lt=2**31, strict=True)]
 _Amount = Annotated[float, Field(ge=0, strict=True)]
@@ -46,12 +46,7 @@ class _File(BaseModel):
 def read_netpricing(path: Path) -> TollProblem:
     """Nodes are named by their numbers. A tolled arc's cost is paid by the customer, to nobody."""
     try:
-        return _problem(_File.model_validate_json(read_text(path).encode(errors="replace")).problem)
-    except ValidationError as error:
-        first = error.errors()[0]
-        steps = (f"[{step}]" if isinstance(step, int) else f".{step}" for step in first["loc"])
-        place = "".join(steps).lstrip(".") or "the file"
-        raise InputError(f"{place}: {first['msg']}; {_SHAPE}", path) from None
+        return _problem(read_json(path, _File, _SHAPE).problem)
     except RowError as error:
         place = f"problem.{_LISTS[error.table]}[{error.index}]"
         raise InputError(f"{place}: {error.problem}", path) from None

@@ -45,8 +45,8 @@ def say_history(check: HistoryCheck, scenario: Scenario) -> None:
     say_table(rows, ("At today's rates", *HEADERS))
     say(what_it_shows(check))
     gaps = (
-        f"{row.market} ({amount(row.simulated_revenue - row.history_revenue, '+')})"
-        for row in check.markets.head(_MARKETS_NAMED).itertuples()
+        f"{row['market']} ({amount(row['simulated_revenue'] - row['history_revenue'], '+')})"
+        for row in check.markets.head(_MARKETS_NAMED).to_dict("records")
     )
     if len(check.markets):
         say(f"Revenue differs most out of {'; '.join(gaps)}.".replace("−", "-"))

@@ -15,6 +15,7 @@ from fleetsim.history import History
 from fleetsim.network import Lanes, Locations
 from fleetsim.policy import CompiledPolicy, Decision, Policy, State
 from fleetsim.prices import Prices
+from fleetsim.pricing_rule import Position, PricingRule, SpotPrices
 from fleetsim.progress import Progress, Update
 from fleetsim.scenario import Scenario
 from fleetsim.simulation import Simulation
@@ -34,11 +35,14 @@ __all__ = [
     "Lanes",
     "Locations",
     "Policy",
+    "Position",
     "Prices",
+    "PricingRule",
     "Progress",
     "Scenario",
     "Simulation",
     "SolverError",
+    "SpotPrices",
     "State",
     "Stepper",
     "Update",

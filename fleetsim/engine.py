@@ -22,6 +22,7 @@ from fleetsim.fleet_start import starting_vehicles
 from fleetsim.horizon import Horizon
 from fleetsim.policy import Decision, Policy, State, as_policy, checked_moves
 from fleetsim.prices import Prices
+from fleetsim.pricing_rule import Position, PricingRule, SpotPrices, as_prices
 from fleetsim.sampling import draw_period
 from fleetsim.scenario import Scenario
 from fleetsim.simulation import Simulation
@@ -30,7 +31,7 @@ from fleetsim.streams import Stream
 
 def simulate(
     scenario: Scenario,
-    prices: Prices,
+    prices: Prices | PricingRule,
     policy: Policy | str,
     *,
     seed: int = 0,
@@ -40,14 +41,14 @@ def simulate(
 ) -> Simulation:
     """Play one path and log it. It is the same path as that replication of `evaluate`.
 
-    `loads` replaces the random loads: a row per period, and a column per lane. If the scenario
-    repeats, give one cycle's rows to offer them in every cycle. Where an evaluation chose a longer
-    warm-up than usual, give its `warm_up` to replay its path.
+    `prices` may be a pricing rule. `loads` replaces the random loads: a row per period, and a
+    column per lane. If the scenario repeats, give one cycle's rows to offer them in every cycle.
+    Where an evaluation chose a longer warm-up than usual, give its `warm_up` to replay its path.
     """
     stepper = Stepper.start(
         scenario, prices, seed=seed, replication=replication, loads=loads, warm_up=warm_up
     )
-    return stepper.run(as_policy(policy, scenario, prices, seed))
+    return stepper.run(as_policy(policy, scenario, stepper.prices, seed))
 
 
 class Stepper:
@@ -60,7 +61,7 @@ class Stepper:
     def __init__(
         self,
         scenario: Scenario,
-        prices: Prices,
+        prices: Prices | PricingRule,
         key: np.uint64,
         loads: Ints | None = None,
         warm_up: int | None = None,
@@ -71,10 +72,11 @@ class Stepper:
         self.prices = prices
         self._key, self._given = np.uint64(key), loads
         self._rng = np.random.default_rng(int(key))
+        self._rule_rng = np.random.default_rng([int(key), 1])
         self._first_draw = -horizon.usual_warm_up * scenario.periods
         self._end = horizon.scored * scenario.periods
         self._clock = simpy.Environment(initial_time=-horizon.warm_up * scenario.periods)
-        self._waiting = starting_vehicles(scenario, prices).copy()
+        self._waiting = starting_vehicles(scenario, self.prices).copy()
         self._inbound = np.zeros((scenario.longest_trip, len(self._waiting)), dtype=np.int64)
         self._log: list[Event] = []
         self._state: State | None = None
@@ -85,7 +87,7 @@ class Stepper:
     def start(
         cls,
         scenario: Scenario,
-        prices: Prices,
+        prices: Prices | PricingRule,
         *,
         seed: int = 0,
         replication: int = 0,
@@ -108,8 +110,8 @@ class Stepper:
         return self._prices
 
     @prices.setter
-    def prices(self, prices: Prices) -> None:
-        prices.check(self.scenario)
+    def prices(self, prices: Prices | PricingRule) -> None:
+        prices = as_prices(self.scenario, prices)
         self._prices, self._means = prices, self.scenario.mean_loads(prices.rates)
 
     @property
@@ -190,14 +192,23 @@ class Stepper:
         """Draw the loads of a period. After the end of a horizon there are none."""
         scenario, elapsed = self.scenario, pickup - self._first_draw
         period, loads = pickup % scenario.periods, np.zeros(len(scenario.lanes), dtype=np.int64)
+        rates, means = self.prices.rates[period], self._means[period]
         if scenario.repeats or pickup < self._end:
+            if isinstance(self.prices, SpotPrices):
+                rates = self.prices.quote(self._position(period))
+                means = scenario.loads[period] * scenario.lanes.response(rates)[0][0]
             if self._given is None:
-                draw_period(self._means[period], self._key, elapsed, loads)
+                draw_period(means, self._key, elapsed, loads)
             else:
                 loads = self._given[elapsed % len(self._given)]
-        self._known.append((loads, self.prices.rates[period]))
+        self._known.append((loads, rates))
         if scenario.notice:
             self._log += notices(scenario, self.time, pickup, loads)
+
+    def _position(self, period: int) -> Position:
+        loads, rates = (np.array([known[part] for known in self._known]) for part in (0, 1))
+        fleet = self._waiting, self._inbound
+        return Position(self.scenario, self.prices, period, *fleet, loads, rates, self._rule_rng)
 
     def _depart(self, trip: Event) -> None:
         self._log.append(trip)

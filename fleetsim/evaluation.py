@@ -16,6 +16,7 @@ from fleetsim.horizon import Horizon
 from fleetsim.playing import Paths, engine_tally
 from fleetsim.policy import Policy, as_policy
 from fleetsim.prices import Prices
+from fleetsim.pricing_rule import PricingRule, as_prices
 from fleetsim.progress import Progress, silent
 from fleetsim.scenario import Scenario
 from fleetsim.settling import Replications
@@ -155,7 +156,7 @@ class Comparison:
 
 def evaluate(
     scenario: Scenario,
-    prices: Prices,
+    prices: Prices | PricingRule,
     policy: Policy | str,
     replications: int = 500,
     *,
@@ -167,8 +168,8 @@ def evaluate(
 ) -> Evaluation:
     """Estimate expected profit, on paths that no training or search ever sees.
 
-    `policy` may be the name of a built-in one: "adp", which is then trained for these prices,
-    "myopic" or "rolling".
+    `prices` may be a pricing rule. `policy` may be the name of a built-in one: "adp", which is then
+    trained for these prices, "myopic" or "rolling".
 
     `workers` threads share a compiled loop. An `executor`, such as a process pool or a Dask
     client's `get_executor()`, takes their place and spreads any policy that can be pickled.
@@ -177,15 +178,13 @@ def evaluate(
     If the scenario repeats, the warm-up grows until profit no longer depends on it. To skip that
     test, give the cycles of `warm_up`.
     """
-    paths = Paths(
-        scenario, prices, as_policy(policy, scenario, prices, seed, workers), workers, executor
-    )
+    paths = _paths(scenario, prices, policy, seed, workers, executor)
     return evaluation_of(Replications(paths, report_keys(seed, replications), progress), warm_up)
 
 
 def compare(
     scenario: Scenario,
-    candidates: Mapping[str, tuple[Prices, Policy | str]],
+    candidates: Mapping[str, tuple[Prices | PricingRule, Policy | str]],
     replications: int = 500,
     *,
     seed: int = 0,
@@ -198,26 +197,24 @@ def compare(
     if not candidates:
         raise InputError("there is nothing to compare; give at least one price set and policy")
     keys = report_keys(seed, replications)
-    results = {}
-    for name, (prices, policy) in candidates.items():
-        paths = Paths(
-            scenario, prices, as_policy(policy, scenario, prices, seed, workers), workers, executor
-        )
+    results, prices = {}, {name: as_prices(scenario, each[0]) for name, each in candidates.items()}
+    for name, (_, policy) in candidates.items():
+        paths = _paths(scenario, prices[name], policy, seed, workers, executor)
         played = Replications(paths, keys, progress, f"Simulating {name}")
         results[name] = evaluation_of(played, warm_up)
-    return Comparison(results, scenario, {name: each[0] for name, each in candidates.items()})
+    return Comparison(results, scenario, prices)
 
 
 def operating_figures(
     scenario: Scenario,
-    prices: Prices,
+    prices: Prices | PricingRule,
     policy: Policy | str,
     replications: int = 20,
     *,
     seed: int = 0,
 ) -> dict[str, Estimate]:
     """The figures of `Simulation.figures`, estimated from the paths of `evaluate`."""
-    paths = Paths(scenario, prices, as_policy(policy, scenario, prices, seed))
+    paths = _paths(scenario, prices, policy, seed)
     keys = report_keys(seed, replications)
     if not paths.gives_only_profits:
         return evaluation_of(Replications(paths, keys)).operations
@@ -227,7 +224,7 @@ def operating_figures(
 
 def loads_hauled(
     scenario: Scenario,
-    prices: Prices,
+    prices: Prices | PricingRule,
     policy: Policy | str,
     replications: int = 32,
     *,
@@ -236,9 +233,7 @@ def loads_hauled(
     warm_up: int | None = None,
 ) -> Floats:
     """By lane, the mean loads hauled in the horizon or a cycle. The warm-up is not tested."""
-    paths = Paths(
-        scenario, prices, as_policy(policy, scenario, prices, seed, workers), workers, by_lane=True
-    )
+    paths = _paths(scenario, prices, policy, seed, workers, by_lane=True)
     tallies = paths.tallies(report_keys(seed, replications), warm_up)
     return np.asarray(tallies[:, FIRST_LANE:].mean(axis=0))
 
@@ -270,6 +265,20 @@ def path_profits(
 ) -> Floats:
     """The profit of each path, after the usual warm-up or this one."""
     return Paths(scenario, prices, policy, workers).tallies(keys, warm_up)[:, PROFIT]
+
+
+def _paths(
+    scenario: Scenario,
+    prices: Prices | PricingRule,
+    policy: Policy | str,
+    seed: int,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    by_lane: bool = False,
+) -> Paths:
+    prices = as_prices(scenario, prices)
+    playable = as_policy(policy, scenario, prices, seed, workers)
+    return Paths(scenario, prices, playable, workers, executor, by_lane)
 
 
 def _ratio(parts: Floats, wholes: Floats) -> Estimate:

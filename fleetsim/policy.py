@@ -11,6 +11,7 @@ from fleetsim.arrays import Floats, Ints, freeze, frozen
 from fleetsim.display import brief
 from fleetsim.errors import DecisionError, InputError
 from fleetsim.prices import Prices
+from fleetsim.pricing_rule import rule_of
 from fleetsim.scenario import Scenario
 from fleetsim.streams import Keys
 
@@ -108,13 +109,15 @@ def as_policy(
 def compiled_loop(policy: Policy, scenario: Scenario, prices: Prices) -> PathProfits | None:
     """The policy's whole-path loop, if it has one that decides as it does.
 
-    A subclass that overrides `__call__` but not `compile` has only its parent's loop.
+    A subclass that overrides `__call__` but not `compile` has only its parent's loop. Under a
+    pricing rule, a loop counts only if its `follows_rule` says that it asks the rule too.
     """
     if not isinstance(policy, CompiledPolicy):
         return None
     for kind in type(policy).__mro__:
         if "compile" in vars(kind) or "compile" in getattr(policy, "__dict__", ()):
-            return policy.compile(scenario, prices)
+            loop = policy.compile(scenario, prices)
+            return loop if rule_of(prices) is None or getattr(loop, "follows_rule", False) else None
         if "__call__" in vars(kind):
             break
     return None

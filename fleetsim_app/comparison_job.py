@@ -20,6 +20,7 @@ from fleetsim import (
     compare,
 )
 from fleetsim.horizon import Horizon
+from fleetsim.pricing_rule import require_fixed
 from fleetsim_app import console
 from fleetsim_app.choices import choose_policy, choose_prices
 from fleetsim_app.executors.choice import comparison_executor
@@ -109,6 +110,8 @@ class Job:
         # Every word is checked before any training starts.
         Horizon.of(scenario, self.warm_up)
         price_sets = {word: choose_prices(word, scenario, console.note) for word in price_words}
+        for word in price_sets if hindsight else ():
+            require_fixed(price_sets[word], f"--hindsight with {word}")
         makers = {
             word: choose_policy(word, scenario, solver=self.solver, **how) for word in policy_words
         }

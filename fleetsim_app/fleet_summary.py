@@ -11,6 +11,7 @@ from fleetsim_app.history_summary import say_history
 from fleetsim_app.reports import hedge_wording
 from fleetsim_app.reports.bound_wording import headroom, share_reached
 from fleetsim_app.reports.fleet_cash import share_hauled
+from fleetsim_app.reports.spot_wording import spot_lines
 from fleetsim_app.settling_notices import run_notices
 from pricing import Explanation, FleetResult
 from scenarios.tables.names import counted
@@ -89,6 +90,8 @@ def say_result(explanation: Explanation, name: str, folder: Path) -> None:
     say(f"Bound  {Estimate.exact(result.bound)}{net}: {headroom(result)}")
     reached = f"; these rates reach {part} of it" if (part := share_reached(result)) else ""
     say(f"       That is the {result.bound_kind} bound{reached}")
+    for line in spot_lines(result):
+        say(line)
     paths = f"95% intervals, from {result.replications:,} paths that the search never saw"
     evidence = paths if result.replications else "Exact for known loads"
     say(f"{evidence} ({result.method}, {result.status}, {result.seconds:.1f} s)")

@@ -66,4 +66,5 @@ Solver = Annotated[
     Literal["compiled", "ortools"], typer.Option(help="What solves each period's flow problem.")
 ]
 PRICES_HELP = "today, a prices.csv, a rate sheet or a run folder."
+RULES_HELP = f"{PRICES_HELP} Or a pricing rule: RUN:spot, reprice[:N] or file.py:name."
 POLICY_HELP = "adp (trained for the prices), myopic, rolling[:N], a run folder or file.py:name."

@@ -102,14 +102,13 @@ def plan_files(
         row = int(day.trucks.sheet.rows[0])
         raise InputError(f"no truck can be used. {day.trucks.remarks[0]}", trucks, row)
     seed = finished.summary["seed"]
+    prices, own_policy = finished.spot or (finished.prices, finished.policy)
     if isinstance(policy, str):
-        policy = choose_policy(policy, finished.scenario, seed=seed, workers=workers)(
-            finished.prices
-        )
-    playable, notes = playable_policy(finished.policy if policy is None else policy)
+        policy = choose_policy(policy, finished.scenario, seed=seed, workers=workers)(prices)
+    playable, notes = playable_policy(own_policy if policy is None else policy)
     plan = plan_day(
         finished.scenario,
-        finished.prices,
+        prices,
         playable,
         day.trucks.rows,
         day.loads.rows,

@@ -57,6 +57,7 @@ class Job:
     start: Prices | None = None
     locked: Locks = field(default_factory=dict)
     hedge: HedgeChoice = "scenario"
+    spot: bool = False
 
     def __post_init__(self) -> None:
         has_policy, has_start = self.policy is not None, self.start is not None
@@ -107,6 +108,7 @@ class Job:
                 start=self.start,
                 locked=self.locked,
                 hedge=self.hedge,
+                spot=self.spot,
                 seed=self.seed,
                 replications=replications,
                 time_limit=time_limit and _PRICING_SHARE * time_limit,
@@ -145,8 +147,8 @@ class Job:
         if (out / output.RUN_FILE).exists():
             if read_record(out).get("inputs") != self._fingerprint():
                 raise InputError(
-                    "this run had another scenario, method, setting, policy, start, hedge, lock "
-                    "or seed; resume with the same ones, or give another --out",
+                    "this run had another scenario, method, setting, policy, start, hedge, lock, "
+                    "seed or --spot; resume with the same ones, or give another --out",
                     out,
                 )
         elif not ((out / CHECKPOINT_FILE).exists() or output.is_half_written(out)):
@@ -156,7 +158,7 @@ class Job:
         vary = settled_vary(self.scenario, self.vary)
         policy = None if self.policy is None else policy_digest(self.policy)
         hedge = range_to_hedge(self.method, self.hedge, self.scenario)
-        further = choices_used(policy, self.solver, self.start, self.locked, hedge)
+        further = choices_used(policy, self.solver, self.start, self.locked, hedge, self.spot)
         return fingerprint(self.scenario, self.method, vary, self.settings, self.seed, *further)
 
 

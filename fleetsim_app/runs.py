@@ -5,13 +5,14 @@ import shutil
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from fleetsim import InputError, Policy, Prices, Scenario
+from fleetsim import InputError, Policy, Prices, Scenario, SpotPrices
 from fleetsim_app.output import RUN_FILE, RUN_FORMAT, write_result
 from fleetsim_app.reports.fleet import fleet_report
 from fleetsim_app.reports.rate_sheet import write_rate_sheet
 from fleetsim_app.stored_policy import read_policy, read_truck_values, write_policy
+from fleetsim_app.stored_rule import SPOT_FILE, read_spot, write_rule
 from policies.learning.truck_values import TruckValues
 from pricing import Explanation
 from pricing.explanation.result import SURE_MOVES_TABLE
@@ -24,11 +25,19 @@ _MARKETS_TABLE = "markets"
 _ACCOUNT_OF_FIT = ("fit.json", "set-aside.csv", "adjusted.csv")
 
 
+class RunSpot(NamedTuple):
+    """A run's spot rates, and the policy that goes with them."""
+
+    prices: Prices
+    policy: Policy
+
+
 @dataclass(frozen=True, eq=False)
 class Run:
     """A finished run. `summary` is what `optimize --json` printed.
 
     `truck_values` are behind the run's break-even rates, if its policy has no value functions.
+    `spot` is there if the run was asked for spot rates.
     """
 
     scenario: Scenario
@@ -36,6 +45,7 @@ class Run:
     policy: Policy
     summary: dict[str, Any]
     truck_values: TruckValues | None = None
+    spot: RunSpot | None = None
 
     @property
     def hedge(self) -> tuple[float, float] | None:
@@ -56,7 +66,9 @@ def load_run(folder: str | PathLike[str], *, policy: Policy | None = None) -> Ru
     prices = load_prices(folder, scenario)
     policy = read_policy(folder, record, scenario) if policy is None else policy
     values = read_truck_values(folder, record, scenario)
-    return Run(scenario, prices, policy, record["summary"], values)
+    stored = read_spot(folder, record, scenario, prices)
+    spot = RunSpot(stored.prices, stored.policy or policy) if stored else None
+    return Run(scenario, prices, policy, record["summary"], values, spot)
 
 
 def markets_file(run: Path) -> Path | None:
@@ -85,6 +97,9 @@ def write_run(
             if file and file.is_file():
                 shutil.copyfile(file, folder / _SCENARIO_FOLDER / file.name)
     details |= write_policy(folder, explanation)
+    if (spot := result.spot) and isinstance(spot.prices, SpotPrices):
+        retrained = None if spot.policy is result.policy else spot.policy
+        write_rule(folder / SPOT_FILE, result.scenario, spot.prices, retrained)
     write_rate_sheet(explanation, name, folder / "rate-sheet.xlsx")
     write_result(folder, "optimize", explanation, fleet_report(explanation, name), **details)
 

@@ -1,69 +1,22 @@
-"""A user's own policy, named as `file.py:name`."""
+"""A user's own policy or pricing rule, named as `file.py:name`."""
 
-import traceback
-from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cached_property
-from pathlib import Path
-from typing import Any
+from numpy.typing import ArrayLike
 
-from fleetsim import Decision, InputError, State
-from fleetsim_app.user_code import read_sources, run_sources
+from fleetsim import Decision, Position, State
+from fleetsim_app.user_function import UserFunction
 
 
-@dataclass(frozen=True)
-class UserPolicy:
-    """A function, or a class that takes no arguments, from a Python file.
-
-    It carries the text of the file and its neighbours, so a worker need not see them. Each copy
-    runs them afresh. `path` is text, since Linux cannot unpickle a Windows path, nor the reverse.
-    """
-
-    path: str
-    name: str
-    sources: Mapping[str, bytes]
-
-    @classmethod
-    def read(cls, path: Path, name: str) -> "UserPolicy":
-        """Run the file now, so that its mistakes show before any work is done."""
-        try:
-            policy = cls(str(path), name, read_sources(path))
-        except OSError as error:
-            raise InputError(f"{error.strerror}; give a policy as file.py:name", path) from None
-        _ = policy._function
-        return policy
+class UserPolicy(UserFunction):
+    role, contract = "policy", "takes a State and returns a Decision"
 
     def __call__(self, state: State) -> Decision:
-        function = self._function
-        try:
-            decision: Decision = function(state)
-        except (Exception, SystemExit) as error:
-            raise self._failure(error, f"in period {state.period + 1} {self.name}") from error
+        decision: Decision = self._answer(state)
         return decision
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return UserPolicy, (self.path, self.name, self.sources)
 
-    @cached_property
-    def _function(self) -> Any:
-        try:
-            module = run_sources(self.path, self.sources)
-            found = getattr(module, self.name, None)
-            found = found() if isinstance(found, type) else found
-        except (Exception, SystemExit) as error:
-            raise self._failure(error, "loading it") from error
-        if not callable(found):
-            raise InputError(
-                f"it has no policy '{self.name}'; define a function of that name that takes a "
-                "State and returns a Decision",
-                self.path,
-            )
-        return found
+class UserRule(UserFunction):
+    role, contract = "pricing rule", "takes a Position and returns a rate for each lane"
 
-    def _failure(self, error: BaseException, action: str) -> InputError:
-        frames = traceback.extract_tb(error.__traceback__)
-        lines = [frame.lineno for frame in frames if frame.filename == self.path]
-        is_own_syntax = isinstance(error, SyntaxError) and error.filename == self.path
-        line = getattr(error, "lineno", None) if is_own_syntax else lines[-1] if lines else None
-        place = f"{self.path}, line {line}" if line else self.path
-        return InputError(f"{action} raised {type(error).__name__}: {error}; correct it", place)
+    def __call__(self, position: Position) -> ArrayLike:
+        rates: ArrayLike = self._answer(position)
+        return rates

@@ -8,12 +8,14 @@ from policies.learning.training import train
 from policies.learning.truck_values import TruckValues, truck_values
 from policies.myopic import MyopicPolicy
 from policies.rolling import RollingPolicy
+from policies.spot.rule import SpotRule
 
 __all__ = [
     "Fluid",
     "MyopicPolicy",
     "ProfitBound",
     "RollingPolicy",
+    "SpotRule",
     "TruckValues",
     "ValuePolicy",
     "hindsight_bound",

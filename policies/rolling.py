@@ -7,6 +7,7 @@ import numpy as np
 from fleetsim.arrays import Ints
 from fleetsim.errors import InputError
 from fleetsim.policy import Decision, State
+from fleetsim.scenario import Scenario
 from policies.space_time import Offers, SpaceTime
 
 _USUAL_WINDOW = 7
@@ -33,8 +34,7 @@ class RollingPolicy:
 
     def __call__(self, state: State) -> Decision:
         scenario = state.scenario
-        trip = scenario.longest_trip
-        window = self.window or max(_USUAL_WINDOW, 2 * trip, scenario.notice + 1 + trip)
+        window = self.window or usual_window(scenario)
         if not scenario.repeats:
             window = min(window, scenario.periods - state.period)
         network = SpaceTime(scenario, window)
@@ -51,6 +51,11 @@ class RollingPolicy:
         origins = np.append(scenario.lanes.origin, np.repeat(np.arange(size), size))
         moves = _whole_vehicles(np.append(plan.taken()[0], plan.empties(0)), origins)
         return Decision(moves[:lanes], moves[lanes:].reshape(size, size))
+
+
+def usual_window(scenario: Scenario) -> int:
+    trip = scenario.longest_trip
+    return max(_USUAL_WINDOW, 2 * trip, scenario.notice + 1 + trip)
 
 
 def _whole_vehicles(parts: Ints, origins: Ints) -> Ints:

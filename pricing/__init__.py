@@ -1,12 +1,14 @@
 """What to charge: one sub-package for each pricing problem."""
 
 from pricing.deterministic import KingTopalogluSettings
+from pricing.deterministic.repricing import RepricingRule
 from pricing.explanation import Explanation, explain
 from pricing.fleet import optimize
 from pricing.fleet_result import FleetResult
 from pricing.quotes import Bids, QuoteTerms, quote
 from pricing.robust import RobustProblem, RobustResult, RobustSettings, robust_toll
 from pricing.routing import RoutingProblem, RoutingResult, RoutingSettings, route
+from pricing.spot.outcome import Spot
 from pricing.status import Status
 from pricing.stochastic import SearchSettings, TopalogluPowellSettings
 from pricing.stochastic.hedging.outcome import Hedge
@@ -20,6 +22,7 @@ __all__ = [
     "Hedge",
     "KingTopalogluSettings",
     "QuoteTerms",
+    "RepricingRule",
     "RobustProblem",
     "RobustResult",
     "RobustSettings",
@@ -27,6 +30,7 @@ __all__ = [
     "RoutingResult",
     "RoutingSettings",
     "SearchSettings",
+    "Spot",
     "Status",
     "TollProblem",
     "TollResult",

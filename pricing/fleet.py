@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -20,6 +21,7 @@ from pricing.deterministic.primal_dual import KingTopalogluSettings
 from pricing.fleet_request import Request, held_in_blocks
 from pricing.fleet_result import FleetResult
 from pricing.locks import checked_locks, with_locks
+from pricing.spot.optimizer import with_spot_rates
 from pricing.stochastic.default_search.search import SearchSettings
 from pricing.stochastic.given_policy.naming import on_solver
 from pricing.stochastic.hedging.cases import HedgeChoice, Range, chosen_range, is_default
@@ -104,6 +106,7 @@ def optimize(
     start: Prices | None = None,
     locked: Mapping[Any, float] | None = None,
     hedge: HedgeChoice = "scenario",
+    spot: bool = False,
     seed: int = 0,
     replications: int | None = None,
     time_limit: float | None = None,
@@ -129,6 +132,9 @@ def optimize(
     The rates then gain most on average while losing nowhere in that range. By default it is the
     scenario's `elasticity_range`, if the method is "auto". "none" prices for one elasticity.
 
+    With `spot`, the result's `spot` also has rates that answer to where the vehicles are, and what
+    they add. All else in the result is still about the fixed rates.
+
     The run ends near `time_limit` seconds, compiling apart: each stage has a share of them, and
     the status says if any was cut short. On Ctrl-C the search stops and its best prices are
     evaluated. The search saves itself to the file `checkpoint` as it goes, and carries on from it
@@ -147,7 +153,8 @@ def optimize(
     vary = settled_vary(scenario, vary)
     locks = checked_locks(locked, scenario)
     allowed = with_locks(scenario, locks)
-    result = chosen.run(
+    run = partial(with_spot_rates, chosen.run) if spot else chosen.run
+    result = run(
         Request(
             scenario=allowed,
             method=method,

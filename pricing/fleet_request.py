@@ -11,6 +11,7 @@ from fleetsim.errors import InputError
 from fleetsim.fingerprint import fingerprint
 from fleetsim.policy import Policy
 from fleetsim.prices import Prices, Vary, block_starts, price_blocks
+from fleetsim.pricing_rule import require_fixed
 from fleetsim.progress import Progress
 from fleetsim.scenario import Scenario
 from policies.bounds.fluid import block_sums
@@ -62,15 +63,18 @@ def choices_used(
     start: Prices | None,
     locked: Locks | None = None,
     hedge: Range | None = None,
+    spot: bool = False,
 ) -> list[tuple[str, object]]:
     """For a fingerprint, which must stay as it was released where none of these is used."""
     chosen = {"policy": policy, "solver": None if solver == "compiled" else solver, "start": start}
     chosen |= {"locked": sorted(locked.items()) if locked else None, "hedge": hedge}
+    chosen |= {"spot": spot or None}
     return [(name, value) for name, value in chosen.items() if value is not None]
 
 
 def held_in_blocks(prices: Prices, scenario: Scenario, vary: Vary) -> Prices:
     """These prices within the limits, and averaged over the loads of periods that share a rate."""
+    require_fixed(prices, "the start of a search")
     if not isinstance(prices, Prices):
         raise InputError("give the start as Prices, such as Prices.today(scenario)")
     prices.check(scenario)

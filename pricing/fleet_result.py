@@ -14,6 +14,7 @@ from fleetsim.scenario import Scenario
 from fleetsim.statistics import Estimate
 from policies.period.solvers import Solver
 from pricing.locks import Locks
+from pricing.spot.outcome import Spot
 from pricing.status import Status
 from pricing.stochastic.hedging.outcome import Hedge
 
@@ -47,6 +48,7 @@ class FleetResult:
     If the rates were found for a policy that was given, `given_policy` names it, and it is both
     `policy` and `baseline_policy`. `locked` has the rates, by lane, that were held fixed.
     If the rates are hedged, `hedge` has what they gain across the range of elasticities.
+    If spot rates were asked for, `spot` has them, and what they add to `prices`.
 
     The methods for known loads give exact figures, no replications, and the dispatch `plan`.
     """
@@ -76,6 +78,7 @@ class FleetResult:
     solver: Solver = "compiled"
     locked: Locks = field(default_factory=dict)
     hedge: Hedge | None = None
+    spot: Spot | None = None
     evaluation: Evaluation | None = None
     baseline_evaluation: Evaluation | None = None
 
@@ -131,6 +134,7 @@ class FleetResult:
             "baseline": asdict(self.baseline),
             "gain": asdict(self.gain),
             "hedge": self.hedge.summary() if self.hedge else None,
+            "spot": self.spot.summary() if self.spot else None,
             "cash": asdict(self.cash),
             "bound": self.bound,
             "bound_kind": self.bound_kind,
@@ -155,7 +159,8 @@ class FleetResult:
         assumed = " (at an assumed elasticity)" * (self.scenario.elasticity_source == "assumed")
         policy = f" for {self.given_policy}" if self.given_policy else ""
         worst = f", {self.hedge}" if self.hedge else ""
+        spot = f"; {self.spot}" if self.spot else ""
         return (
             f"profit {self.profit}, baseline {self.baseline}, gain {self.gain}{assumed}{worst}, "
-            f"bound {Estimate.exact(self.bound)} ({self.method}{policy}, {self.status})"
+            f"bound {Estimate.exact(self.bound)} ({self.method}{policy}, {self.status}){spot}"
         )

@@ -12,7 +12,7 @@ def evaluate(
     scenario: options.ScenarioFolder,
     prices: Annotated[
         list[str] | None,
-        typer.Option(metavar="FILE", help=f"{options.PRICES_HELP} Repeat.", show_default="today"),
+        typer.Option(metavar="FILE", help=f"{options.RULES_HELP} Repeat.", show_default="today"),
     ] = None,
     policy: Annotated[
         list[str] | None,

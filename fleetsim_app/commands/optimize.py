@@ -56,6 +56,10 @@ def optimize(
             show_default="the scenario's elasticity_range",
         ),
     ] = "scenario",
+    spot: Annotated[
+        bool,
+        typer.Option("--spot", help="Also find rates that answer to where the vehicles are."),
+    ] = False,
     lock: Annotated[
         Path | None,
         typer.Option(
@@ -102,6 +106,7 @@ def optimize(
         start=None if start is None else choices.choose_prices(start, problem, console.note),
         locked={} if lock is None else load_locks(lock, problem, notify=console.note),
         hedge=hedge,
+        spot=spot,
     )
     named = [word for word in (policy, start) if word not in (None, "adp", "today")]
     inputs = [scenario, *choices.files_named(filter(None, named)), *filter(None, [lock])]

@@ -9,7 +9,7 @@ from fleetsim_app import options
 
 def simulate(
     scenario: options.ScenarioFolder,
-    prices: Annotated[str, typer.Option(metavar="FILE", help=options.PRICES_HELP)] = "today",
+    prices: Annotated[str, typer.Option(metavar="FILE", help=options.RULES_HELP)] = "today",
     policy: Annotated[str, typer.Option(metavar="P", help=options.POLICY_HELP)] = "adp",
     warm_up: options.WarmUp = None,
     solver: options.Solver = "compiled",
@@ -28,7 +28,8 @@ def simulate(
 
     problem = load(scenario, notify=console.note)
     warm_up = Horizon.of(problem, warm_up).warm_up
-    rates = choices.choose_prices(prices, problem, console.note)
+    with prints_aside():
+        rates = choices.choose_prices(prices, problem, console.note)
     inputs = [scenario, *choices.files_named([prices, policy])]
     folder = output.choose_folder(out, "simulation", overwrite=overwrite, inputs=inputs)
     with prints_aside(), console.progress_display() as progress:

@@ -55,11 +55,11 @@ def _is_long(scenario: Scenario, candidates: Candidates, replications: int) -> b
 
 
 def _seconds_a_path(scenario: Scenario, prices: Prices, policy: Policy) -> float:
-    trial = copy.copy(policy)
+    trial = copy.copy(prices), copy.copy(policy)
 
     def timed() -> float:
         started = time.perf_counter()
-        simulate(scenario, prices, trial)
+        simulate(scenario, *trial)
         return time.perf_counter() - started
 
     # A first path also loads code, which matters unless it is long.

@@ -1,9 +1,12 @@
 """The page of `fleetsim evaluate`."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from fleetsim import Estimate
+from fleetsim.pricing_rule import rule_of
 from fleetsim_app.comparison_job import ComparisonRun
 from fleetsim_app.fleet_summary import describe
 from fleetsim_app.reports.estimate_bars import estimate_bars, row_axis, rows_height
@@ -20,8 +23,9 @@ _SAME_RATE = 1e-9
 def comparison_report(run: ComparisonRun, name: str) -> Report:
     scenario, paths = run.scenario, run.comparison.replications
     sections = [_results(run), Section("How much chance matters", [_spread(run)])]
-    if len(run.prices) > 1:
-        sections.insert(1, _rates(run))
+    fixed = {word: prices for word, prices in run.prices.items() if rule_of(prices) is None}
+    if len(fixed) > 1:
+        sections.insert(1, _rates(replace(run, prices=fixed)))
     subtitle = f"{describe(scenario)}. Each result faced the same {paths:,} draws of the loads."
     return Report(f"Comparison: {name}", subtitle, _headlines(run), sections, _notices(run))
 
@@ -58,7 +62,7 @@ def _notices(run: ComparisonRun) -> list[str]:
     changed = {
         word: prices.rates
         for word, prices in run.prices.items()
-        if not np.allclose(prices.rates, lanes.rate, rtol=_SAME_RATE)
+        if rule_of(prices) or not np.allclose(prices.rates, lanes.rate, rtol=_SAME_RATE)
     }
     notices = [elasticity_notice(scenario)] if changed else []
     notices += unsettled_notices(scenario, run.comparison.results)

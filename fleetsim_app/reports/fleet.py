@@ -8,6 +8,7 @@ from fleetsim_app.reports.bound_wording import headroom, share_reached
 from fleetsim_app.reports.fleet_cash import cash_headlines, cash_notices
 from fleetsim_app.reports.fleet_hedge import hedge_sections, worst_headline
 from fleetsim_app.reports.fleet_history import history_section
+from fleetsim_app.reports.fleet_spot import spot_sections
 from fleetsim_app.reports.frame import Headline, Report, Section, Table
 from fleetsim_app.reports.hedge_wording import hedge_notices
 from fleetsim_app.reports.maps import maps
@@ -38,6 +39,7 @@ def fleet_report(explanation: Explanation, name: str) -> Report:
     sections = [
         *hedge_sections(explanation),
         fleet_evidence.gain_section(explanation),
+        *spot_sections(result),
         Section("The network", maps(explanation)),
         _lanes(explanation),
         fleet_evidence.operations_section(result),

@@ -111,7 +111,7 @@ def lanes(dated: DatedPlan) -> Laid:
     prices = table["spot_rate"] * table["miles"]
     advice = {
         "No truck is free here now.": table["trucks_free"] == 0,
-        "The lane's highest rate is below break-even.": table["spot_rate"] < table["break_even"],
+        "The spot rate is below break-even.": table["spot_rate"] < table["break_even"],
     }
     columns = {
         **{name.capitalize(): table[name] for name in scenario.lane_table().columns},

@@ -15,7 +15,8 @@ MEANINGS = {
     "Break-even": "The cost of running the distance, plus what the fleet gives up by sending the "
     "truck there instead of keeping it for something else. It rises where trucks are short.",
     "Spot rate": "The rate that earns most on the lane's demand curve at today's break-even, "
-    "within the lane's limits. It rests on the run's elasticities.",
+    "within the lane's limits. Where the run has a pricing rule, a lane's rate is the rule's. "
+    "It rests on the run's elasticities.",
     "Outlook": "The trucks that should be free in each market, less the loads that should be on "
     "offer there. It is an average, and counts no empty move but those of this plan.",
 }

@@ -10,6 +10,7 @@ from typing import Any
 from fleetsim import InputError, Policy, Prices, Scenario
 from fleetsim.fingerprint import fingerprint
 from fleetsim.prices import settled_vary
+from fleetsim.pricing_rule import as_prices
 from fleetsim_app.choices import (
     choose_policy,
     choose_prices,
@@ -17,10 +18,13 @@ from fleetsim_app.choices import (
     files_named,
     given_policy,
     policy_digest,
+    prices_digest,
+    spot_run,
 )
 from fleetsim_app.studies.spec import MethodChoice, Spec, StudyFile
 from fleetsim_app.studies.tasks import PriceSearch, Trial
 from fleetsim_app.studies.variants import variant
+from pricing.deterministic.repricing import named_rule
 from pricing.fleet import METHODS, check_choices, range_to_hedge
 from pricing.fleet_request import choices_used
 from scenarios import example, load
@@ -103,7 +107,7 @@ class _Grid:
         policy = given_policy(named, scenario) if isinstance(named, str) else named
         digest = None if policy is None else policy_digest(named)
         hedge = range_to_hedge(choice.method, choice.hedge, scenario)
-        further = choices_used(digest, "compiled", start, hedge=hedge)
+        further = choices_used(digest, "compiled", start, hedge=hedge, spot=choice.spot)
         return {
             seed: PriceSearch(
                 fingerprint(self.key, how, seed, *further),
@@ -113,6 +117,7 @@ class _Grid:
                 policy,
                 start,
                 hedge,
+                choice.spot,
             )
             for seed in self.spec.seeds
         }
@@ -124,7 +129,7 @@ class _Grid:
         fleet_cost = self.spec.vehicle_cost * scenario.fleet * scenario.periods
         policy_key = policy_digest(policy)
         for seed, prices in by_seed.items():
-            prices_key = prices.key if isinstance(prices, PriceSearch) else fingerprint(prices)
+            prices_key = prices.key if isinstance(prices, PriceSearch) else prices_digest(prices)
             key = fingerprint(self.key, prices_key, policy_key, seed, paths)
             labels = self.labels | {"prices": name, "policy": policy_word, "seed": seed}
             yield Cell(labels, prices, Trial(key, scenario, policy, seed, paths), fleet_cost)
@@ -132,12 +137,12 @@ class _Grid:
 
 def _prices(word: str, study: StudyFile, scenario: Scenario, notify: Notify | None) -> Prices:
     folder, given = study.path.parent, study.given("prices", word)
-    if isinstance(given, Prices):
-        given.check(scenario)
-        return given
+    if given is not None:
+        return as_prices(scenario, given)
     if word in METHODS and not (folder / word).exists():
         raise InputError(f"'{word}' is a pricing method; move it from prices to methods")
-    return choose_prices(word if word == "today" else str(folder / word), scenario, notify)
+    is_name = word == "today" or (not (folder / word).exists() and named_rule(word))
+    return choose_prices(word if is_name else str(folder / word), scenario, notify)
 
 
 def _policy(word: str, folder: Path, scenario: Scenario) -> Policy | str:
@@ -145,5 +150,6 @@ def _policy(word: str, folder: Path, scenario: Scenario) -> Policy | str:
     if word in _NAMED_POLICIES:
         return word
     is_file = word.rpartition(":")[0].endswith(".py") or (folder / word).is_dir()
+    is_file = is_file or spot_run(str(folder / word)) is not None
     make = choose_policy(str(folder / word) if is_file else word, scenario)
     return make(Prices.today(scenario)) if is_file else word

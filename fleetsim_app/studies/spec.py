@@ -39,8 +39,12 @@ Amount = Annotated[float, Field(ge=0, le=1e9)]
 Positive = Annotated[float, Field(gt=0, le=1e6)]
 Word = Annotated[str, Field(pattern=r"^[^\x00]+$")]
 
-_OBJECT_KEYS: dict[str, Any] = {"scenarios": Scenario, "prices": Prices, "policies": Callable}
-_OBJECT_REMEDY = "give a Scenario, Prices or a policy, or repeat a built-in one's name"
+_OBJECT_KEYS: dict[str, Any] = {
+    "scenarios": Scenario,
+    "prices": (Prices, Callable),
+    "policies": Callable,
+}
+_OBJECT_REMEDY = "give a Scenario, Prices, a rule or a policy, or repeat a built-in one's name"
 _STRICT = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False)
 _BACKSLASH_REMEDY = (
     "between double quotation marks a backslash starts a special character, so write a path "
@@ -51,7 +55,8 @@ _BACKSLASH_REMEDY = (
 class MethodChoice(BaseModel):
     """A pricing method as `optimize` takes it, and the `name` under which it is reported.
 
-    With `for_policy`, each cell's prices are found for that cell's own policy.
+    With `for_policy`, each cell's prices are found for that cell's own policy. With `spot`, the
+    cells get the spot rates.
     """
 
     model_config = _STRICT
@@ -63,13 +68,15 @@ class MethodChoice(BaseModel):
     for_policy: bool = False
     start: Word | None = None
     hedge: str | list[float] = "scenario"
+    spot: bool = False
 
     @property
     def label(self) -> str:
         chosen = {"vary": self.vary, "from": self.start, "hedge": self._hedge_word}
         changed = {name: value for name, value in chosen.items() if value is not None}
         words = (f"{name}={value}" for name, value in (changed | self.settings).items())
-        return self.name or " ".join([self.method, *words, *["for the policy"] * self.for_policy])
+        flags = ["spot"] * self.spot + ["for the policy"] * self.for_policy
+        return self.name or " ".join([self.method, *words, *flags])
 
     @property
     def _hedge_word(self) -> str | None:

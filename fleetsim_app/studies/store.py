@@ -7,9 +7,10 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from fleetsim import InputError, Scenario
+from fleetsim import InputError, Scenario, SpotPrices
 from fleetsim.fingerprint import fingerprint
 from fleetsim_app import output
+from fleetsim_app.stored_rule import read_rule, write_rule
 from fleetsim_app.studies.spec import FORMAT, check_format
 from fleetsim_app.studies.tasks import Record
 from scenarios import load_prices
@@ -17,7 +18,7 @@ from scenarios.tables import write_csv
 
 MARKER_FILE = "study.json"
 CELLS, PRICES, _EARLIER = "cells", "prices", "earlier"
-_SAVED_NAME = re.compile(r"[0-9a-f]{20}\.(json|csv)")
+_SAVED_NAME = re.compile(r"[0-9a-f]{20}\.(json|csv|npz)")
 
 
 def choose_study_folder(out: Path, *, overwrite: bool, inputs: Iterable[Path]) -> Path:
@@ -83,6 +84,8 @@ class Store:
             return None
         try:
             prices = load_prices(self.folder / prices_file(key), scenario)
+            if record.get("has_rule"):
+                prices = read_rule(self._rule_file(key), scenario, prices).prices
         except InputError:
             return None
         return record | {"prices": prices} if fingerprint(prices) == record["prices"] else None
@@ -92,8 +95,15 @@ class Store:
         if "prices" in record:
             with output.replacing(self.folder / prices_file(key)) as draft:
                 write_csv(record["prices"].table(scenario), draft)
+            if isinstance(record["prices"], SpotPrices):
+                with output.replacing(self._rule_file(key)) as draft:
+                    write_rule(draft, scenario, record["prices"])
+                record = record | {"has_rule": True}
             record = record | {"prices": fingerprint(record["prices"])}
         self.write(PRICES, key, record)
+
+    def _rule_file(self, key: str) -> Path:
+        return (self.folder / prices_file(key)).with_suffix(".npz")
 
 
 def prices_file(key: str) -> str:

@@ -8,7 +8,14 @@ from dataclasses import asdict, dataclass
 from importlib.metadata import version
 from typing import Any
 
-from fleetsim import FleetsimError, Policy, Prices, Scenario, evaluate, operating_figures
+from fleetsim import (
+    FleetsimError,
+    Policy,
+    Prices,
+    Scenario,
+    evaluate,
+    operating_figures,
+)
 from fleetsim.prices import Vary
 from fleetsim_app.choices import choose_policy
 from pricing import optimize
@@ -37,6 +44,7 @@ class PriceSearch:
     policy: Policy | None = None
     start: Prices | None = None
     hedge: Range | None = None
+    spot: bool = False
 
     def run(self, threads: int) -> Record:
         result = optimize(
@@ -47,12 +55,14 @@ class PriceSearch:
             policy=copy.copy(self.policy),
             start=self.start,
             hedge=self.hedge,
+            spot=self.spot,
             seed=self.seed,
             # The cells judge the prices, so the search's own report is kept to the least.
             replications=2,
             workers=threads,
         )
-        return {"status": str(result.status), "bound": result.bound, "prices": result.prices}
+        prices = (result.spot or result).prices
+        return {"status": str(result.status), "bound": result.bound, "prices": prices}
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,11 +76,11 @@ class Trial:
     replications: int
 
     def run(self, prices: Prices, threads: int) -> Record:
-        scenario, seed = self.scenario, self.seed
+        scenario, seed, prices = self.scenario, self.seed, copy.copy(prices)
         if isinstance(self.policy, str):
             policy = choose_policy(self.policy, scenario, seed=seed, workers=threads)(prices)
         else:
-            # Whatever a user's policy remembers must not pass from one cell to the next.
+            # Whatever a user's policy or rule remembers must not pass from one cell to the next.
             policy = copy.copy(self.policy)
         paths = evaluate(scenario, prices, policy, self.replications, seed=seed, workers=threads)
         figures = paths.operations

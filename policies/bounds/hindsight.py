@@ -5,6 +5,7 @@ import numpy as np
 from fleetsim.evaluation import Evaluation, report_keys
 from fleetsim.horizon import Horizon
 from fleetsim.prices import Prices
+from fleetsim.pricing_rule import require_fixed
 from fleetsim.progress import Progress, Update, silent
 from fleetsim.sampling import draw_path
 from fleetsim.scenario import Scenario
@@ -25,6 +26,7 @@ def hindsight_bound(
     Where the scenario repeats, it bounds the mean profit per cycle in steady state, and not each
     path: the fleet may start anywhere, and is charged for ending in a worse position.
     """
+    require_fixed(prices, "the hindsight bound")
     prices.check(scenario)
     keys, horizon = report_keys(seed, replications), Horizon.of(scenario)
     end_values = rough_values(scenario, prices)[-1] if scenario.repeats else None

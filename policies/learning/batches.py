@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fleetsim.arrays import Floats
+from fleetsim.arrays import Floats, Ints
 from fleetsim.prices import Prices
 from fleetsim.sampling import draw_periods
 from fleetsim.scenario import Scenario
@@ -12,13 +12,18 @@ from policies.learning.paths import starting_supply
 from policies.learning.records import Fleets, Records, record_cycle
 from policies.period.graph import Functions, moves_of
 from policies.period.solvers import Solver, plans_for
+from policies.spot.rule import quoter_for
 
 # Paths played side by side on the same slopes. It is fixed, so results do not depend on the cores.
 BATCH = 8
 
 
 class BatchSimulator:
-    """Plays batches of cycles and records them. Where a scenario repeats, each fleet carries on."""
+    """Plays batches of cycles and records them. Where a scenario repeats, each fleet carries on.
+
+    If the prices follow the built-in rule, each path has one of the `quoters`, whose rates take the
+    place of those that `play` is given. Another solver plans whole cycles, so it cannot have them.
+    """
 
     def __init__(
         self,
@@ -36,24 +41,31 @@ class BatchSimulator:
             np.zeros((BATCH, len(self._start)), dtype=np.int64),
             np.zeros((BATCH, known, len(scenario.lanes)), dtype=np.int64),
         )
+        quoters = (quoter_for(scenario, prices, known) for _ in range(BATCH))
+        self.quoters = [quoter for quoter in quoters if quoter and solver == "compiled"]
         self._restart()
 
     def play(self, functions: Functions, means: Floats, haul_values: Floats, keys: Keys) -> Records:
         """A cycle for each of `BATCH` keys. The next call writes over the records."""
         scenario, fleets, moves = self.scenario, self.fleets, moves_of(self.scenario)
-        # The first loads of a cycle became known in the one before.
         carried = scenario.notice * scenario.repeats
-        fleets.loads[:, :carried] = fleets.loads[:, scenario.periods :][:, :carried].copy()
+        for rows in (*fleets.loads, *(each for quoter in self.quoters for each in quoter.quotes)):
+            carry_over(scenario, rows)
         if not scenario.repeats:
             self._restart()
 
         def play_share(share: slice) -> None:
             for path in range(BATCH)[share]:
                 loads, supply = fleets.loads[path], fleets.supply[path]
-                draw_periods(means, keys[path], carried, loads[carried:][: scenario.periods])
-                given = scenario, functions, haul_values, loads, supply, scenario.periods
+                quoter, key = self.quoters[path] if self.quoters else None, keys[path]
+                if quoter is None:
+                    draw_periods(means, key, carried, loads[carried:][: scenario.periods])
+                values = haul_values if quoter is None else quoter.quotes.haul_values
+                given = scenario, functions, values, loads, supply, scenario.periods
                 plans = plans_for(self.solver, *given)
-                record_cycle(moves, functions, haul_values, fleets, plans, self.records, path)
+                record_cycle(
+                    moves, functions, values, fleets, plans, self.records, path, quoter, key
+                )
 
         in_parallel(play_share, slices(BATCH, self.workers), self.workers)
         return self.records
@@ -62,3 +74,9 @@ class BatchSimulator:
         self.fleets.supply[:] = self._start
         by_lead = self._start.reshape(-1, len(self.scenario.locations))
         self.fleets.planned[:] = by_lead.cumsum(axis=0).ravel()
+
+
+def carry_over(scenario: Scenario, rows: Floats | Ints) -> None:
+    """Begin a cycle with the rows of its first periods, which became known in the one before."""
+    if scenario.repeats and scenario.notice:
+        rows[: scenario.notice] = rows[scenario.periods :].copy()

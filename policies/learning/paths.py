@@ -25,10 +25,12 @@ from fleetsim.tallies import (
 )
 from policies.period.graph import NONE, Functions, Graph, Moves, moves_of, new_graph
 from policies.period.step import NO_PLANS, Plans, play_period
+from policies.spot.quoting import Quoter, quote_period
+from policies.spot.rule import quoter_for
 
 
 class Terms(NamedTuple):
-    """What loads and moves are counted at. The first three are by period and lane."""
+    """What loads and moves are counted at. The first three are by period and lane, and wrap."""
 
     means: Floats
     haul_values: Floats
@@ -45,7 +47,7 @@ class CompiledPaths:
     """The `TallyingLoop` of a policy that dispatches by these value functions."""
 
     def __init__(self, scenario: Scenario, prices: Prices, functions: Functions) -> None:
-        terms = Terms(
+        self._terms = Terms(
             scenario.mean_loads(prices.rates),
             scenario.haul_values(prices.rates),
             prices.rates * scenario.lanes.miles,
@@ -56,8 +58,9 @@ class CompiledPaths:
             scenario.lanes.miles * scenario.running_costs,
             scenario.deadhead_costs,
         )
-        self._scenario = scenario
-        self._inputs = moves_of(scenario), functions, terms, starting_supply(scenario, prices)
+        self._scenario, self._prices, self._functions = scenario, prices, functions
+        self._start = starting_supply(scenario, prices)
+        self.follows_rule = self._quoter() is not None
 
     def __call__(self, keys: Keys) -> Floats:
         return self.tallies(keys, Horizon.of(self._scenario), by_lane=False)[:, PROFIT]
@@ -70,8 +73,18 @@ class CompiledPaths:
             -horizon.warm_up * periods,
             horizon.scored * periods,
         )
-        _tally_paths(*self._inputs, *times, NO_PLANS, keys, totals)
+        terms, quoter = self._terms, self._quoter()
+        if quoter is not None:
+            quotes = quoter.quotes
+            terms = terms._replace(
+                means=quotes.means, haul_values=quotes.haul_values, revenues=quotes.revenues
+            )
+        inputs = moves_of(self._scenario), self._functions, terms, quoter, self._start
+        _tally_paths(*inputs, *times, NO_PLANS, keys, totals)
         return totals / horizon.scored
+
+    def _quoter(self) -> Quoter | None:
+        return quoter_for(self._scenario, self._prices, self._scenario.notice + 1)
 
 
 def starting_supply(scenario: Scenario, prices: Prices) -> Ints:
@@ -85,6 +98,7 @@ def _tally_paths(
     moves: Moves,
     functions: Functions,
     terms: Terms,
+    quoter: Quoter | None,
     start: Ints,
     first_draw: int,
     first: int,
@@ -93,27 +107,33 @@ def _tally_paths(
     keys: Keys,
     totals: Floats,
 ) -> None:
-    """Play each path from time `first` to `end`, and add up what falls after time 0."""
+    """Play each path from time `first` to `end`, and add up what falls after time 0.
+
+    A `quoter` writes each period's row of `terms`. Numba compiles that step only if there is one.
+    """
     graph, (periods, lanes) = new_graph(moves, functions), terms.means.shape
     known = np.empty((moves.notice + 1, lanes), np.int64)
     for path in range(len(keys)):
         supply, drawn, total = start.copy(), signed(0), totals[path]
         for now in range(end - first):
             while drawn < now + len(known):
+                if quoter is not None:
+                    quote_period(quoter, known, supply, now, drawn)
                 means, loads = terms.means[drawn % periods], known[drawn % len(known)]
                 draw_period(means, keys[path], first + drawn - first_draw, loads)
                 drawn += 1
             play_period(graph, terms.haul_values, known, supply, now, no_plans)
             if first + now + moves.leads > 0:
-                _tally_period(graph, terms, first + now, end, total)
+                _tally_period(graph, terms, terms.revenues[now % periods], first + now, end, total)
         total[PROFIT] += total[REVENUE] - total[REFUSAL_COSTS]
 
 
 @inlined
-def _tally_period(graph: Graph, terms: Terms, time: int, end: int, total: Floats) -> None:
+def _tally_period(
+    graph: Graph, terms: Terms, revenues: Floats, time: int, end: int, total: Floats
+) -> None:
     """Add the moves that a solved period carries out."""
     arcs, size = graph.arcs, len(terms.empty_miles)
-    revenues = terms.revenues[time % len(terms.revenues)]
     for arc in range(arcs.used[0]):
         origin, lane, sent = arcs.tail[arc], arcs.lane[arc], arcs.flow[arc]
         if origin >= size:

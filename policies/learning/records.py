@@ -11,6 +11,7 @@ from policies.period.graph import Functions, Graph, Moves, Window, new_graph, wi
 from policies.period.load_worth import find_swaps, load_worth, trip_cost
 from policies.period.marginal_values import find_marginal_values
 from policies.period.step import Plans, play_period
+from policies.spot.quoting import Quoter, offer_new_loads
 
 
 class Records(NamedTuple):
@@ -60,14 +61,21 @@ def record_cycle(
     plans: Plans,
     records: Records,
     path: int,
+    quoter: Quoter | None,
+    key: np.uint64,
 ) -> None:
-    """Play a path's loads from where its fleet stands, and fill in that path's records."""
-    graph, size, periods = new_graph(moves, functions), len(moves.empty_cost), len(haul_values)
+    """Play a path's loads from where its fleet stands, and fill in that path's records.
+
+    A `quoter` writes the rows of `haul_values`, and draws the loads from `key`, as they come.
+    """
+    graph, size, periods = new_graph(moves, functions), len(moves.empty_cost), len(functions.slopes)
     arcs, loads, planned = graph.arcs, fleets.loads[path], fleets.planned[path]
     gain, loss = np.empty(len(graph.nodes.value)), np.empty(len(graph.nodes.value))
     swaps = np.empty((size, size), np.int64)
     records.hauled[path] = 0.0
     for now in range(periods):
+        if quoter is not None:
+            offer_new_loads(quoter, loads, fleets.supply[path], now, key)
         play_period(graph, haul_values, loads, fleets.supply[path], now, plans)
         window = window_of(graph, now)
         # For Poisson D with mean λ, E[taken(D)] = λ·E[taken(D + 1) / (D + 1)]. This adds the loads
@@ -91,7 +99,7 @@ def record_cycle(
                 gain,
                 loss,
                 swaps,
-                haul_values[at[1]],
+                haul_values[(now + lead) % len(haul_values)],
                 loads[now + lead],
                 records.hauled[at],
                 records.worth[at],

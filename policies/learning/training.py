@@ -10,6 +10,7 @@ from fleetsim.arrays import Floats
 from fleetsim.deadline import out_of_time, share
 from fleetsim.errors import InputError
 from fleetsim.prices import Prices
+from fleetsim.pricing_rule import PricingRule, as_prices
 from fleetsim.progress import Progress, Update, silent
 from fleetsim.scenario import Scenario
 from fleetsim.streams import Purpose, Stream
@@ -34,7 +35,7 @@ _LEAST_PERIODS = 7
 
 def train(
     scenario: Scenario,
-    prices: Prices,
+    prices: Prices | PricingRule,
     *,
     paths: int = TRAINING_PATHS,
     seed: int = 0,
@@ -44,9 +45,10 @@ def train(
 ) -> ValuePolicy:
     """Learn a dispatch policy for these prices, on paths that no evaluation reports on.
 
-    `solver` solves every period of the training, and is the policy's own.
+    `solver` solves every period of the training, and is the policy's own. The compiled one
+    trains under a `SpotRule`. Any other pricing rule is stood in for by its usual rates.
     """
-    prices.check(scenario)
+    prices = as_prices(scenario, prices)
     if paths < 1:
         raise InputError(f"paths is {paths}; train on 1 or more")
     if scenario.repeats:

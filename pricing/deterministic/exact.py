@@ -16,7 +16,7 @@ from fleetsim.arrays import Floats, Ints
 from fleetsim.prices import Prices
 from fleetsim.scenario import Scenario
 from policies.space_time import MAX_ARCS, Dispatch, Offers, SpaceTime
-from pricing.deterministic.known_loads import fewest_loads, highest_rates, known_loads
+from pricing.deterministic.known_loads import fewest_loads, highest_rates, known_loads, most_loads
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,15 +35,14 @@ class Exact:
 def solve_exact(network: SpaceTime) -> Exact | None:
     """The optimum, or None if there are too many loads to give each an arc."""
     scenario = network.scenario
-    lowest = np.broadcast_to(scenario.lanes.limits[0], scenario.loads.shape)
-    most = np.minimum(known_loads(scenario, lowest), scenario.fleet)
+    most = most_loads(scenario)
     if most.sum() > MAX_ARCS:
         return None
     fewest = fewest_loads(scenario)
-    offers = _unit_offers(scenario, fewest, most)
+    offers = unit_offers(scenario, fewest, most)
     dispatch = network.dispatch(offers, scenario.locations.vehicles[None])
     taken = dispatch.taken()
-    rates = _rates_for(scenario, taken)
+    rates = rates_for(scenario, taken)
     counted = offers.worth * dispatch.flow[: len(offers.lane)]
     overrated = np.bincount(offers.lane, counted, len(scenario.lanes)).astype(float)
     avoided = np.minimum(taken, fewest) * scenario.refusal_costs
@@ -52,7 +51,8 @@ def solve_exact(network: SpaceTime) -> Exact | None:
     return Exact(Prices(rates), dispatch, None if is_proven else int(overrated.argmax()))
 
 
-def _unit_offers(scenario: Scenario, fewest: Ints, most: Ints) -> Offers:
+def unit_offers(scenario: Scenario, fewest: Ints, most: Ints) -> Offers:
+    """Each load that some allowed rate brings, at what it adds to its lane's profit."""
     lanes, counts = scenario.lanes, most.ravel()
     cell = np.repeat(np.arange(most.size), counts)
     rank = np.arange(len(cell)) - (np.cumsum(counts) - counts)[cell] + 1
@@ -70,7 +70,7 @@ def _unit_offers(scenario: Scenario, fewest: Ints, most: Ints) -> Offers:
     return Offers(period[kept], lane[kept], ones, rise[kept], refusals)
 
 
-def _rates_for(scenario: Scenario, taken: Ints) -> Floats:
+def rates_for(scenario: Scenario, taken: Ints) -> Floats:
     """Where nothing is hauled: today's rate, raised if it would bring a load to be refused."""
     rates = highest_rates(scenario, np.maximum(taken, 0.5))
     today = Prices.today(scenario).within_limits(scenario).rates

@@ -25,6 +25,11 @@ def fewest_loads(scenario: Scenario) -> Ints:
     return known_loads(scenario, scenario.lanes.limits[1])
 
 
+def most_loads(scenario: Scenario) -> Ints:
+    """The loads that the lowest allowed rates bring, up to the size of the fleet."""
+    return np.minimum(known_loads(scenario, scenario.lanes.limits[0]), scenario.fleet)
+
+
 def relaxed_bound(scenario: Scenario) -> float:
     """The fluid bound, without its refusal costs on the parts of a load that are rounded away."""
     parts = scenario.mean_loads(scenario.lanes.limits[1]) - fewest_loads(scenario)

@@ -7,6 +7,7 @@ from fleetsim.arrays import Floats, Ints
 from fleetsim.errors import InputError
 from fleetsim.policy import Policy
 from fleetsim.prices import Prices
+from fleetsim.pricing_rule import SpotPrices
 from fleetsim.scenario import Scenario
 from policies.learning.truck_values import TruckValues
 from pricing.planning import result as words
@@ -19,7 +20,7 @@ from pricing.planning.outlook import outlook
 from pricing.planning.reasons import reasons
 from pricing.planning.result import DayPlan
 from pricing.planning.schedule import schedule
-from pricing.planning.spot_rates import lane_rates, spot_prices
+from pricing.planning.spot_rates import lane_rates, ruled_lane_rates, spot_prices
 from pricing.planning.usual_costs import UsualCosts
 from pricing.quotes.bids import UNPLACED
 
@@ -39,10 +40,13 @@ def plan_day(
     """The policy's decision in `period`, changed only where it would leave a booked load.
 
     Loads beyond the notice are judged by what a truck is worth on a usual day. That is simulated
-    from `seed`, unless a run's `truck_values` are given.
+    from `seed`, unless a run's `truck_values` are given. If the prices follow a rule, it gives
+    the lanes' spot rates.
     """
     _check(scenario, prices, trucks, loads, period)
-    usual = UsualCosts(scenario, prices, policy, int(period), seed, workers, truck_values)
+    usual = UsualCosts(
+        scenario, Prices(prices.rates), policy, int(period), seed, workers, truck_values
+    )
     hauls, faults = find_hauls(scenario, prices, loads, usual.now)
     chosen = dispatch(usual, trucks, hauls)
     evens = BreakEvens(usual, chosen)
@@ -62,6 +66,12 @@ def plan_day(
     )
     load_table = _load_table(scenario, trucks, loads, judged, faults, moves)
     move_table = _move_table(scenario, trucks, loads, load_table["price"].to_numpy(), moves)
+    notes = _notes(usual, chosen.known, trucks)
+    if isinstance(prices, SpotPrices):
+        lanes, note = ruled_lane_rates(evens, prices, trucks, hauls)
+        notes += (note,)
+    else:
+        lanes = lane_rates(evens, supply_of(trucks, 1, len(scenario.locations))[0])
     return DayPlan(
         scenario,
         usual.now,
@@ -69,9 +79,9 @@ def plan_day(
         trucks=_truck_table(scenario, trucks, move_table.set_axis(moves["truck"])),
         loads=load_table,
         moves=move_table,
-        lanes=lane_rates(evens, supply_of(trucks, 1, len(scenario.locations))[0]),
+        lanes=lanes,
         outlook=outlook(usual, chosen.known, trucks, hauls, moves),
-        notes=_notes(usual, chosen.known, trucks),
+        notes=notes,
     )
 
 

@@ -1,0 +1,1 @@
+"""The built-in pricing rule, which compiled paths can follow as the engine does."""

@@ -101,8 +101,9 @@ class HedgedAim(Aim):
             for row in np.ndindex(self.extra.shape):
                 if (without := predicted(0.0, *row)) >= 0:
                     continue
-                if (at_most := predicted(most[row], *row)) > 0:
-                    self.extra[row] = brentq(predicted, 0.0, most[row], row, xtol=0.005)
+                ceiling = float(most[row])
+                if (at_most := predicted(ceiling, *row)) > 0:
+                    self.extra[row] = brentq(predicted, 0.0, ceiling, row, xtol=0.005)
                 elif at_most < without:
                     self.extra[row] = 0.0
 

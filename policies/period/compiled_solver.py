@@ -11,10 +11,10 @@ them chase the top slopes everywhere, and long searches must call them back.
 
 import numpy as np
 
-from fleetsim.arrays import signed
 from fleetsim.compiled import inlined
-from policies.period.graph import NONE, Graph, Window, best_closed_move, open_empty_move, set_link
-from policies.period.segments import UNLIMITED, segment_end, segment_of, segment_start
+from policies.period.empty_moves import add_empty_moves
+from policies.period.graph import NONE, Graph, Window, set_link
+from policies.period.segments import segment_end, segment_of, segment_start
 from policies.period.shortest_paths import balance
 
 
@@ -32,12 +32,7 @@ def solve(graph: Graph, window: Window) -> None:
     for node in range(size, window.nodes):
         if graph.scratch.excess[node]:
             balance(graph, window, node)
-    # A later empty move is the cheaper, so trying those first opens fewer in vain.
-    tail, unchanged = tails - size, 0
-    while unchanged < tails:
-        is_reachable = tail >= size or graph.nodes.vehicles[tail] > 0
-        unchanged = 0 if is_reachable and _move_empty(graph, window, tail) else unchanged + 1
-        tail = tail + 1 if (tail + 1) % size else (tail + 1 - 2 * size) % tails
+    add_empty_moves(graph, window)
 
 
 @inlined
@@ -118,48 +113,3 @@ def _accept_arrivals(graph: Graph, window: Window, node: int) -> None:
     excess[node] -= count - guessed
     if node + window.stride < window.nodes:
         excess[node + window.stride] += count - guessed
-
-
-@inlined
-def _move_empty(graph: Graph, window: Window, tail: int) -> bool:
-    """If a closed empty move from a node would gain, open one and fill it while it does."""
-    arcs, value, excess = graph.arcs, graph.nodes.value, graph.scratch.excess
-    arcs.closed_best[tail], destination = best_closed_move(graph, tail, value)
-    if not _exceeds(arcs.closed_best[tail], value[tail]):
-        return False
-    # Slopes saved without a chain must break their ties as they always have.
-    if window.chained:
-        tail = _cheapest_source(graph, window, tail, destination)
-    arc = open_empty_move(graph, tail, destination, signed(0))
-    head = signed(arcs.head[arc])
-    # A full arc may gain, so it is kept full while it grows. Balancing calls back any surplus.
-    while arcs.flow[arc] == arcs.capacity[arc] and _exceeds(
-        value[head] + arcs.profit[arc], value[tail]
-    ):
-        more = max(1, arcs.flow[arc])
-        arcs.flow[arc] = arcs.capacity[arc] = arcs.flow[arc] + more
-        excess[tail] -= more
-        excess[head] += more
-        for node in (head, tail):
-            balance(graph, window, node)
-    arcs.capacity[arc] = UNLIMITED
-    return True
-
-
-@inlined
-def _cheapest_source(graph: Graph, window: Window, tail: int, destination: int) -> int:
-    """Of the closed moves that end where this one does, the tail of the one that gains most."""
-    ends, value, costs = graph.moves.empty_node, graph.nodes.value, graph.arcs.closed_cost
-    head = tail - tail % window.locations + ends[tail % window.locations, destination]
-    least = value[tail] + costs[tail, destination]
-    for origin in range(window.locations):
-        other = head - ends[origin, destination] + origin
-        if 0 <= other < window.first_arrival and value[other] + costs[other, destination] < least:
-            tail, least = other, value[other] + costs[other, destination]
-    return tail
-
-
-@inlined
-def _exceeds(value: float, other: float) -> bool:
-    """Whether it is higher by more than rounding."""
-    return value > other + 1e-12 * abs(other) + 1e-9

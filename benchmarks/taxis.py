@@ -17,7 +17,7 @@ from fleetsim.arrays import Ints
 from fleetsim.ranking import best_loads_first, vehicles_left
 from policies import hindsight_bound, train
 from policies.space_time import Offers, SpaceTime
-from scenarios.rl4amod import load_rl4amod
+from scenarios import load_rl4amod
 
 CITIES = {
     "Brooklyn": "nyc_brooklyn",

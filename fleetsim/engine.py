@@ -124,13 +124,27 @@ class Stepper:
         """Whether the last period has been played."""
         return self.time >= self._end
 
+    def position(self) -> Position | None:
+        """What a pricing rule would see now, or None if no loads are waiting for their rates."""
+        scenario, lead = self.scenario, len(self._known)
+        pickup = self.time + lead
+        if self.done or lead > scenario.notice or not (scenario.repeats or pickup < self._end):
+            return None
+        return self._position(pickup % scenario.periods)
+
+    def offer(self, rates: ArrayLike) -> None:
+        """Draw the loads of `position` at these rates, as if a pricing rule had given them."""
+        if self.position() is None:
+            raise InputError("no loads are waiting for their rates; offer only after a position()")
+        self._reveal(SpotPrices.around(self.prices, lambda position: rates))
+
     def observe(self) -> State:
         """The fleet and the loads on offer. Asking twice in a period gives the same answer."""
         if self.done:
             raise InputError("this path has ended; call result(), or start another")
         if self._state is None:
             while len(self._known) <= self.scenario.notice:
-                self._reveal(self.time + len(self._known))
+                self._reveal(self.prices)
             loads, rates = zip(*self._known, strict=True)
             self._state = State(
                 self.scenario,
@@ -188,14 +202,15 @@ class Stepper:
             raise InputError("this path has periods left; step until it is done")
         return Simulation(self.scenario, [event for event in self._log if event.time >= 0])
 
-    def _reveal(self, pickup: int) -> None:
-        """Draw the loads of a period. After the end of a horizon there are none."""
+    def _reveal(self, prices: Prices) -> None:
+        """Draw the next period's loads. After the end of a horizon there are none."""
+        pickup = self.time + len(self._known)
         scenario, elapsed = self.scenario, pickup - self._first_draw
         period, loads = pickup % scenario.periods, np.zeros(len(scenario.lanes), dtype=np.int64)
         rates, means = self.prices.rates[period], self._means[period]
         if scenario.repeats or pickup < self._end:
-            if isinstance(self.prices, SpotPrices):
-                rates = self.prices.quote(self._position(period))
+            if isinstance(prices, SpotPrices):
+                rates = prices.quote(self._position(period))
                 means = scenario.loads[period] * scenario.lanes.response(rates)[0][0]
             if self._given is None:
                 draw_period(means, self._key, elapsed, loads)

@@ -6,6 +6,7 @@ from scenarios.fitting import FitResult, FitSettings, fit
 from scenarios.folder import load, load_locks, load_prices, save
 from scenarios.generator import generate, generate_known_loads
 from scenarios.made_up_history import generate_history
+from scenarios.rl4amod import load_rl4amod
 from scenarios.robust import generate_robust, load_robust
 from scenarios.routing import generate_routing, load_routing, routing_from_networkx, save_routing
 from scenarios.tables import Doubt, DoubtError, ReadOptions
@@ -33,6 +34,7 @@ __all__ = [
     "load_holds",
     "load_locks",
     "load_prices",
+    "load_rl4amod",
     "load_robust",
     "load_routing",
     "load_tolls",

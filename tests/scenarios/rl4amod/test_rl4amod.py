@@ -8,8 +8,7 @@ import pytest
 
 from fleetsim import Decision, InputError, Prices, simulate
 from policies import train
-from scenarios import load, save
-from scenarios.rl4amod import load_rl4amod
+from scenarios import load, load_rl4amod, save
 
 REQUEST = ("time_stamp", "origin", "destination", "demand", "travel_time", "price")
 EMPTY = ("time_stamp", "origin", "destination", "reb_time")

@@ -53,7 +53,8 @@ class Horizon:
 def cycle_work(scenario: Scenario) -> float:
     """Roughly the dispatch decisions in a cycle, by which effort is rationed without a clock."""
     moving = min(scenario.fleet * scenario.periods, 3 * float(scenario.loads.sum()))
-    return moving + scenario.loads.size / 20 + 10
+    # Each period of notice adds decisions to every plan, and lengthens the search for each.
+    return (moving + scenario.loads.size / 20 + 10) * (scenario.notice + 1) ** 2
 
 
 @lru_cache(maxsize=8)

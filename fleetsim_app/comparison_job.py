@@ -148,7 +148,9 @@ def say_comparison(run: ComparisonRun, folder: Path) -> None:
         _say_cash(run)
     if run.hindsight:
         _say_hindsight(run)
-    console.say(f"\n95% intervals, from the same {comparison.replications:,} paths for each.")
+    console.say(
+        f"\n95% intervals, from the same {comparison.replications:,} simulated runs for each."
+    )
     for notices in (warm_up_notes, unsettled_notices):
         for notice in notices(run.scenario, comparison.results):
             console.say(notice)

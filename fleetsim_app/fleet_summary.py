@@ -12,6 +12,7 @@ from fleetsim_app.reports import hedge_wording
 from fleetsim_app.reports.bound_wording import headroom, share_reached
 from fleetsim_app.reports.fleet_cash import share_hauled
 from fleetsim_app.reports.spot_wording import spot_lines
+from fleetsim_app.reports.wording import cycle, period, span
 from fleetsim_app.settling_notices import run_notices
 from pricing import Explanation, FleetResult
 from scenarios.tables.names import counted
@@ -29,10 +30,10 @@ _FIGURES = {
 
 def describe(scenario: Scenario) -> str:
     """A scenario's size, in one line."""
-    span = "a cycle of " if scenario.repeats else ""
+    repeated = f"a {cycle(scenario)} of " if scenario.repeats else ""
     return (
         f"{counted(len(scenario.locations), 'location')}, {counted(len(scenario.lanes), 'lane')}, "
-        f"{counted(scenario.fleet, 'vehicle')}, {span}{counted(scenario.periods, 'period')}"
+        f"{counted(scenario.fleet, 'vehicle')}, {repeated}{counted(scenario.periods, period(scenario))}"
     )
 
 
@@ -55,7 +56,7 @@ def lock_notices(result: FleetResult) -> list[str]:
 
 
 def profit_label(scenario: Scenario) -> str:
-    return "Profit per cycle" if scenario.repeats else "Profit"
+    return f"Profit {span(scenario)}" if scenario.repeats else "Profit"
 
 
 def figure_rows(*columns: Mapping[str, float]) -> list[list[str]]:
@@ -92,7 +93,7 @@ def say_result(explanation: Explanation, name: str, folder: Path) -> None:
     say(f"       That is the {result.bound_kind} bound{reached}")
     for line in spot_lines(result):
         say(line)
-    paths = f"95% intervals, from {result.replications:,} paths that the search never saw"
+    paths = f"95% intervals, from {result.replications:,} simulated runs that the search never saw"
     evidence = paths if result.replications else "Exact for known loads"
     say(f"{evidence} ({result.method}, {result.status}, {result.seconds:.1f} s)")
     if explanation.history:

@@ -5,13 +5,14 @@ from collections.abc import Mapping
 from fleetsim import Evaluation, Scenario
 from fleetsim.dead_ends import dead_end_notices
 from fleetsim.horizon import Horizon
+from fleetsim_app.reports.wording import cycle
 from pricing import FleetResult, Status
 
 
 def unsettled_notices(scenario: Scenario, results: Mapping[str, Evaluation | None]) -> list[str]:
     """A warning for each result whose profit is not that of a long run."""
     return dead_end_notices(scenario) or [
-        f"Profit has not settled for {name}: after {result.warm_up:,} cycles of warm-up it was "
+        f"Profit has not settled for {name}: after {result.warm_up:,} {cycle(scenario)}s of warm-up it was "
         "still drifting, so a long run may earn an amount outside the interval."
         for name, result in results.items()
         if result and not result.settled
@@ -25,7 +26,7 @@ def run_notices(result: FleetResult) -> list[str]:
     if result.status is Status.TIME_LIMIT:
         notices.append(
             "The time limit cut this run short, so better rates may exist, and its figures may "
-            "rest on less training and fewer paths than usual."
+            "rest on less training and fewer simulated runs than usual."
         )
     elif result.status is Status.INTERRUPTED:
         notices.append("The search was cut short (interrupted), so better rates may exist.")
@@ -41,7 +42,7 @@ def run_notices(result: FleetResult) -> list[str]:
 def warm_up_notes(scenario: Scenario, results: Mapping[str, Evaluation]) -> list[str]:
     """A line for each result that settled, but only after a longer warm-up than usual."""
     return [
-        f"The fleet took {result.warm_up:,} cycles of warm-up to settle for {name}."
+        f"The fleet took {result.warm_up:,} {cycle(scenario)}s of warm-up to settle for {name}."
         for name, result in results.items()
         if result.settled and result.warm_up > Horizon.of(scenario).warm_up
     ]

@@ -18,7 +18,7 @@ def evaluate(
         list[str] | None,
         typer.Option(metavar="P", help=f"{options.POLICY_HELP} Repeat.", show_default="adp"),
     ] = None,
-    replications: Annotated[int, typer.Option(min=2, metavar="N", help="Paths to play.")] = 500,
+    replications: Annotated[int, typer.Option(min=2, metavar="N", help="Simulated runs.")] = 500,
     hindsight: Annotated[
         bool,
         typer.Option(

@@ -207,6 +207,7 @@ def write_fit(result: "FitResult", folder: Path) -> None:
 def say_summary(result: "FitResult", within: str = "") -> None:
     """Print what was read and made. `within` is where in the output its files are."""
     from fleetsim_app.console import say, say_table
+    from fleetsim_app.reports.wording import cycle
 
     summary, scenario = result.summary(), result.scenario
     say("\nColumns")
@@ -221,7 +222,7 @@ def say_summary(result: "FitResult", within: str = "") -> None:
             say_table((f"with {reason}", f"{count:,}") for reason, count in summary[key].items())
     distance = scenario.loads.sum(axis=0) * scenario.lanes.miles
     rate = distance @ scenario.lanes.rate / distance.sum()
-    span = "a cycle" if scenario.repeats else "in all"
+    span = f"a {cycle(scenario)}" if scenario.repeats else "in all"
     say("\nScenario")
     say_table(
         [

@@ -70,7 +70,9 @@ def optimize(
     ] = None,
     replications: Annotated[
         int | None,
-        typer.Option(min=2, metavar="N", help="Paths to report on.", show_default="50 to 2,000"),
+        typer.Option(
+            min=2, metavar="N", help="Simulated runs to report on.", show_default="50 to 2,000"
+        ),
     ] = None,
     time_limit: options.TimeLimit = None,
     resume: Annotated[

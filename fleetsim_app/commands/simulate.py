@@ -19,7 +19,7 @@ def simulate(
     overwrite: options.Overwrite = False,
     as_json: options.Json = False,
 ) -> None:
-    """Play one path, and log its offers, departures and arrivals."""
+    """Simulate the fleet once, and log its offers, departures and arrivals."""
     import fleetsim
     from fleetsim.horizon import Horizon
     from fleetsim_app import choices, console, fleet_summary, output
@@ -45,5 +45,5 @@ def simulate(
         return
     profit = [fleet_summary.profit_label(problem), f"{result.profit:,.0f}"]
     console.say_table([profit, *fleet_summary.figure_rows(result.figures)])
-    console.say("\nThis is one path. For expected profit, use fleetsim evaluate.")
+    console.say("\nThis is one simulated run. For expected profit, use fleetsim evaluate.")
     console.say(f"Events: {folder / 'events.csv'}")

@@ -24,7 +24,7 @@ def trial(
         Path | None, flag("FILE", "Lanes that keep today's rate, by origin and destination.")
     ] = None,
     replications: Annotated[
-        int | None, flag("N", "The paths to simulate the cost on.", "200, or 20 for a slow policy")
+        int | None, flag("N", "Simulated runs for the cost.", "200, or 20 for a slow policy")
     ] = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
@@ -87,4 +87,4 @@ def _say_result(result: "TrialResult", centre: str) -> None:
         say(f"           {result.sensitive_cost} if it is {highest:.2g}")
     lowest = min(cost.mean for cost in (result.cost, result.sensitive_cost) if cost)
     gain = "; a cost below zero is a gain" if lowest < 0 else ""
-    say(f"95% intervals; costs are against {centre} rates, on {result.replications:,} paths{gain}")
+    say(f"95% intervals; costs are against {centre} rates, on {result.replications:,} runs{gain}")

@@ -14,7 +14,9 @@ def headroom(result: FleetResult) -> str:
     """How much more any other rates could earn."""
     more = result.bound - result.profit.mean
     if more < 0 and result.profit.margin:
-        return "no allowed rates can earn more in the long run; the paths played came out above it"
+        return (
+            "no allowed rates can earn more in the long run; the simulated runs came out above it"
+        )
     if more <= 0:
         return "no allowed rates can earn more"
     limit = f"{amount(more, among=result.bound)} {span(result.scenario)}"

@@ -11,7 +11,7 @@ from fleetsim_app.comparison_job import ComparisonRun
 from fleetsim_app.fleet_summary import describe
 from fleetsim_app.reports.estimate_bars import estimate_bars, row_axis, rows_height
 from fleetsim_app.reports.frame import BLUE, Chart, Headline, Report, Section, Table
-from fleetsim_app.reports.wording import amount, elasticity_notice, span, spelt_interval
+from fleetsim_app.reports.wording import amount, cycle, elasticity_notice, span, spelt_interval
 from fleetsim_app.settling_notices import unsettled_notices
 from pricing.explanation.lanes import lane_rates
 
@@ -141,7 +141,8 @@ def _spread(run: ComparisonRun) -> Chart:
     }
     caption = "Half of the runs fall within the box, and nine in ten within the whiskers."
     if run.scenario.repeats:
-        caption += " Each run averages several cycles, so one cycle varies more than this."
+        each = cycle(run.scenario)
+        caption += f" Each run averages several {each}s, so one {each} varies more than this."
     title = f"Profit {span(run.scenario)}, from run to run"
     figure = {"data": [boxes], "layout": layout}
     return Chart(title, figure, caption, wide=True, height=rows_height(len(results)))

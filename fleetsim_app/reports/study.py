@@ -48,7 +48,9 @@ def study_report(result: StudyResult) -> Report:
 
 def _headlines(result: StudyResult) -> list[Headline]:
     cells, means = result.results, result.means
-    paths = f"{cells['replications'].max():,.0f} paths each" if len(means) else "all failed"
+    paths = (
+        f"{cells['replications'].max():,.0f} simulated runs each" if len(means) else "all failed"
+    )
     figures = [Headline("Cells", f"{len(cells):,}", paths)]
     if len(means) and len(result.axes["scenario"]) == 1:
         for title, row in (("First", 0), ("Highest", int(means["profit"].argmax()))):
@@ -106,7 +108,7 @@ def _comparisons(factor: str, rows: pd.DataFrame, result: StudyResult) -> Sectio
     ]
     first = describe({factor: result.axes[factor][0]}, [factor])
     explanation = (
-        f"Each row less the same with {first}, path by path on common random numbers. Grey marks "
+        f"Each row less the same with {first}, run by run on the same loads. Grey marks "
         "an interval that includes zero. Intervals hold one at a time: where nothing differs, "
         "about one in twenty still excludes zero."
     )
@@ -159,7 +161,7 @@ def _cells(result: StudyResult) -> list[Section]:
     done, failed = (cells[cells["status"] == status] for status in ("done", "failed"))
     figures = {"loads_taken": "Loads taken", "empty_mile_share": "Run empty"}
     table = _table(done, axes, "profit", **figures, utilisation="Time loaded")
-    remark = "Operating figures come from a few paths only; results.csv has their intervals."
+    remark = "results.csv has the intervals of the operating figures."
     errors = Table(failed[[*axes, "error"]].rename(columns=titled))
     return [
         *([Section("Every cell", [remark, table])] if len(done) else []),

@@ -8,7 +8,8 @@ from fleetsim import Estimate, Scenario
 from pricing import FleetResult
 from scenarios.tables.names import counted
 
-_SPANS = {24: "per day", 168: "per week"}
+_PERIODS = {1.0: "hour", 24.0: "day"}
+_CYCLES = {24: "day", 168: "week"}
 
 
 def titled(column: str) -> str:
@@ -48,13 +49,20 @@ def spelt_interval(estimate: Estimate) -> str:
     return f"95% interval {interval(estimate)}" if estimate.margin else interval(estimate)
 
 
+def cycle(scenario: Scenario) -> str:
+    """What the reader calls the periods that repeat: a week or a day, if that is what they are."""
+    return _CYCLES.get(round((scenario.period_hours or 0) * scenario.periods), "cycle")
+
+
+def period(scenario: Scenario) -> str:
+    return _PERIODS.get(scenario.period_hours or 0.0, "period")
+
+
 def span(scenario: Scenario) -> str:
     """What profits and loads are counted over, as in "per week"."""
-    hours = (scenario.period_hours or 0) * scenario.periods
     if scenario.repeats:
-        return _SPANS.get(round(hours), "per cycle")
-    noun = "day" if scenario.period_hours == 24 else "period"
-    return f"over {counted(scenario.periods, noun)}"
+        return f"per {cycle(scenario)}"
+    return f"over {counted(scenario.periods, period(scenario))}"
 
 
 def leading_gain(result: FleetResult) -> tuple[Estimate, str]:

@@ -118,7 +118,7 @@ class Spec(BaseModel):
     seeds: Levels[Annotated[int, Field(ge=0)]] = Field(
         [0], description="whole numbers from 0, as in [0, 1, 2]"
     )
-    replications: int = Field(200, ge=2, le=1_000_000, description="from 2 to 1,000,000 paths")
+    replications: int = Field(200, ge=2, le=1_000_000, description="from 2 to 1,000,000 runs")
 
     @property
     def price_words(self) -> list[str]:

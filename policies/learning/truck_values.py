@@ -8,6 +8,7 @@ import numpy as np
 from fleetsim.arrays import Floats, Ints
 from fleetsim.deadline import out_of_time, share
 from fleetsim.display import brief
+from fleetsim.horizon import cycle_work
 from fleetsim.playing import Paths
 from fleetsim.prices import Prices
 from fleetsim.scenario import Scenario
@@ -17,6 +18,7 @@ from policies.adp import ValuePolicy
 from policies.learning.batches import BATCH, BatchSimulator
 
 _SETTLING_PATHS = 256
+_SETTLING_WORK = 30_000
 
 
 @brief
@@ -93,7 +95,8 @@ def truck_values(
     keys = (stream.keys(BATCH, batch * BATCH) for batch in count())
     with share(0.5):
         trial = Paths(scenario, prices, replace(policy, solver="compiled"), workers)
-        for _ in range(Replications(trial, stream.keys(_SETTLING_PATHS)).settle()[0]):
+        tests = int(np.clip(_SETTLING_WORK / cycle_work(scenario), 3, _SETTLING_PATHS))
+        for _ in range(Replications(trial, stream.keys(tests)).settle()[0]):
             if out_of_time():
                 break
             simulator.play(policy.functions, means, haul_values, next(keys))

@@ -60,7 +60,7 @@ class UsualCosts:
         if self.stored is not None:
             return self.stored
         scenario, prices, policy, seed = self.scenario, self.prices, self.policy, self.seed
-        is_large = cycle_work(scenario) * (scenario.notice + 1) > _LARGE_WORK
+        is_large = cycle_work(scenario) > _LARGE_WORK
         if is_large and plays_as(policy, ValuePolicy):
             return truck_values(
                 scenario, prices, policy, paths=_FEW_CYCLES, seed=seed, workers=self.workers

@@ -24,8 +24,8 @@ from pricing.stochastic.default_search.stopping import StoppingTest
 from pricing.stochastic.effort import default_min_paths
 from pricing.stochastic.search import Proposal, trace_table
 
-# Several fleets cost more to test, and the gains that set their weights take longer to show.
-_FIRST_TEST, _FIRST_TEST_OF_SEVERAL = 32, 128
+# Tests cost far more with notice or with several fleets, so the first then comes later.
+_FIRST_TEST, _FIRST_DEAR_TEST = 32, 128
 # Prices wait while the slopes, which start flat, take their shape.
 _SHAPING_PATHS = 16
 
@@ -94,7 +94,8 @@ class DefaultSearch:
 
     def step(self) -> Status | None:
         settings = self.settings
-        first_test = _FIRST_TEST if len(self.fleets) == 1 else _FIRST_TEST_OF_SEVERAL
+        is_dear = len(self.fleets) > 1 or self.scenario.notice
+        first_test = _FIRST_DEAR_TEST if is_dear else _FIRST_TEST
         test_at = min(first_test << len(self.trace), settings.max_paths)
         if self.paths < test_at:
             self._learn()

@@ -76,7 +76,7 @@ def test_cash_leads_only_where_the_refusal_cost_was_inferred(run, capsys):
     result = explanation.result
     say_result(explanation, "Shuttle", folder)
     said = capsys.readouterr().out
-    assert said.index("Cash per cycle") < said.index("Offered loads hauled") < said.index("Profit")
+    assert said.index("Cash per ") < said.index("Offered loads hauled") < said.index("Profit")
     assert f"Gain   {result.cash.gain}" in said
     report = (folder / "report.html").read_text(encoding="utf-8")
     assert report.index("Gain in cash") < report.index("Against the history")
@@ -84,7 +84,7 @@ def test_cash_leads_only_where_the_refusal_cost_was_inferred(run, capsys):
     real = replace(result, scenario=replace(result.scenario, refusal_cost_source="given"))
     say_result(replace(explanation, result=real), "Shuttle", folder)
     said = capsys.readouterr().out
-    assert said.index("Profit") < said.index("Cash per cycle")
+    assert said.index("Profit") < said.index("Cash per ")
     assert "in cash" not in said
 
 

@@ -31,9 +31,10 @@ _FIGURES = {
 def describe(scenario: Scenario) -> str:
     """A scenario's size, in one line."""
     repeated = f"a {cycle(scenario)} of " if scenario.repeats else ""
+    periods = counted(scenario.periods, period(scenario))
     return (
         f"{counted(len(scenario.locations), 'location')}, {counted(len(scenario.lanes), 'lane')}, "
-        f"{counted(scenario.fleet, 'vehicle')}, {repeated}{counted(scenario.periods, period(scenario))}"
+        f"{counted(scenario.fleet, 'vehicle')}, {repeated}{periods}"
     )
 
 

@@ -12,8 +12,8 @@ from pricing import FleetResult, Status
 def unsettled_notices(scenario: Scenario, results: Mapping[str, Evaluation | None]) -> list[str]:
     """A warning for each result whose profit is not that of a long run."""
     return dead_end_notices(scenario) or [
-        f"Profit has not settled for {name}: after {result.warm_up:,} {cycle(scenario)}s of warm-up it was "
-        "still drifting, so a long run may earn an amount outside the interval."
+        f"Profit has not settled for {name}: after {result.warm_up:,} {cycle(scenario)}s of "
+        "warm-up it was still drifting, so a long run may earn an amount outside the interval."
         for name, result in results.items()
         if result and not result.settled
     ]

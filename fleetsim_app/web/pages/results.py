@@ -17,7 +17,7 @@ page.add_app_template_filter(amount)
 page.add_app_template_filter(percent)
 page.add_app_template_filter(without_upload_folders)
 
-_MOST_LANES = 12
+_MOST_LANES = 8
 
 
 @page.get("/runs/<run>")

@@ -4,12 +4,24 @@ const narrowScreen = matchMedia("(max-width: 820px)");
 
 const element = (tag, properties) => Object.assign(document.createElement(tag), properties);
 
+// Each word after a space, so that a search for CA finds California's lanes and not Chicago's.
+const spacedWords = (text) => ` ${text.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, " ").trim()}`;
+
+// Whether a lane fits a search. "A to B" wants A at the origin and B at the destination.
+function laneSearch(query) {
+  const sides = query.split(/→|>|\sto\s/i).map((side) => spacedWords(side).match(/ \S+/g) ?? []);
+  const has = (text, words) => words.every((word) => text.includes(word));
+  return sides.length === 2
+    ? ({ ends }) => has(ends[0], sides[0]) && has(ends[1], sides[1])
+    : ({ ends }) => has(ends.join(""), sides.flat());
+}
+
 // `locks` maps a lane's key to its rate. `onChange` is called after each change to it.
 function laneGrid(host, { lanes, naming }, locks, onChange) {
   for (const lane of lanes) {
     const [origin, destination, ...rest] = naming.map((field) => lane[field]);
     lane.name = [`${origin} → ${destination}`, ...rest].filter(Boolean).join(", ");
-    lane.words = lane.name.toLowerCase();
+    lane.ends = [origin, [destination, ...rest].join(" ")].map(spacedWords);
   }
 
   function showLock(row) {
@@ -18,7 +30,8 @@ function laneGrid(host, { lanes, naming }, locks, onChange) {
     const rate = locks.get(key) ?? proposed;
     line.classList.toggle("locked", locks.has(key));
     line.querySelector("[type=checkbox]").checked = locks.has(key);
-    line.querySelector("[type=number]").value = rate === proposed ? rate.toFixed(2) : rate;
+    line.querySelector("[type=number]").value =
+      rate === proposed ? rate.toFixed(2) : rate.toFixed(4).replace(/0?0$/, "");
   }
 
   function setLock(row, rate) {

@@ -40,12 +40,12 @@ async function startTrying() {
 
 function connect(grid) {
   function filter() {
-    const words = part("find").value.toLowerCase().split(/\s+/).filter(Boolean);
+    const query = part("find").value.trim();
+    const fits = laneSearch(query);
     const showsAll = !part("only-locked").checked;
-    grid.setFilter((lane) =>
-      (showsAll || locks.has(lane.key)) && words.every((word) => lane.words.includes(word)));
+    grid.setFilter((lane) => (showsAll || locks.has(lane.key)) && fits(lane));
     const found = grid.getDataCount("active");
-    part("lock-found").hidden = !(words.length && found);
+    part("lock-found").hidden = !(query && found);
     part("lock-found").textContent = `Lock ${lanesText(found)} at today's rate`;
   }
 

@@ -20,7 +20,8 @@ from scenarios.tables import write_csv
 
 OWN_RATES = "your-rates.csv"
 
-_MOST_PATHS = 500
+# Two price sets that differ on a few lanes need few paths to tell apart.
+_MOST_PATHS = 100
 
 
 def try_rates(run: Path, locks: pd.DataFrame) -> dict[str, Any]:
@@ -39,9 +40,12 @@ def try_rates(run: Path, locks: pd.DataFrame) -> dict[str, Any]:
     proposed, own = both.results.values()
     write_csv(Prices(rates).table(scenario), run / OWN_RATES)
     label = f"Your rates against the proposed, {span(scenario)}"
-    headlines = [_difference(label, own.cash.gain_over(proposed.cash))]
-    if scenario.refusal_costs.any():
-        headlines.append(_difference("Counting the cost of refusals", own.gain_over(proposed)))
+    headlines = [_difference(label, own.gain_over(proposed))]
+    if scenario.has_notional_costs:
+        headlines = [
+            _difference(f"{label}, in cash", own.cash.gain_over(proposed.cash)),
+            _difference("With the inferred cost of refusing loads", own.gain_over(proposed)),
+        ]
     note = f"Both faced the same {paths:,} draws of the loads, with trucks dispatched alike."
     return {"headlines": headlines, "notes": [note], "files": [(run.name, OWN_RATES)]}
 

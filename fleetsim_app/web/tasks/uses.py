@@ -22,7 +22,7 @@ from fleetsim_app.web.stored_report import report_top
 from fleetsim_app.web.tasks.outcomes import command
 from pricing import QuoteTerms
 
-_ROWS_SHOWN, _FAULTS_SHOWN = 10, 3
+_ROWS_SHOWN, _FAULTS_SHOWN = 5, 3
 
 
 @dataclass(frozen=True)

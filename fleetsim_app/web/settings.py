@@ -22,6 +22,11 @@ ASSUMED = (
         "Price sensitivity",
         "A rate 1% higher loses 3% of a lane's loads, unless the file has quotes won and lost.",
     ),
+    Setting(
+        "hedge",
+        "If that is wrong",
+        "Rates must not lose at half or twice that sensitivity (0.5:2), or within what quotes show.",
+    ),
     Setting("max-change", "Largest change", "No rate moves by more than 15%."),
     Setting("markets", "Markets", "Towns are grouped into as many markets as the loads support."),
     Setting(
@@ -44,7 +49,7 @@ FURTHER = (
 )
 COSTS = {"mile": "cost-per-mile", "km": "cost-per-km"}
 # These belong to the search, and so also hold when a run is priced again.
-OF_THE_SEARCH = ("time-limit", "seed")
+OF_THE_SEARCH = ("hedge", "time-limit", "seed")
 
 
 def typed_settings(form: Mapping[str, str]) -> dict[str, str]:

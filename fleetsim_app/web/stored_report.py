@@ -12,6 +12,8 @@ from fleetsim_app.reports.frame import Headline
 
 REPORT_FILE = "report.html"
 
+# The list of runs reads no further, since a report is some megabytes long.
+_TOP_LETTERS = 50_000
 # The report escapes all its text, so these tags can only be its own.
 _BODY = re.compile(r"<main>(.*?)<footer>", re.DOTALL)
 _TITLE = re.compile(r"<h1>(?:[^:<]*: )?(.*?)</h1>", re.DOTALL)
@@ -31,9 +33,7 @@ class ReportTop:
 
 def report_body(folder: Path) -> Markup:
     """The headlines, notices and sections, for the report's script to draw. Empty if it is lost."""
-    path = folder / REPORT_FILE
-    text = path.read_text("utf-8", "replace") if path.is_file() and not path.is_symlink() else ""
-    found = _BODY.search(text)
+    found = _BODY.search(_text(folder))
     return Markup(found[1] if found else "")
 
 
@@ -47,7 +47,15 @@ def report_top(folder: Path) -> ReportTop:
 
 @lru_cache(maxsize=1024)
 def _top(folder: Path, _written: int) -> ReportTop:
-    body = str(report_body(folder))
+    body = _text(folder, _TOP_LETTERS)
     title = _TITLE.search(body)
     headlines = (Headline(*map(html.unescape, parts)) for parts in _HEADLINE.findall(body))
     return ReportTop(html.unescape(title[1]) if title else folder.name, tuple(headlines))
+
+
+def _text(folder: Path, most_letters: int = -1) -> str:
+    path = folder / REPORT_FILE
+    if not path.is_file():
+        return ""
+    with path.open(encoding="utf-8", errors="replace") as file:
+        return file.read(most_letters)

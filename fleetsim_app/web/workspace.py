@@ -1,6 +1,7 @@
 """The page's folder: ordinary run folders, the files that were dropped, and what was typed."""
 
 import json
+import os
 import re
 import threading
 from collections.abc import Iterable
@@ -47,13 +48,21 @@ class Workspace:
         except (OSError, RuntimeError):
             return None
 
+    def find_results(self, name: str) -> Path | None:
+        """A folder that can be opened whole, as nothing in it is a link to beyond this one."""
+        folder = self.find(name)
+        links = filter(Path.is_symlink, folder.rglob("*") if folder else ())
+        are_within = all(Path(os.path.realpath(link)).is_relative_to(self.root) for link in links)
+        return folder if are_within else None
+
     def relative(self, path: Path) -> Path:
         """A path as a task is given it, so that messages do not spell out the whole folder."""
         return path.relative_to(self.root)
 
     def finished(self) -> list[Path]:
         """The folders that some command has finished, the newest first."""
-        records = (self.find(each.name, output.RUN_FILE) for each in self.root.iterdir())
+        folders = (self.find_results(each.name) for each in self.root.iterdir())
+        records = (folder / output.RUN_FILE for folder in folders if folder)
         return [record.parent for record in _newest_first(records)]
 
     def uploads(self) -> list[Path]:
@@ -99,6 +108,5 @@ def _cut(text: str, size: int) -> str:
     return text.encode(errors="replace")[:size].decode(errors="ignore")
 
 
-def _newest_first(paths: Iterable[Path | None]) -> list[Path]:
-    present = (path for path in paths if path and path.is_file())
-    return sorted(present, key=lambda path: -path.stat().st_mtime_ns)
+def _newest_first(paths: Iterable[Path]) -> list[Path]:
+    return sorted(filter(Path.is_file, paths), key=lambda path: -path.stat().st_mtime_ns)

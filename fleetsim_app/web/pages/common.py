@@ -26,7 +26,7 @@ def jobs() -> Jobs:
 
 def run_folder(name: str) -> Path:
     """The finished run that an address names."""
-    folder = workspace().find(name) or abort(404)
+    folder = workspace().find_results(name) or abort(404)
     read_record(folder)
     return folder
 

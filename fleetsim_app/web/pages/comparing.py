@@ -35,7 +35,7 @@ def show(older: str, newer: str) -> str:
     folders = run_folder(older), run_folder(newer)
     watch_if_running(folders[1], _kind(older))
     outcome = workspace().recall(folders[1]).get(_kind(older), {})
-    written = "result" in outcome and workspace().find(outcome["result"]["folder"])
+    written = "result" in outcome and workspace().find_results(outcome["result"]["folder"])
     return render_template(
         "comparing.html",
         runs=list(map(listed_run, folders)),

@@ -59,7 +59,7 @@ def keep_locks(run: str) -> dict[str, Any]:
     known = stored_rates(folder).lanes
     if not (isinstance(locks, dict) and locks.keys() <= known.keys()):
         abort(400)
-    if not all(isinstance(rate, int | float) and 0 < rate < math.inf for rate in locks.values()):
+    if not all(isinstance(rate, int | float) and 0 <= rate < math.inf for rate in locks.values()):
         abort(400)
     for job in jobs().running(folder, "try"):
         jobs().cancel(job)

@@ -95,7 +95,7 @@ def start(run: str, kind: str) -> Response:
 
 @page.get("/runs/<run>/plans/<plan>")
 def plan(run: str, plan: str) -> str:
-    report = report_body(workspace().find(plan) or abort(404)) or abort(404)
+    report = report_body(workspace().find_results(plan) or abort(404)) or abort(404)
     return render_template("plan.html", **steps_of(run_folder(run)), plan=plan, report=report)
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from fleetsim import Estimate, InputError, Prices, compare
-from fleetsim_app import console
+from fleetsim_app import console, output
 from fleetsim_app.reports.frame import Headline
 from fleetsim_app.reports.wording import amount, span, spelt_interval
 from fleetsim_app.runs import load_run
@@ -38,7 +38,8 @@ def try_rates(run: Path, locks: pd.DataFrame) -> dict[str, Any]:
             scenario, candidates, paths, seed=finished.summary["seed"], progress=progress
         )
     proposed, own = both.results.values()
-    write_csv(Prices(rates).table(scenario), run / OWN_RATES)
+    with output.replacing(run / OWN_RATES) as draft:
+        write_csv(Prices(rates).table(scenario), draft)
     label = f"Your rates against the proposed, {span(scenario)}"
     headlines = [_difference(label, own.gain_over(proposed))]
     if scenario.has_notional_costs:

@@ -1,5 +1,6 @@
 """From a history to a run."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,9 @@ from fleetsim_app.web.tasks.outcomes import command
 from scenarios.fitting.screening import REQUIRED
 from scenarios.shipments import read_shipments
 from scenarios.tables.doubts import first_rows
+
+# On the page, lists of the columns stand right under the notes.
+_HINT_AT_FLAG = re.compile(r"; --column [^;]*$")
 
 
 def read_history(file: Path, reading: Reading) -> dict[str, Any]:
@@ -26,7 +30,7 @@ def read_history(file: Path, reading: Reading) -> dict[str, Any]:
         "columns": {role: sheet.labels[loads.table.positions[role]] for role in found},
         "rows": len(loads),
         "unit": loads.unit,
-        "notes": loads.notes,
+        "notes": [_HINT_AT_FLAG.sub(".", note) for note in loads.notes],
     }
 
 

@@ -82,12 +82,15 @@ function drawTable(host, { columns, rows, pageRows }) {
 
   function showPager(total) {
     const last = Math.min(first + pageRows, total);
-    pager.replaceChildren();
-    add(pager, "button", { textContent: "Previous", disabled: first === 0 })
-      .onclick = () => show(first - pageRows);
-    add(pager, "button", { textContent: "Next", disabled: last === total })
-      .onclick = () => show(first + pageRows);
-    add(pager, "span", {
+    // The buttons are kept from page to page, so that they keep the keyboard's focus.
+    if (!pager.children.length) {
+      add(pager, "button", { textContent: "Previous", onclick: () => show(first - pageRows) });
+      add(pager, "button", { textContent: "Next", onclick: () => show(first + pageRows) });
+      add(pager, "span");
+    }
+    const [previous, next, count] = pager.children;
+    [previous.disabled, next.disabled] = [first === 0, last === total];
+    Object.assign(count, {
       textContent: total ? `${first + 1} to ${last} of ${total.toLocaleString("en-US")}` : "No match",
     });
   }

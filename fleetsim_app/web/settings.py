@@ -25,7 +25,7 @@ ASSUMED = (
     Setting(
         "hedge",
         "If that is wrong",
-        "Rates must not lose at half or twice that sensitivity (0.5:2), or within what quotes show.",
+        "Rates must not lose at half or twice that sensitivity (0.5:2), or as quotes suggest.",
     ),
     Setting("max-change", "Largest change", "No rate moves by more than 15%."),
     Setting("markets", "Markets", "Towns are grouped into as many markets as the loads support."),

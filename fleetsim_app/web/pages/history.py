@@ -35,8 +35,7 @@ def add() -> Response:
 
 @page.post("/histories/made-up")
 def add_made_up() -> Response:
-    folder, carrier = workspace().new_folder("upload"), example()
-    typed = {"cost": f"{carrier.cost_per_mile:g}", "vehicles": str(carrier.fleet)}
+    folder, typed = workspace().new_folder("upload"), {"cost": f"{example().cost_per_mile:g}"}
     workspace().remember(folder, file=_MADE_UP_FILE, settings=typed, is_made_up=True)
     return _read(folder, partial(make_up_history, workspace().relative(folder / _MADE_UP_FILE)))
 

@@ -11,6 +11,7 @@ from pathlib import Path
 import psutil
 import pytest
 
+from fleetsim_app.web import settings
 from fleetsim_app.web.guards import MAX_UPLOAD_BYTES
 
 STORED_RUN = Path(__file__).parents[2] / "formats" / "1" / "run"
@@ -228,6 +229,12 @@ def test_stopping_the_server_stops_its_jobs_and_leaves_no_scratch(start_app, tmp
     assert app.process.returncode == 0
     assert not worker.is_running()
     assert sorted(path.name for path in app.folder.iterdir()) == ["earlier", "uploads"]
+
+
+def test_every_setting_is_a_flag_of_price(cli):
+    offered = {setting.name for setting in (*settings.ASSUMED, *settings.FURTHER)}
+    flags = set(re.findall(r"^  --([\w-]+)", cli("price", "--help").stdout, re.MULTILINE))
+    assert {*offered, *settings.COSTS.values()} <= flags
 
 
 def test_a_port_in_use_is_named(cli):

@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALLED := .venv/.installed
 PIP_INSTALL := pip install --quiet --disable-pip-version-check -c $(CURDIR)/constraints.txt
 
-.PHONY: demo test lint wheel
+.PHONY: demo test lint docs figures wheel
 
 demo: $(INSTALLED)
 	$(BIN)/fleetsim demo --out runs/demo --overwrite
@@ -17,6 +17,13 @@ lint: $(INSTALLED)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(INSTALLED)
+	$(BIN)/mkdocs build --strict
+
+# Rewrites the output that the manual shows from what its commands print.
+figures: $(INSTALLED)
+	REFRESH_DOCS=1 $(BIN)/pytest -q tests/test_docs.py -k "readme_and_the_tutorial or examples_run"
 
 # Builds the wheel, and runs the demo from it in a folder with a `scenarios` directory of its own.
 # Then it has the app serve that run.

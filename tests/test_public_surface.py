@@ -10,6 +10,8 @@ from pkgutil import resolve_name
 
 import pandas as pd
 import pytest
+from mkdocs.commands.build import build
+from mkdocs.config import load_config
 from typer.main import get_command
 
 from fleetsim_app.cli import app
@@ -93,12 +95,21 @@ def test_only_additions_keep_a_signature_compatible(new, fits):
     assert still_fits("(a, b=1, *, c=2)", new) == fits
 
 
+@pytest.fixture(scope="module")
+def documented(tmp_path_factory):
+    """The names that have an entry in the reference, as it is generated from the docstrings."""
+    site = tmp_path_factory.mktemp("site")
+    build(load_config(str(TESTS.parent / "mkdocs.yml"), site_dir=str(site)))
+    pages = "".join(page.read_text(encoding="utf-8") for page in site.glob("api-*.html"))
+    return set(re.findall(r'<h\d id="([\w.]+)"', pages))
+
+
 @pytest.mark.parametrize("package", PACKAGES)
-def test_a_package_exports_what_is_listed_and_documented(package):
-    module, page = import_module(package), (TESTS.parent / "docs" / "api.md").read_text()
+def test_a_package_exports_what_is_listed_and_documented(package, documented):
+    module = import_module(package)
     assert set(module.__all__) == LISTS[f"{package} exports"]
     for name in module.__all__:
-        assert re.search(rf"`{name}[`(]", page), name
+        assert f"{package}.{name}" in documented
         if inspect.isfunction(function := getattr(module, name)):
             assert any(resolve_name(listed) is function for listed in CALLS), name
 

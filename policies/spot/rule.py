@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from fleetsim.arrays import Floats, PickledByFields, freeze, frozen, read_only
+from fleetsim.arrays import Floats, Ints, PickledByFields, freeze, frozen, read_only
 from fleetsim.display import brief
 from fleetsim.errors import InputError
 from fleetsim.policy import plays_as
@@ -95,6 +95,18 @@ class SpotRule(PickledByFields):
     def arrays(self) -> dict[str, Floats]:
         """All that was learned, for a file. `SpotRule(**arrays)` is the same rule."""
         return {each.name: getattr(self, each.name) for each in fields(self)}
+
+    def reordered(self, locations: Ints, lanes: Ints) -> "SpotRule":
+        """The same rule for a scenario that lists these, of its own, in this order."""
+        return SpotRule(
+            self.rents[:, :, locations],
+            self.usual_signals[:, :, locations],
+            self.origin_weights[:, locations],
+            self.destination_weights[locations],
+            self.usual_costs[:, lanes],
+            self.cost_range[lanes],
+            self.best_rates[lanes],
+        )
 
     def check(self, scenario: Scenario) -> None:
         """Refuse a scenario that this rule does not cover."""

@@ -19,7 +19,7 @@ def save(scenario: Scenario, folder: str | os.PathLike[str]) -> None:
 
 
 def scenario_tables(scenario: Scenario) -> dict[str, pd.DataFrame]:
-    ends = _lane_ends(scenario)
+    ends = lane_ends(scenario)
     tables = {
         "locations": _locations(scenario),
         "lanes": _lanes(scenario, ends),
@@ -50,7 +50,7 @@ def _locations(scenario: Scenario) -> pd.DataFrame:
     return pd.DataFrame(columns).dropna(axis=1, how="all")
 
 
-def _lane_ends(scenario: Scenario) -> pd.DataFrame:
+def lane_ends(scenario: Scenario) -> pd.DataFrame:
     """The columns that name each lane. Parallel lanes that have no names get numbers."""
     ends = scenario.lane_table()
     if not ends.duplicated().any():

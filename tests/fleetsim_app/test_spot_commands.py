@@ -7,10 +7,12 @@ import pandas as pd
 import pytest
 
 from fleetsim import InputError, Stepper
-from fleetsim_app import load_run
+from fleetsim_app import load_run, save_run
+from pricing import optimize
 from pricing.planning import Loads, Trucks, plan_day
 from pricing.spot import optimizer
 from scenarios import save
+from tests.markov_chain import expected_profit
 
 BRIEF = ("--set", "max_paths=64", "--set", "test_paths=8", "--replications", 100, "--workers", 1)
 RULE = "def dear(position):\n    print('asked')\n    return 1.1 * position.usual_rates\n"
@@ -43,9 +45,22 @@ def test_a_run_s_spot_rates_earn_again_what_it_reported(cli, answer, said):
     assert "--hindsight with run:spot needs fixed rates" in refused.stderr
 
 
+def test_a_run_saved_from_python_opens_with_its_places_and_lanes_sorted(net, shuttle):
+    scenario = shuttle((2, 1), periods=3, loads=(2, 1), refusal_cost=300)
+    result = optimize(scenario, method="fluid", spot=True, replications=200, workers=1)
+    save_run(result, "saved")
+    run, spot = load_run("saved"), result.spot
+    assert not spot.kept_fixed
+    assert run.scenario.locations.names == scenario.locations.names[::-1]
+    earned = expected_profit(scenario, spot.prices, spot.policy)
+    assert expected_profit(run.scenario, *run.spot) == pytest.approx(earned)
+
+
 def test_spot_rates_that_do_not_fit_or_are_damaged_are_named(cli, said, shuttle):
     save(shuttle(periods=4, miles_per_period=300), "slower")
     assert "trips of up to 2" in cli("simulate", "slower", "--prices", "run:spot").stderr
+    save(shuttle(periods=4, lanes={"names": ("a", "b")}), "named")
+    assert "other lanes" in cli("simulate", "named", "--prices", "run:spot").stderr
     Path("run/spot.npz").write_bytes(Path("run/spot.npz").read_bytes()[:300])
     with pytest.raises(InputError, match=r"spot\.npz: this is missing or damaged"):
         load_run("run")

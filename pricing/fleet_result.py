@@ -134,7 +134,7 @@ class FleetResult:
             "baseline": asdict(self.baseline),
             "gain": asdict(self.gain),
             "hedge": self.hedge.summary() if self.hedge else None,
-            "spot": self.spot.summary() if self.spot else None,
+            **({"spot": self.spot.summary()} if self.spot else {}),
             "cash": asdict(self.cash),
             "bound": self.bound,
             "bound_kind": self.bound_kind,

@@ -46,12 +46,13 @@ def _period(scenario, prices, policy, period, fleet):
         chance = np.prod([each[count] for each, count in zip(odds, loads, strict=True)])
         seen = supply[0], supply[1:], np.array(loads), None
         moves = policy(State(scenario, prices, period, *seen, rates=rates[None]))
+        empties = np.zeros((size, size), dtype=int) if moves.empties is None else moves.empties
         after = np.vstack([supply[1:], np.zeros(size, dtype=int)])
-        after[0] += supply[0] - moves.empties.sum(axis=1)
+        after[0] += supply[0] - empties.sum(axis=1)
         np.subtract.at(after[0], lanes.origin, moves.loads)
         np.add.at(after, (scenario.lane_periods - 1, lanes.destination), moves.loads)
-        np.add.at(after, (scenario.empty_periods - 1, np.arange(size)), moves.empties)
-        costs = (scenario.empty_cost * moves.empties).sum()
+        np.add.at(after, (scenario.empty_periods - 1, np.arange(size)), empties)
+        costs = (scenario.empty_cost * empties).sum()
         earned += chance * (scenario.haul_values(rates) @ moves.loads - costs)
         later[tuple(after.ravel())] += chance
     return earned, later

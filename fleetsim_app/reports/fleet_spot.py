@@ -5,7 +5,7 @@ import pandas as pd
 from fleetsim_app.fleet_summary import figure_rows, profit_label
 from fleetsim_app.reports.estimate_bars import estimate_bars
 from fleetsim_app.reports.frame import Chart, Section, Table
-from fleetsim_app.reports.spot_wording import KEPT_FIXED, leading_spot_gain, spot_caveats
+from fleetsim_app.reports.spot_wording import leading_spot_gain, spot_caveats, why_fixed
 from fleetsim_app.reports.wording import amount, span, spelt_interval
 from pricing import FleetResult, Spot
 
@@ -30,7 +30,7 @@ def spot_sections(result: FleetResult) -> list[Section]:
     if (spot := result.spot) is None:
         return []
     if spot.kept_fixed:
-        return [Section(_TITLE, [KEPT_FIXED])]
+        return [Section(_TITLE, [why_fixed(result)])]
     gain, words = leading_spot_gain(result, spot)
     finding = (
         f"Rates that follow the fleet add {amount(gain.mean)}{words} to the fixed ones "

@@ -4,7 +4,12 @@ from fleetsim import Estimate
 from fleetsim_app.reports.wording import percent, span
 from pricing import FleetResult, Spot
 
-KEPT_FIXED = "Spot rates tested no better than these fixed rates, so the fixed ones are kept."
+
+def why_fixed(result: FleetResult) -> str:
+    """For a run whose spot rates are its fixed ones."""
+    if result.status.cut_short:
+        return "The run was cut short before spot rates showed a gain, so the fixed ones are kept."
+    return "Spot rates tested no better than these fixed rates, so the fixed ones are kept."
 
 
 def leading_spot_gain(result: FleetResult, spot: Spot) -> tuple[Estimate, str]:
@@ -21,7 +26,7 @@ def spot_lines(result: FleetResult) -> list[str]:
     if (spot := result.spot) is None:
         return []
     if spot.kept_fixed:
-        return [KEPT_FIXED]
+        return [why_fixed(result)]
     gain, words = leading_spot_gain(result, spot)
     lines = [f"Spot   {gain}{words} more than these fixed rates, if rates follow the fleet"]
     return lines + [f"       {line}" for line in spot_caveats(result, spot)]

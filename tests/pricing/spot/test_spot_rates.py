@@ -121,6 +121,17 @@ def test_with_notice_and_equipment_the_gain_is_that_of_fresh_paths(shuttle, brie
     assert result.spot.gain.low > 0.02 * result.profit.mean
 
 
+def test_a_given_policy_is_kept_and_its_gain_is_measured_under_it(shuttle, briefly):
+    scenario = shuttle((3, 2), periods=4, loads=(3, 2), refusal_cost=300)
+    result = optimize(scenario, method="fluid", policy="myopic", spot=True, workers=1)
+    assert result.spot.policy is result.policy
+    assert result.spot.anchored
+    exact = [
+        expected_profit(scenario, each.prices, result.policy) for each in (result.spot, result)
+    ]
+    assert 0 < result.spot.gain.low < exact[0] - exact[1] < result.spot.gain.high
+
+
 def test_the_fixed_rates_are_kept_where_the_fleet_never_matters(shuttle, briefly):
     scenario = shuttle((500, 500), periods=3, loads=(2, 2))
     result = optimize(scenario, spot=True, workers=1)

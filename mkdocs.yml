@@ -27,14 +27,14 @@ plugins:
         python:
           paths: [.]
           options:
-            filters: public
+            filters: ["!^_"]
+            show_labels: false
             show_if_no_docstring: true
             show_root_toc_entry: false
             show_source: false
             separate_signature: true
             show_signature_annotations: true
             merge_init_into_class: true
-            members_order: source
 
 nav:
   - Home: index.md

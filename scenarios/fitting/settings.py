@@ -21,7 +21,11 @@ _DURATION = re.compile(r"(\d{0,6}\.?\d{0,6}) ?(m|min|minute|h|hr|hour|d|day|w|wk
 
 @dataclass(frozen=True, kw_only=True)
 class FitSettings:
-    """How to turn a history into a scenario. `docs/fit.md` explains each setting."""
+    """How to turn a history into a scenario.
+
+    Each setting is the flag of the same name, which `fleetsim fit --help` explains. `max_change`
+    and `acceptance` are shares, such as 0.15. With `max_change=None`, rates may move freely.
+    """
 
     markets: int | Literal["auto"] | None = None
     period: str = "1d"

@@ -10,7 +10,7 @@ page = Blueprint("errors", __name__)
 
 @page.app_errorhandler(NotFound)
 def not_found(_: NotFound) -> tuple[str, int]:
-    return render_template("error.html", problem="This is not in the folder, or is no longer."), 404
+    return render_template("error.html", problem="There is no such run, file or job here."), 404
 
 
 @page.app_errorhandler(FleetsimError)

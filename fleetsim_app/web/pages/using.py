@@ -45,7 +45,9 @@ _USES = {
         ("fuel-surcharge", "minimum-charge", "run-basis"),
     ),
     "plan": _Use("Planning the day", uses.plan_today, ("trucks", "loads"), ("date", "truck-place")),
-    "trial": _Use("Designing a price test", uses.design_test, (), ("weeks", "change"), ("hold",)),
+    "trial": _Use(
+        "Designing a price test", uses.design_test, (), ("weeks", "change", "around"), ("hold",)
+    ),
 }
 
 

@@ -108,6 +108,12 @@ function laneGrid(host, { lanes, naming }, locks, onChange) {
     placeholder: "No lane matches.",
     rowFormatter: showLock,
   });
+  // The table keeps the rows that it has drawn, whose locks may have changed out of sight.
+  grid.on("renderComplete", () => {
+    const isIdle = (row) => !row.getElement().contains(document.activeElement);
+    grid.getRows("display").filter(isIdle).forEach(showLock);
+  });
+  grid.on("headerClick", () => grid.setPage(1));
   narrowScreen.onchange = () => grid.setColumns(columns());
   return grid;
 }

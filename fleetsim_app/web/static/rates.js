@@ -44,6 +44,7 @@ function connect(grid) {
     const fits = laneSearch(query);
     const showsAll = !part("only-locked").checked;
     grid.setFilter((lane) => (showsAll || locks.has(lane.key)) && fits(lane));
+    grid.setPage(1);
     const found = grid.getDataCount("active");
     part("lock-found").hidden = !(query && found);
     part("lock-found").textContent = `Lock ${lanesText(found)} at today's rate`;

@@ -93,13 +93,20 @@ def design_test(order: Order) -> dict[str, Any]:
     change, hold = share(order.typed.get("change", "5%"), "--change"), order.files.get("hold")
     with console.progress_display() as progress:
         saved = trial_for_run(
-            order.run, weeks, order.out, change=change, hold=hold, progress=progress
+            order.run,
+            weeks,
+            order.out,
+            change=change,
+            around="run" if order.typed.get("around") == "run" else "today",
+            hold=hold,
+            progress=progress,
         )
     result, counts = saved.result, saved.result.summary()
+    gain = "; a cost below zero is a gain" if result.cost.low < 0 else ""
     moves = f"{counts['lanes_up']:,} up, {counts['lanes_down']:,} down, by {change * 100:g}%"
     headlines = [
         Headline("Lanes in the test", f"{counts['lanes_up'] + counts['lanes_down']:,}", moves),
-        Headline("Cost in all", amount(result.cost.mean), spelt_interval(result.cost)),
+        Headline("Cost in all", amount(result.cost.mean), spelt_interval(result.cost) + gain),
     ]
     if math.isfinite(margin := result.precision.margin):
         headlines.append(Headline("Precision", f"± {margin:.2f}", "in the price sensitivity"))

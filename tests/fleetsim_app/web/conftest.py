@@ -22,11 +22,13 @@ from werkzeug.datastructures import FileStorage, MultiDict
 from werkzeug.test import encode_multipart
 
 PATIENCE_SECONDS = 600
+# Were this name ever taken for markup, the browser would ask for the picture, and be refused.
+YARD = "Yard <img src=x>"
 LANES = [
     ("Dallas, TX", "Denver, CO", 795, 1.6),
     ("Denver, CO", "Dallas, TX", 795, 1.3),
-    ("Dallas, TX", "Memphis, TN", 452, 1.4),
-    ("Memphis, TN", "Dallas, TX", 452, 1.3),
+    ("Dallas, TX", YARD, 452, 1.4),
+    (YARD, "Dallas, TX", 452, 1.3),
 ]
 
 
@@ -157,7 +159,7 @@ def messy_workbook(tmp_path_factory, loads):
         sheet.merge_range(0, 0, 0, 5, "Loads hauled, spring 2025")
         sheet.write_row(2, 0, ["Ship date", "From", "To", "Miles", "Amount A", "Amount B"])
         for row, (day, origin, destination, miles, price) in enumerate(loads, 3):
-            town = origin.upper() if row % 7 == 0 else origin
+            town = origin.upper() if row % 7 == 0 and origin != YARD else origin
             cells = [f"{day:%m/%d/%Y}", town, f" {destination}", miles, price + 200, f"${price:,}"]
             sheet.write_row(row, 0, cells)
         sheet.write_row(len(loads) + 4, 0, ["Total", "", "", sum(load[3] for load in loads)])

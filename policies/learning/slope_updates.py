@@ -15,8 +15,8 @@ class Smoothing(NamedTuple):
 
     steps: Floats
     """By path, the share of the way to what it observed."""
-    spread: Floats
-    """By lead, how far a step reaches to either side of a count, as a share of it."""
+    spread: float
+    """How far a step reaches to either side of a count, as a share of it."""
     demand: Floats
     """By location, the loads of a period. A step spreads from a smaller count as from this one."""
     discount: float
@@ -59,7 +59,9 @@ def learn_rents(
                 if projects:
                     learn_by_projection(row, count, left[node], right[node], step)
                 else:
-                    reach = int(spread[node // size] * max(count, demand[node % size]))
+                    # A later lead's count sums those before it, and is no surer than its own noise.
+                    noise = np.sqrt(count) - 1 if count and node >= size else 0.0
+                    reach = int(spread * max(count, demand[node % size]) + noise)
                     _learn(row, count, left[node], right[node], step, reach)
 
 

@@ -101,8 +101,7 @@ class Learner:
         records = self.simulator.play(as_functions(self.rents, True), means, haul_values, keys)
         steps = 20 / (40 + self.paths + np.arange(BATCH))
         # Early paths teach a wide range of counts, or a flat stretch would shorten by one a path.
-        # A later lead's count sums those before it, so it says less and keeps its range longer.
-        spread = 16 / (32 + self.paths / np.arange(1, scenario.longest_trip + 1) ** 2)
+        spread = 16 / (32 + self.paths)
         discount = 1 - _IMPATIENCE / scenario.longest_trip if scenario.repeats else 1.0
         smoothing = Smoothing(steps, spread, self.demand, discount, self.projects)
         self.paths += BATCH

@@ -9,10 +9,10 @@ from collections.abc import Callable
 from functools import partial
 
 import torch
-from common import run_parts, show
 from stable_baselines3 import PPO
 from stable_baselines3.common.env_util import make_vec_env
 
+from benchmarks.common import run_parts, show
 from fleetsim import Policy, Prices, compare
 from fleetsim.gym import FleetEnv
 from policies import MyopicPolicy, solve_fluid, train

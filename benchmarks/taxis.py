@@ -9,9 +9,9 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
-from common import SHARED, run_parts, show
 from scipy.optimize import linprog
 
+from benchmarks.common import SHARED, run_parts, show
 from fleetsim import Decision, Evaluation, Policy, Prices, Scenario, State, evaluate, simulate
 from fleetsim.arrays import Ints
 from fleetsim.ranking import best_loads_first, vehicles_left

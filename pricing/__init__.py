@@ -5,6 +5,7 @@ from pricing.deterministic.repricing import RepricingRule
 from pricing.explanation import Explanation, explain
 from pricing.fleet import optimize
 from pricing.fleet_result import FleetResult
+from pricing.planning import DayPlan, Loads, Trucks, plan_day
 from pricing.quotes import Bids, QuoteTerms, quote
 from pricing.robust import RobustProblem, RobustResult, RobustSettings, robust_toll
 from pricing.routing import RoutingProblem, RoutingResult, RoutingSettings, route
@@ -17,10 +18,12 @@ from pricing.trial import TrialDesign, TrialResult, design_trial, draw_trial
 
 __all__ = [
     "Bids",
+    "DayPlan",
     "Explanation",
     "FleetResult",
     "Hedge",
     "KingTopalogluSettings",
+    "Loads",
     "QuoteTerms",
     "RepricingRule",
     "RobustProblem",
@@ -38,10 +41,12 @@ __all__ = [
     "TopalogluPowellSettings",
     "TrialDesign",
     "TrialResult",
+    "Trucks",
     "design_trial",
     "draw_trial",
     "explain",
     "optimize",
+    "plan_day",
     "quote",
     "robust_toll",
     "route",

@@ -1,6 +1,7 @@
 """Files and recipes into problems."""
 
 from scenarios.bids import BidFile, load_bids
+from scenarios.day import Day, load_day
 from scenarios.example_carrier import example
 from scenarios.fitting import FitResult, FitSettings, fit
 from scenarios.folder import load, load_locks, load_prices, save
@@ -15,6 +16,7 @@ from scenarios.trials import KnownWorld, load_holds, load_trial, save_trial
 
 __all__ = [
     "BidFile",
+    "Day",
     "Doubt",
     "DoubtError",
     "FitResult",
@@ -31,6 +33,7 @@ __all__ = [
     "generate_tolls",
     "load",
     "load_bids",
+    "load_day",
     "load_holds",
     "load_locks",
     "load_prices",

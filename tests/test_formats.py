@@ -15,6 +15,7 @@ from pricing import SearchSettings
 from scenarios import load, load_prices
 
 FORMAT_1 = Path(__file__).parent / "formats" / "1"
+FORMAT_2 = FORMAT_1.with_name("2")
 
 
 @pytest.mark.parametrize("folder", ["scenario", "run/scenario"])
@@ -75,13 +76,56 @@ def test_saved_work_is_still_recognised_by_its_inputs():
     assert fingerprint(scenario, *choices, summary["seed"]) == record["inputs"]
 
 
-def test_a_study_gives_the_tables_that_it_saved():
-    study = load_study(FORMAT_1 / "study")
-    assert study.results["profit"].round().tolist() == [4171, 4971, 4596, 5723]
+@pytest.mark.parametrize(
+    ("folder", "profits"), [(FORMAT_1, [4171, 4971, 4596, 5723]), (FORMAT_2, [2432, 3741, 3741])]
+)
+def test_a_study_gives_the_tables_that_it_saved(folder, profits):
+    study = load_study(folder / "study")
+    assert study.results["profit"].round().tolist() == profits
     for name in ("results", "means", "comparisons"):
-        saved = pd.read_csv(FORMAT_1 / "study" / f"{name}.csv").select_dtypes("number")
+        saved = pd.read_csv(folder / "study" / f"{name}.csv").select_dtypes("number")
         saved = saved.dropna(axis=1, how="all")
         np.testing.assert_allclose(study.tables()[name][saved.columns].astype(float), saved)
+
+
+@pytest.mark.parametrize("folder", ["scenario", "run/scenario"])
+def test_a_scenario_of_format_2_keeps_every_value(folder):
+    scenario = load(FORMAT_2 / folder)
+    assert scenario.locations.labels == (
+        "Inland (reefer)",
+        "Inland (van)",
+        "Port (reefer)",
+        "Port (van)",
+    )
+    assert (scenario.notice, scenario.elasticity_range) == (1, (0.5, 2))
+    assert (scenario.refusal_cost_source, scenario.history.revenue) == ("inferred", 16_000)
+    for found, written in [
+        (scenario.locations.vehicles, [0, 2, 2, 5]),
+        (scenario.locations.deadhead, [0, 0, 45, 30]),
+        (scenario.refusal_costs, [0, 900, 300]),
+        (scenario.lane_periods, [1, 2, 1]),
+        (scenario.running_costs * 450, [495, 620, 495]),
+        (scenario.loads, [[2, 1, 4], [2, 1, 5]]),
+        (scenario.empty_periods[[0, 1], [2, 3]], [2, 1]),
+        (scenario.empty_cost[[0, 1], [2, 3]], [400, 484]),
+    ]:
+        np.testing.assert_allclose(found, written)
+
+
+@pytest.mark.parametrize("folder", ["run", "spot-run"])
+def test_a_run_of_format_2_still_earns_what_it_reported(folder):
+    run = load_run(FORMAT_2 / folder)
+    with np.load(FORMAT_2 / folder / "policy.npz") as saved:
+        np.testing.assert_array_equal(run.policy.rents.slopes, saved["rents"])
+    assert run.hedge == {"run": (0.5, 2), "spot-run": None}[folder]
+    profit = evaluate(run.scenario, run.prices, run.policy, run.summary["replications"]).profit
+    assert run.summary["profit"]["low"] < profit.mean < run.summary["profit"]["high"]
+
+
+def test_saved_spot_rates_still_earn_more_than_the_fixed_ones():
+    run = load_run(FORMAT_2 / "spot-run")
+    fixed = evaluate(run.scenario, run.prices, run.policy, 1000)
+    assert evaluate(run.scenario, run.spot.prices, run.spot.policy, 1000).gain_over(fixed).low > 0
 
 
 @pytest.mark.parametrize(

@@ -41,6 +41,11 @@ class StoredRates:
         """The rates that the run itself was held to."""
         return {key: lane["proposed"] for key, lane in self.lanes.items() if lane["was_locked"]}
 
+    def market_named(self, label: str) -> str:
+        """The market's own name, where a table has put its equipment after it in brackets."""
+        names = {f"{row['Market']} ({row.get('Equipment')})": row["Market"] for row in self.markets}
+        return str(names.get(label, label))
+
     def price_file(self, locks: Mapping[str, float]) -> pd.DataFrame:
         """Some lanes' rates, as `optimize --lock` takes them."""
         rows = [(*json.loads(key), rate) for key, rate in locks.items()]

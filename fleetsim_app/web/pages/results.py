@@ -43,7 +43,8 @@ def lane(run: str) -> str:
 
 @page.get("/runs/<run>/market")
 def market(run: str) -> str:
-    rates, name = stored_rates(run_folder(run)), request.args["market"]
+    rates = stored_rates(run_folder(run))
+    name = rates.market_named(request.args["market"])
     lanes = [each for each in rates.lanes.values() if name in (each["origin"], each["destination"])]
     return render_template(
         "market.html",

@@ -68,7 +68,7 @@ class Processes(Executor):
     def _start(self) -> ProcessPoolExecutor:
         pool = ProcessPoolExecutor(1, _SPAWN, _become_worker, (self._lifeline,))
         self._pools.append(pool)
-        with _spawning, _main_script_hidden():
+        with _spawning, _main_script_hidden(), _one_thread():
             # A pool spawns its process with its first task.
             pool.submit(int)
         return pool
@@ -84,10 +84,22 @@ def _main_script_hidden() -> Iterator[None]:
         sys.modules["__main__"] = script
 
 
+@contextmanager
+def _one_thread() -> Iterator[None]:
+    """A worker loads NumPy before any code of ours runs, so it must inherit these limits."""
+    before = {name: os.environ[name] for name in _THREAD_LIMITS if name in os.environ}
+    os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
+    try:
+        yield
+    finally:
+        for name in _THREAD_LIMITS:
+            del os.environ[name]
+        os.environ.update(before)
+
+
 def _become_worker(lifeline: Connection) -> None:
     # Ctrl-C reaches every process of the terminal, and is the parent's to act on.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
     # What a user's policy prints must not land in the output of --json.
     sys.stdout = sys.stderr
     threading.Thread(target=_exit_when_closed, args=(lifeline,), daemon=True).start()

@@ -71,4 +71,4 @@ def test_the_command_locks_the_lanes_of_a_file_and_says_which(cli, shuttle):
     scenario = load_run("run").scenario
     assert list(load_locks("run/locked.csv", scenario).values()) == [1.5]
     assert pd.isna(scenario.lanes.max_rate).all()
-    assert "lock or seed" in cli("optimize", *flags, "--resume").stderr
+    assert "hedge, lock, seed" in cli("optimize", *flags, "--resume").stderr

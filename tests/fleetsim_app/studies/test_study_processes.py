@@ -74,9 +74,10 @@ def test_the_terminal_shows_each_combination(finished, cli, tmp_path):
 def test_workers_are_fresh_processes_of_one_thread(monkeypatch):
     monkeypatch.setenv("OPENBLAS_NUM_THREADS", "8")
     with Processes(1) as processes:
-        assert processes.submit(os.getenv, "OPENBLAS_NUM_THREADS").result() == "1"
+        at_start = psutil.Process(processes.submit(os.getpid).result()).environ()
+        assert (at_start["OPENBLAS_NUM_THREADS"], os.environ["OPENBLAS_NUM_THREADS"]) == ("1", "8")
         # A forked child would have this process's modules.
-        assert not processes.submit(eval, "'numpy' in __import__('sys').modules").result()
+        assert not processes.submit(eval, "'pytest' in __import__('sys').modules").result()
 
 
 def test_a_script_needs_no_guard_and_its_output_stays_its_own(tmp_path):

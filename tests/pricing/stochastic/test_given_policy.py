@@ -125,7 +125,7 @@ def test_every_search_begins_at_the_start(shuttle, method, settings, policy):
             "disagree",
         ),
         ({"method": "king-topaloglu", "policy": haul_all}, "plans its own dispatch"),
-        ({"policy": "myopic"}, "is not a policy"),
+        ({"policy": "greedy"}, "no policy 'greedy'"),
         ({"policy": MyopicPolicy}, "is not a policy"),
         ({"policy": haul_all, "solver": "ortools"}, "leave the solver out"),
         ({"solver": "gurobi"}, "no solver 'gurobi'"),

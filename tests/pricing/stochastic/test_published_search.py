@@ -142,7 +142,8 @@ def test_any_scenario_gets_rates_within_its_limits(random_scenario, seed, load_v
 
 
 def test_a_repeating_shuttle_gets_its_backhaul_rates(shuttle):
-    result = published(shuttle(repeats=True), max_rounds=10, test_every=10, training_paths=32)
+    settings = {"max_rounds": 10, "test_every": 10, "training_paths": 32, "step_paths": 24}
+    result = published(shuttle(repeats=True), **settings)
     assert result.prices.rates[0] == pytest.approx([2.5, 1.5], abs=0.06)
 
 

@@ -26,7 +26,6 @@ CITIES = {
 }
 TEST_SEEDS = range(10, 20)
 FRESH_EPISODES = 50
-TRAINING_PATHS = 2_000
 
 
 @dataclass(frozen=True)
@@ -99,7 +98,7 @@ def city(name: str) -> Scenario:
 
 @cache
 def adp(scenario: Scenario) -> Policy:
-    return train(scenario, Prices.today(scenario), paths=TRAINING_PATHS)
+    return train(scenario, Prices.today(scenario))
 
 
 def under_their_rules(scenario: Scenario) -> dict[str, Policy]:
@@ -144,7 +143,6 @@ def beside(hindsight: Evaluation, results: dict[str, Evaluation]) -> dict[str, s
 def their_episodes() -> None:
     def column(scenario: Scenario) -> dict[str, str]:
         policies = under_their_rules(scenario) | {
-            "`adp`, default training": FaresFirst(train(scenario, Prices.today(scenario))),
             "`adp`, free to choose requests": adp(scenario),
         }
         results = {name: replay(scenario, policy) for name, policy in policies.items()}

@@ -70,6 +70,7 @@ nav:
       - run-folder.md
       - performance.md
       - architecture.md
+      - extending.md
       - Python:
           - api.md
           - api-fleetsim.md

@@ -1,7 +1,11 @@
-"""Profit against paths simulated and against CPU seconds, for four ways to find prices."""
+"""Profit against paths simulated and against CPU seconds, for four ways to find prices.
+
+Every method starts from the fluid prices, pays for finding them, and sets a rate per period.
+"""
 
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -17,8 +21,8 @@ from fleetsim.path_pool import PathPool
 from fleetsim_app.reports.frame import PALETTE, Chart, Table
 from policies import solve_fluid, train
 from policies.learning.training import TRAINING_PATHS
-from pricing import SearchSettings, TopalogluPowellSettings
-from pricing.stochastic import Objective, improve_prices
+from pricing import SearchSettings
+from pricing.stochastic import Objective
 from pricing.stochastic.default_search.search import DefaultSearch
 from pricing.stochastic.effort import default_replications
 from pricing.stochastic.search import PriceSearch
@@ -37,27 +41,25 @@ def scenarios(bench: Bench) -> dict[str, Scenario]:
     return {str(problem): problem.scenario for problem in PROBLEMS[: 1 if bench.is_quick else 3]}
 
 
-def _stages(search: PriceSearch, paths: Callable[[], int], growth: float) -> Stages:
+def _stages(search: PriceSearch, paths: Callable[[], int]) -> Stages:
     due, status = 0.0, None
     while status is None:
         status = search.step()
         if status is not None or paths() >= due:
-            best, due = search.best(), growth * paths()
+            best, due = search.best(), 1.4 * paths()
             yield paths(), best.prices, best.policy
 
 
 def default(_: Bench, scenario: Scenario) -> Stages:
     settings = SearchSettings()
     search = DefaultSearch(solve_fluid(scenario), "period", settings, 0, 1)
-    yield from _stages(search, lambda: search.paths + settings.test_paths * len(search.trace), 1.4)
+    yield from _stages(search, lambda: search.paths + settings.test_paths * len(search.trace))
 
 
 def published(bench: Bench, scenario: Scenario) -> Stages:
-    settings = bench.effort.long_search
-    search = TopalogluPowellSearch(
-        scenario, Prices.today(scenario), "period", settings, 0, PathPool(1)
-    )
-    yield from _stages(search, lambda: search.update().done, 2)
+    start, settings = solve_fluid(scenario).prices(), bench.effort.long_search
+    search = TopalogluPowellSearch(scenario, start, "period", settings, 0, PathPool(1))
+    yield from _stages(search, lambda: search.update().done)
 
 
 def fluid(_: Bench, scenario: Scenario) -> Stages:
@@ -66,13 +68,15 @@ def fluid(_: Bench, scenario: Scenario) -> Stages:
 
 
 def spsa(bench: Bench, scenario: Scenario) -> Stages:
-    """Spall's simultaneous perturbation with his usual exponents, on a rate per lane.
+    """Spall's simultaneous perturbation with his usual exponents.
 
     It sees only `Objective`. The policy is trained anew whenever the steps have doubled.
     """
-    rng, scale, paths = np.random.default_rng(0), scenario.lanes.rate, TRAINING_PATHS
-    objective = Objective(scenario, replications=4, workers=1)
+    rng, paths = np.random.default_rng(0), TRAINING_PATHS
+    objective_at = partial(Objective, scenario, vary="period", replications=4, workers=1)
+    objective = objective_at(prices=solve_fluid(scenario).prices())
     rates, typical = objective.start, 0.0
+    scale = np.resize(scenario.lanes.rate, len(rates))
     for step in range(1, 2 ** (8 if bench.is_quick else 12) + 1):
         objective.resample()
         width = 0.1 * step**-0.101
@@ -86,25 +90,11 @@ def spsa(bench: Bench, scenario: Scenario) -> Stages:
         rates, paths = np.clip(rates, objective.bounds.lb, objective.bounds.ub), paths + 8
         if step >= 64 and step.bit_count() == 1:
             prices, paths = objective.prices(rates), paths + TRAINING_PATHS
-            objective = Objective(scenario, prices=prices, replications=4, seed=step, workers=1)
+            objective = objective_at(prices=prices, seed=step)
             yield paths, prices, objective.policy(rates)
 
 
-def printed_rule(_: Bench, scenario: Scenario) -> Stages:
-    """Where the steps lead as printed. There are too few for tests, so no incumbent is kept."""
-    today, settings = Prices.today(scenario), TopalogluPowellSettings.as_printed()
-    policy = train(scenario, today, workers=1)
-    prices = improve_prices(scenario, today, policy, max_steps=99, settings=settings, workers=1)
-    yield 2 * TRAINING_PATHS + 99, prices, train(scenario, prices, workers=1)
-
-
-METHODS = {
-    "default": default,
-    "topaloglu-powell": published,
-    "fluid": fluid,
-    "SPSA": spsa,
-    "printed rule": printed_rule,
-}
+METHODS = {"default": default, "topaloglu-powell": published, "fluid": fluid, "SPSA": spsa}
 
 
 @kept
@@ -154,15 +144,19 @@ def _figure(runs: dict[str, dict[str, pd.DataFrame]]) -> Figure:
 
 
 def speed(bench: Bench) -> Blocks:
-    """How many times sooner the default search has the profit that the published one ends with"""
+    """The published method's time over the default's, to the same profit and to their stops"""
     rows = []
     for case, scenario in scenarios(bench).items():
         ours, theirs = (follow(bench, scenario, name) for name in ("default", "topaloglu-powell"))
-        target, total = theirs["profit"].iloc[-1], theirs["seconds"].iloc[-1]
-        row = {"case": case, "default ends above, %": 100 * (ours["profit"].iloc[-1] / target - 1)}
-        for name, share in ("all of it", 1.0), ("99.9% of it", 0.999):
-            row[name] = total / ours["seconds"][ours["profit"] >= share * target].min()
-        rows.append(row | {"stop against stop": total / ours["seconds"].iloc[-1]})
+        target = 0.999 * min(run["profit"].iloc[-1] for run in (ours, theirs))
+        first = [run["seconds"][run["profit"] >= target].min() for run in (ours, theirs)]
+        rows.append(
+            {
+                "case": case,
+                "first at 99.9% of the lower final profit": first[1] / first[0],
+                "stop against stop": theirs["seconds"].iloc[-1] / ours["seconds"].iloc[-1],
+            }
+        )
     return [Table(pd.DataFrame(rows))]
 
 

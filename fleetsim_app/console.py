@@ -93,13 +93,13 @@ def _plain(value: Any) -> Any:
 
 
 class _CompileNotice(event.Listener):  # type: ignore[misc]
-    """Explains the pause of a first run."""
+    """Explains the pause of a first run, once however many displays a command opens."""
 
     said = False
 
     def on_start(self, _: object) -> None:
         if not self.said:
-            self.said = True
+            _CompileNotice.said = True
             note("Compiling the inner loops. This happens once; later runs start at once.")
 
     def on_end(self, _: object) -> None:

@@ -29,8 +29,7 @@ class RollingPolicy:
     window: int | None = None
 
     def __post_init__(self) -> None:
-        if self.window is not None and self.window < 1:
-            raise InputError(f"the window is {self.window}; give 1 or more periods")
+        check_window(self.window)
 
     def __call__(self, state: State) -> Decision:
         scenario = state.scenario
@@ -67,3 +66,8 @@ def _whole_vehicles(parts: Ints, origins: Ints) -> Ints:
     unsent = np.bincount(origins, remainder) // _PARTS
     whole[split[rank < unsent[origins[split]]]] += 1
     return whole
+
+
+def check_window(window: int | None) -> None:
+    if window is not None and window < 1:
+        raise InputError(f"the window is {window}; give 1 or more periods")

@@ -7,7 +7,7 @@ import numpy as np
 from fleetsim.arrays import Floats
 from fleetsim.errors import InputError
 from fleetsim.pricing_rule import Position
-from policies.rolling import usual_window
+from policies.rolling import check_window, usual_window
 from policies.space_time import Offers, SpaceTime
 from pricing.deterministic.exact import rates_for, unit_offers
 from pricing.deterministic.known_loads import fewest_loads, most_loads
@@ -25,8 +25,7 @@ class RepricingRule:
     window: int | None = None
 
     def __post_init__(self) -> None:
-        if self.window is not None and self.window < 1:
-            raise InputError(f"the window is {self.window}; give 1 or more periods")
+        check_window(self.window)
 
     def __call__(self, position: Position) -> Floats:
         scenario, lead = position.scenario, position.lead

@@ -1,6 +1,10 @@
 import signal
+import threading
 from concurrent.futures import ThreadPoolExecutor
+from queue import SimpleQueue
+from types import SimpleNamespace
 
+import clarabel
 import highspy
 import numpy as np
 import pytest
@@ -172,3 +176,54 @@ def test_a_qp_that_only_seems_infeasible_is_not_called_so():
     unreachable = {"tol_infeas_rel": 0.0, "max_iter": 10}
     solution = solve_quadratic([1], [[1]], [[1]], row_low=2, high=1, options=unreachable)
     assert (solution.outcome, solution.found) == (Outcome.STOPPED, False)
+
+
+@pytest.fixture
+def slow_clarabel(monkeypatch):
+    """Its third iteration calls `.begin()` and lasts until `.finish` is set. `.ends` says how."""
+    real = clarabel.DefaultSolver
+    slow = SimpleNamespace(begin=lambda: None, finish=threading.Event(), ends=SimpleQueue())
+
+    class Solver:
+        def __init__(self, *programme):
+            self.solver = real(*programme)
+
+        def set_termination_callback(self, must_stop):
+            def callback(info):
+                if info.iterations == 2:
+                    slow.begin()
+                    slow.finish.wait(30)
+                return must_stop(info)
+
+            self.solver.set_termination_callback(callback)
+
+        def solve(self):
+            answer = self.solver.solve()
+            slow.ends.put(str(answer.status))
+            return answer
+
+    monkeypatch.setattr(clarabel, "DefaultSolver", Solver)
+    return slow
+
+
+@pytest.mark.parametrize(
+    ("handler", "raised"),
+    [(signal.default_int_handler, KeyboardInterrupt), (lambda *_: 1 / 0, ZeroDivisionError)],
+)
+def test_ctrl_c_stops_clarabel_itself(slow_clarabel, handler, raised):
+    slow_clarabel.begin = lambda: signal.raise_signal(signal.SIGINT)
+    before = signal.signal(signal.SIGINT, handler)
+    try:
+        with pytest.raises(raised):
+            solve_quadratic([10], [[2]], [[1]], row_high=2)
+    finally:
+        signal.signal(signal.SIGINT, before)
+        slow_clarabel.finish.set()
+    assert slow_clarabel.ends.get(timeout=30) == "CallbackTerminated"
+
+
+def test_a_time_limit_does_not_wait_for_a_long_iteration(slow_clarabel):
+    solution = solve_quadratic([10], [[2]], [[1]], row_high=2, time_limit=0.1)
+    slow_clarabel.finish.set()
+    assert solution.outcome is Outcome.STOPPED
+    assert slow_clarabel.ends.get(timeout=30) == "CallbackTerminated"

@@ -1,21 +1,11 @@
-"""The one way to call an LP, MIP or QP solver: HiGHS for the first two, Clarabel for the last.
-
-Every programme is: maximise `objective·x − ½ x·curvature·x` subject to
-`row_low ≤ matrix·x ≤ row_high` and `low ≤ x ≤ high`. A row's dual is what the objective gains per
-unit rise of its binding limit.
-
-Tolerances are absolute, so pose a programme in units that keep its numbers near 1. HiGHS takes an
-entry of 1e-9 or less for zero, and both solvers take a limit of 1e20 or more for none.
-"""
+"""Linear and integer programmes, with HiGHS."""
 
 import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
-from enum import Enum, auto
+from dataclasses import replace
 from typing import Any
 
-import clarabel
 import highspy
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -24,43 +14,7 @@ from scipy import sparse
 from fleetsim.arrays import Floats
 from fleetsim.errors import SolverError
 from pricing.interrupt import deferred_interrupt
-
-Matrix = Any
-"""Whatever `scipy.sparse.csc_array` accepts."""
-
-
-class Outcome(Enum):
-    """How a solver ended."""
-
-    OPTIMAL = auto()
-    STOPPED = auto()
-    """A limit was reached, or full accuracy was not. There may be values, but there is no proof."""
-    INFEASIBLE = auto()
-    UNBOUNDED = auto()
-    """The objective has no limit, provided that any values are feasible, which may be unknown."""
-
-
-@dataclass(frozen=True, eq=False)
-class Solution:
-    """A solver's answer. `values` and `duals` are empty where it has none."""
-
-    outcome: Outcome
-    objective: float
-    bound: float
-    values: Floats
-    duals: Floats
-
-    @property
-    def found(self) -> bool:
-        """Whether there are values to read."""
-        return math.isfinite(self.objective)
-
-    def require_optimal(self, what: str) -> "Solution":
-        """This solution, for a programme that is known to have an optimum."""
-        if self.outcome is not Outcome.OPTIMAL:
-            raise SolverError(f"the solver ended {self.outcome.name.lower()} on {what}")
-        return self
-
+from pricing.solvers.solution import Matrix, Outcome, Solution, no_solution, require_numbers, spread
 
 Watcher = Callable[[Solution], bool | None]
 
@@ -75,12 +29,6 @@ _HIGHS_OUTCOMES = {
     highspy.HighsModelStatus.kIterationLimit: Outcome.STOPPED,
     highspy.HighsModelStatus.kSolutionLimit: Outcome.STOPPED,
     highspy.HighsModelStatus.kInterrupt: Outcome.STOPPED,
-}
-_CLARABEL_WITHOUT_VALUES = {
-    "PrimalInfeasible": Outcome.INFEASIBLE,
-    "DualInfeasible": Outcome.UNBOUNDED,
-    "AlmostPrimalInfeasible": Outcome.STOPPED,
-    "AlmostDualInfeasible": Outcome.STOPPED,
 }
 
 
@@ -111,7 +59,7 @@ class LinearProgram:
         rows, columns = np.shape(matrix)
         self.add_rows(sparse.csr_array((rows, 0)), row_low, row_high)
         self.add_columns(objective, matrix, low, high)
-        whole = _indices(np.flatnonzero(_spread(integer, columns)))
+        whole = _indices(np.flatnonzero(spread(integer, columns)))
         self._is_mip = len(whole) > 0
         if self._is_mip:
             kinds = np.full(len(whole), int(highspy.HighsVarType.kInteger), dtype=np.uint8)
@@ -123,7 +71,7 @@ class LinearProgram:
         """Append columns; `matrix` holds their entries in every row."""
         block = sparse.csc_array(matrix, dtype=float)
         count = block.shape[1]
-        vectors = (_spread(objective, count), _spread(low, count), _spread(high, count))
+        vectors = (spread(objective, count), spread(low, count), spread(high, count))
         _check(self._highs.addCols(count, *vectors, *_packed(block)), "new columns")
 
     def add_rows(
@@ -132,19 +80,19 @@ class LinearProgram:
         """Append rows; `matrix` holds their entries in every column."""
         block = sparse.csr_array(matrix, dtype=float)
         count = block.shape[0]
-        limits = (_spread(low, count), _spread(high, count))
+        limits = (spread(low, count), spread(high, count))
         _check(self._highs.addRows(count, *limits, *_packed(block)), "new rows")
 
     def set_objective(self, columns: ArrayLike, objective: ArrayLike) -> None:
         """Change what these columns earn."""
         index = _indices(columns)
-        costs = _spread(objective, len(index))
+        costs = spread(objective, len(index))
         _check(self._highs.changeColsCost(len(index), index, costs), "an objective")
 
     def set_bounds(self, columns: ArrayLike, low: ArrayLike, high: ArrayLike) -> None:
         """Change the limits of these columns."""
         index = _indices(columns)
-        limits = (_spread(low, len(index)), _spread(high, len(index)))
+        limits = (spread(low, len(index)), spread(high, len(index)))
         _check(self._highs.changeColsBounds(len(index), index, *limits), "column bounds")
 
     def solve(self, time_limit: float = math.inf, start: Floats | None = None) -> Solution:
@@ -170,7 +118,7 @@ class LinearProgram:
 
     def _run_watched(self, watcher: Watcher) -> None:
         """HiGHS swallows what a callback raises, so that is held back until it has stopped."""
-        best = _nothing(Outcome.STOPPED)
+        best = no_solution(Outcome.STOPPED)
         raised: list[BaseException] = []
 
         def improved(event: Any) -> None:
@@ -203,71 +151,22 @@ class LinearProgram:
             raise SolverError(f"HiGHS ended with '{highs.modelStatusToString(status)}'")
         outcome, info, answer = _HIGHS_OUTCOMES[status], highs.getInfo(), highs.getSolution()
         if outcome in (Outcome.INFEASIBLE, Outcome.UNBOUNDED):
-            return _nothing(outcome)
+            return no_solution(outcome)
         objective = info.objective_function_value
         bound = objective if outcome is Outcome.OPTIMAL else math.inf
         if self._is_mip and math.isfinite(info.mip_dual_bound):
             bound = info.mip_dual_bound
         feasible = info.primal_solution_status == highspy.kSolutionStatusFeasible
         if outcome is Outcome.STOPPED and not feasible:
-            return _nothing(outcome, bound)
+            return no_solution(outcome, bound)
         duals = np.array(answer.row_dual if answer.dual_valid else [], dtype=float)
         return Solution(outcome, objective, bound, np.array(answer.col_value), duals)
 
     def _solution_without_columns(self) -> Solution:
         model = self._highs.getLp()
         if np.any(np.array(model.row_lower_) > 0) or np.any(np.array(model.row_upper_) < 0):
-            return _nothing(Outcome.INFEASIBLE)
+            return no_solution(Outcome.INFEASIBLE)
         return Solution(Outcome.OPTIMAL, 0.0, 0.0, np.empty(0), np.zeros(model.num_row_))
-
-
-def solve_quadratic(
-    objective: ArrayLike,
-    curvature: Matrix,
-    matrix: Matrix,
-    row_low: ArrayLike = -math.inf,
-    row_high: ArrayLike = math.inf,
-    low: ArrayLike = 0.0,
-    high: ArrayLike = math.inf,
-    *,
-    time_limit: float = math.inf,
-    options: Mapping[str, Any] | None = None,
-) -> Solution:
-    """Solve a QP whose `curvature` is symmetric and positive semidefinite.
-
-    `options` are Clarabel's own. Values from an interior-point method meet their limits only to
-    its tolerance, and those of a `STOPPED` solution may not meet them at all.
-    """
-    rows, columns = np.shape(matrix)
-    stacked = sparse.csr_array(sparse.vstack([sparse.csr_array(matrix), sparse.eye_array(columns)]))
-    lower = np.concatenate([_spread(row_low, rows), _spread(low, columns)])
-    upper = np.concatenate([_spread(row_high, rows), _spread(high, columns)])
-    equal = np.flatnonzero(lower == upper)
-    capped = np.flatnonzero((lower != upper) & np.isfinite(upper))
-    floored = np.flatnonzero((lower != upper) & np.isfinite(lower))
-    settings = clarabel.DefaultSettings()
-    chosen = {"verbose": False, "max_threads": 1, "time_limit": time_limit, **(options or {})}
-    for name, value in chosen.items():
-        setattr(settings, name, value)
-    answer = clarabel.DefaultSolver(
-        sparse.csc_matrix(sparse.triu(sparse.csc_array(curvature, dtype=float))),
-        -_spread(objective, columns),
-        sparse.csc_matrix(sparse.vstack([stacked[equal], stacked[capped], -stacked[floored]])),
-        np.concatenate([upper[equal], upper[capped], -lower[floored]]),
-        [clarabel.ZeroConeT(len(equal)), clarabel.NonnegativeConeT(len(capped) + len(floored))],
-        settings,
-    ).solve()
-    status = str(answer.status)
-    if status in _CLARABEL_WITHOUT_VALUES:
-        return _nothing(_CLARABEL_WITHOUT_VALUES[status])
-    if status == "NumericalError":
-        raise SolverError("Clarabel ended with a numerical error")
-    signs = np.repeat([1.0, 1.0, -1.0], [len(equal), len(capped), len(floored)])
-    duals = np.zeros(len(lower))
-    np.add.at(duals, np.concatenate([equal, capped, floored]), signs * answer.z)
-    outcome = Outcome.OPTIMAL if status == "Solved" else Outcome.STOPPED
-    bound = -answer.obj_val_dual if outcome is Outcome.OPTIMAL else math.inf
-    return Solution(outcome, -answer.obj_val, bound, np.array(answer.x), duals[:rows])
 
 
 @contextmanager
@@ -286,21 +185,6 @@ def _own_scheduler() -> Iterator[None]:
             highspy.Highs.resetThreadScheduler(True)
 
 
-def _nothing(outcome: Outcome, bound: float = math.inf) -> Solution:
-    return Solution(outcome, -math.inf, bound, np.empty(0), np.empty(0))
-
-
-def _spread(values: ArrayLike, size: int) -> Floats:
-    return _numbers(np.array(np.broadcast_to(values, size), dtype=float))
-
-
-def _numbers(values: Floats) -> Floats:
-    """Both solvers may pass over a NaN, and call what is left optimal."""
-    if np.isnan(values).any():
-        raise SolverError("a programme for the solver has an entry that is not a number")
-    return values
-
-
 def _indices(values: ArrayLike) -> NDArray[np.int32]:
     return np.atleast_1d(np.asarray(values, dtype=np.int32))
 
@@ -310,7 +194,12 @@ def _packed(block: Any) -> tuple[int, NDArray[np.int32], NDArray[np.int32], Floa
         # HiGHS refuses an entry that is given twice.
         block = block.copy()
         block.sum_duplicates()
-    return block.nnz, _indices(block.indptr[:-1]), _indices(block.indices), _numbers(block.data)
+    return (
+        block.nnz,
+        _indices(block.indptr[:-1]),
+        _indices(block.indices),
+        require_numbers(block.data),
+    )
 
 
 def _check(status: highspy.HighsStatus, what: str) -> None:

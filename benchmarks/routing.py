@@ -5,11 +5,13 @@ Times are seconds of processor time on one thread.
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import TypeVar
 
+import clarabel
 import numpy as np
 import pandas as pd
 from plotly.subplots import make_subplots
@@ -58,8 +60,11 @@ def solve(problem: RoutingProblem, method: str = "exact", **settings) -> Routing
     return route(problem, method=method, settings=RoutingSettings(baselines=False, **settings))
 
 
-def solve_whole(problem: RoutingProblem, factoriser: str, time_limit: float) -> Solution:
-    """The whole problem as one QP, with a flow for each origin and arc. Straight curves only."""
+def merged_flows(problem: RoutingProblem) -> tuple[sparse.csr_array, sparse.csr_array, np.ndarray]:
+    """Columns are the pairs' volumes, then a flow for each origin and arc that it may use.
+
+    Returns the rows that conserve flow, the rows that load each arc, and the flows' costs.
+    """
     arcs, demands = problem.arcs, problem.demands
     origins, commodity = np.unique(demands.origin, return_inverse=True)
     nodes, pairs = len(problem.nodes), len(demands)
@@ -74,15 +79,63 @@ def solve_whole(problem: RoutingProblem, factoriser: str, time_limit: float) -> 
     shared = [sparse.csr_array((len(arcs), pairs)), *[sparse.eye_array(len(arcs))] * len(origins)]
     allowed = (problem.through[arcs.origin] | (arcs.origin == origins[:, None])).ravel()
     columns = np.append(np.ones(pairs, bool), allowed)
+    loads = sparse.hstack(shared, format="csr")
+    return conserved[:, columns], loads[:, columns], np.tile(arcs.cost, len(origins))[allowed]
+
+
+def solve_whole(problem: RoutingProblem, factoriser: str, time_limit: float) -> Solution:
+    """The whole problem as one QP. Straight curves only."""
+    arcs, demands = problem.arcs, problem.demands
+    conserved, loads, cost = merged_flows(problem)
+    balanced = np.zeros(conserved.shape[0])
     return solve_quadratic(
-        np.append(demands.intercept, -np.tile(arcs.cost, len(origins)))[columns],
-        sparse.diags_array(np.append(2 * demands.slope, np.zeros(allowed.sum()))),
-        sparse.vstack([conserved, sparse.hstack(shared)], format="csc")[:, columns],
-        np.append(np.zeros(needed.sum()), np.full(len(arcs), -np.inf)),
-        np.append(np.zeros(needed.sum()), arcs.capacity),
+        np.append(demands.intercept, -cost),
+        sparse.diags_array(np.append(2 * demands.slope, np.zeros(len(cost)))),
+        sparse.vstack([conserved, loads]),
+        np.append(balanced, np.full(len(arcs), -np.inf)),
+        np.append(balanced, arcs.capacity),
         time_limit=time_limit,
         options={"direct_solve_method": factoriser},
     )
+
+
+def solve_cones(problem: RoutingProblem, curve: str, factoriser: str) -> float:
+    """The profit of the whole problem as one cone programme, for the generator's curves.
+
+    With `u` a pair's volume over today's, its revenue over today's is √u at a constant elasticity.
+    On the logit curve it is `u + u ln((2 − u) / u) / 4`. A last column for each pair holds the
+    part of this that is not linear.
+    """
+    demands, pairs = problem.demands, len(problem.demands)
+    conserved, loads, cost = merged_flows(problem)
+    width = 2 * pairs + len(cost)
+    column = sparse.eye_array(width, format="csr")
+    share, part = sparse.diags_array(1 / demands.volume) @ column[:pairs], column[-pairs:]
+    if curve == "logit":
+        cone, slots, constants = clarabel.ExponentialConeT(), [part, share, -share], [0, 0, 2]
+        linear, weight = demands.price, 1 / 4
+    else:
+        cone, slots, constants = clarabel.PowerConeT(0.5), [share, 0 * share, part], [0, 1, 0]
+        linear, weight = np.zeros(pairs), 1
+    by_pair = np.arange(3 * pairs).reshape(3, pairs).T.ravel()
+    flows = column[:-pairs]
+    rows = [conserved @ flows, loads @ flows, -flows, -sparse.vstack(slots, format="csr")[by_pair]]
+    limits = [np.zeros(conserved.shape[0]), problem.arcs.capacity, np.zeros(width - pairs)]
+    settings = clarabel.DefaultSettings()
+    settings.verbose, settings.max_threads, settings.direct_solve_method = False, 1, factoriser
+    answer = clarabel.DefaultSolver(
+        sparse.csc_matrix((width, width)),
+        np.concatenate([-linear, cost, -weight * demands.price * demands.volume]),
+        sparse.csc_matrix(sparse.vstack(rows)),
+        np.concatenate([*limits, np.tile(constants, pairs)]),
+        [
+            clarabel.ZeroConeT(len(limits[0])),
+            clarabel.NonnegativeConeT(len(limits[1]) + len(limits[2])),
+            *[cone] * pairs,
+        ],
+        settings,
+    ).solve()
+    return -answer.obj_val
 
 
 def best_whole(problem: RoutingProblem) -> tuple[float, float]:
@@ -115,6 +168,36 @@ def exact() -> None:
             }
         )
     show("The exact method, and the merged-origin QP", rows)
+
+
+def curves() -> None:
+    """Logit and constant elasticity: every method, and the whole problem as a cone programme."""
+    rows: list[dict[str, object]] = []
+    for curve, nodes in product(("logit", "constant"), (10, 30)):
+        problem = generate_routing(nodes, curve=curve)
+        result, seconds = timed(partial(solve, problem))
+        runs = [timed(partial(solve_cones, problem, curve, each)) for each in ("faer", "qdldl")]
+        profit, whole_seconds = min(runs, key=lambda run: run[1])
+        row: dict[str, object] = {"curve": curve, "nodes": nodes, "profit": f"{result.profit:,.4f}"}
+        row |= {"gap": f"{result.gap:.0e}", "seconds": f"{seconds:.2f}"}
+        row |= {"cones": f"{profit:,.4f}", "its seconds": f"{whole_seconds:.2f}"}
+        for method in ("frank-wolfe", "primal-dual") if nodes == 10 else ():
+            loss = 1 - solve(problem, method, iterations=1000).profit / result.profit
+            row[f"{method} loss"] = f"{loss:.0e}"
+        rows.append(row)
+    show("Curves, with the published methods' loss after 1,000 iterations", rows)
+
+
+def limits() -> None:
+    """What limits on paths cost, in profit and in time."""
+    problem = generate_routing(50, timed=True)
+    rows: list[dict[str, object]] = []
+    for limit in ({}, {"max_time": 5}, {"max_legs": 1}):
+        limited = replace(problem, demands=replace(problem.demands, **limit))
+        result, seconds = timed(partial(solve, limited))
+        figures = {"profit": f"{result.profit:,.0f}", "status": result.status}
+        rows.append({"limit": limit, **figures, "seconds": f"{seconds:.2f}"})
+    show("Limits on every path, at 50 nodes", rows)
 
 
 def iterations() -> None:
@@ -209,5 +292,7 @@ def three_settings(result: RoutingResult) -> dict[str, float]:
 
 
 if __name__ == "__main__":
-    solve(generate_routing(3))  # Compile before anything is timed.
-    run_parts(exact, iterations, rates, sizes, comparison)
+    # Compile before anything is timed.
+    small = generate_routing(3, curve="logit")
+    solve(replace(small, demands=replace(small.demands, max_legs=1)))
+    run_parts(exact, curves, limits, iterations, rates, sizes, comparison)

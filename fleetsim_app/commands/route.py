@@ -11,6 +11,8 @@ from fleetsim_app.options import flag
 if TYPE_CHECKING:
     from pricing.routing import RoutingResult
 
+_CURVES = "logit, constant, kinked or power demand."
+
 
 def _tntp(metavar: str, text: str, default: str) -> Any:
     return flag(metavar, f"TNTP: {text}", default)
@@ -38,12 +40,20 @@ def route(
     measure: Annotated[
         bool, typer.Option("--measure", help="Trace a published method's distance from optimum.")
     ] = False,
+    max_time: Annotated[
+        float | None, flag("TIME", "The longest that any path may take, in the arcs' unit.", False)
+    ] = None,
+    max_legs: Annotated[int | None, flag("N", "The most arcs that a path may have.", False)] = None,
+    ignore_capacities: Annotated[
+        bool, typer.Option("--ignore-capacities", help="Let every open arc carry any volume.")
+    ] = False,
     trips: Annotated[Path | None, _tntp("FILE", "the trip table.", "NAME_trips.tntp")] = None,
     markup: Annotated[float | None, _tntp("SHARE", "today's price over cost.", "0.5")] = None,
     elasticity: Annotated[
         float | None, _tntp("NUMBER", "percent of trips lost for 1% more price.", "2")
     ] = None,
     cost: Annotated[str | None, _tntp("NAME", "a link's time or length.", "time")] = None,
+    curve: Annotated[str | None, _tntp("NAME", _CURVES, "a straight line")] = None,
     out: options.Out = None,
     overwrite: options.Overwrite = False,
     as_json: options.Json = False,
@@ -65,8 +75,19 @@ def route(
     )
     notes: list[str] = []
     problem = load_routing(
-        network, trips=trips, markup=markup, elasticity=elasticity, cost=cost, notify=notes.append
+        network,
+        trips=trips,
+        markup=markup,
+        elasticity=elasticity,
+        cost=cost,
+        curve=curve,
+        max_time=max_time,
+        max_legs=max_legs,
+        ignore_capacities=ignore_capacities,
+        notify=notes.append,
     )
+    if ignore_capacities:
+        notes.append("Capacities are ignored, except that an arc with none stays closed.")
     inputs = [path for path in (network, trips) if path]
     folder = output.choose_folder(out, "route", overwrite=overwrite, inputs=inputs)
     console.note(*notes)
@@ -115,6 +136,8 @@ def generate_routing(
         15,
     ),
     kinked: Annotated[bool, typer.Option("--kinked", help="Bend each demand curve.")] = False,
+    curve: Annotated[str | None, flag("NAME", f"Give pairs {_CURVES}", "a straight line")] = None,
+    timed: Annotated[bool, typer.Option("--timed", help="Give each arc a time.")] = False,
     seed: options.Seed = 0,
     out: options.Out = None,
     overwrite: options.Overwrite = False,
@@ -125,7 +148,9 @@ def generate_routing(
     from scenarios import routing
 
     folder = output.choose_folder(out, "network", overwrite=overwrite)
-    problem = routing.generate_routing(nodes, intercepts=intercepts, kinked=kinked, seed=seed)
+    problem = routing.generate_routing(
+        nodes, intercepts=intercepts, kinked=kinked, curve=curve, timed=timed, seed=seed
+    )
     with output.staged(folder) as staging:
         routing.save_routing(problem, staging)
     if as_json:

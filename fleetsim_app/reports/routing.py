@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from fleetsim_app.reports.frame import (
@@ -26,7 +27,7 @@ from fleetsim_app.reports.networks import (
     profit_headline,
     titled_table,
 )
-from pricing.routing import RoutingResult
+from pricing.routing import RoutingProblem, RoutingResult
 from pricing.status import Status
 
 _MOST_POINTS = 5_000
@@ -46,7 +47,7 @@ def routing_report(result: RoutingResult, name: str, notes: Sequence[str] = ()) 
         *([_coordination(tables)] if result.baselines else []),
         _capacity(tables["arcs"]),
         Section("Prices", [titled_table(tables["prices"], "revenue")]),
-        Section("Paths", [titled_table(tables["paths"].drop(columns="arcs"), "flow")]),
+        _paths(problem, tables["paths"]),
         _search(result),
     ]
     notices = [*notes, *result.notes]
@@ -134,6 +135,17 @@ def _capacity(arcs: pd.DataFrame) -> Section:
         blocks.append(Chart("How full the arcs are", {"data": [histogram], "layout": layout}))
     by_worth = arcs.sort_values("shadow_price", ascending=False, kind="stable")
     return Section("Capacity", [*blocks, titled_table(by_worth, "flow", formats={"Use": "0%"})])
+
+
+def _paths(problem: RoutingProblem, paths: pd.DataFrame) -> Section:
+    demands, blocks = problem.demands, list[str | Chart | Table]()
+    for what, limit in (("time", demands.max_time), ("number of legs", demands.max_legs)):
+        if len(limits := limit[np.isfinite(limit)]):
+            span = " to ".join(dict.fromkeys(f"{end:g}" for end in (limits.min(), limits.max())))
+            blocks.append(
+                f"For {len(limits):,} of {len(limit):,} pairs, a path's {what} is at most {span}."
+            )
+    return Section("Paths", [*blocks, titled_table(paths.drop(columns="arcs"), "flow")])
 
 
 def _search(result: RoutingResult) -> Section:

@@ -2,6 +2,7 @@
 
 from pricing.routing.arcs import CostSteps, RoutingArcs
 from pricing.routing.demands import RoutingDemands
+from pricing.routing.own_curves import RevenueCurve
 from pricing.routing.plan import RoutingPlan
 from pricing.routing.problem import RoutingProblem
 from pricing.routing.result import RoutingResult
@@ -10,6 +11,7 @@ from pricing.routing.solve import route
 
 __all__ = [
     "CostSteps",
+    "RevenueCurve",
     "RoutingArcs",
     "RoutingDemands",
     "RoutingPlan",

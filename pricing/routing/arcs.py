@@ -15,7 +15,8 @@ class RoutingArcs:
 
     Each unit carried costs `cost`, up to `capacity` (infinite for no limit). Beyond that, up to
     `extra_capacity` more is for sale at `extra_cost` a unit, on top of the cost of carrying it.
-    `names` tell parallel arcs apart. A single number stands for every arc.
+    `time` matters only to pairs with a `max_time`. `names` tell parallel arcs apart. A single
+    number stands for every arc.
     """
 
     origin: Ints
@@ -25,12 +26,13 @@ class RoutingArcs:
     _: KW_ONLY
     extra_capacity: Floats = field(default_factory=constant(0.0))
     extra_cost: Floats = field(default_factory=constant(0.0))
+    time: Floats = field(default_factory=constant(np.nan))
     names: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         size = np.size(self.origin)
         fill(self, size, np.int64, "origin", "destination")
-        fill(self, size, np.float64, "cost", "capacity", "extra_capacity", "extra_cost")
+        fill(self, size, np.float64, "cost", "capacity", "extra_capacity", "extra_cost", "time")
         fill_names(self, size, "names")
 
     def __len__(self) -> int:
@@ -49,6 +51,8 @@ class RoutingArcs:
             ("extra_capacity", self.extra_capacity >= 0, "give 0 or more"),
             ("extra_cost", self.extra_cost >= 0, "give 0 or more"),
             ("extra_cost", self.extra_cost < LARGEST, "give a smaller cost"),
+            ("time", ~(self.time < 0), "give 0 or more"),
+            ("time", ~(self.time >= LARGEST), "give a shorter time, or leave the arc out"),
         ]
 
 

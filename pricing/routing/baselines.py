@@ -1,5 +1,8 @@
 """What a carrier earns without coordination: pricing only, and pricing then routing."""
 
+from collections import defaultdict
+from itertools import starmap
+
 import numpy as np
 
 from fleetsim.arrays import Floats
@@ -7,7 +10,8 @@ from pricing.routing.commitments import committed_flow
 from pricing.routing.convex_master import solve_convex_master
 from pricing.routing.feasibility import rerouted, trimmed
 from pricing.routing.linear_master import LinearMaster
-from pricing.routing.paths import PathPool, cheapest_paths
+from pricing.routing.outline import Outline
+from pricing.routing.paths import Path, PathPool, cheapest_paths
 from pricing.routing.plan import RoutingPlan
 from pricing.routing.problem import RoutingProblem
 from pricing.routing.warm_start import WarmStart
@@ -15,6 +19,7 @@ from pricing.status import Clock
 
 PRICING_ONLY = "pricing only"
 PRICING_THEN_ROUTING = "pricing then routing"
+_ROUGH_ROUNDS = 10
 
 
 def solve_baselines(problem: RoutingProblem, clock: Clock) -> dict[str, RoutingPlan]:
@@ -24,7 +29,12 @@ def solve_baselines(problem: RoutingProblem, clock: Clock) -> dict[str, RoutingP
     """
     pool = _fixed_paths(problem)
     committed_flow(pool, add_paths=False)
-    flow = solve_convex_master(pool, clock).flow
+    rough = WarmStart(pool)
+    # Rough charges tell the master where on each curve to look.
+    for _ in range(_ROUGH_ROUNDS if problem.demands.curves.curved.any() else 0):
+        if not clock.expired:
+            rough.improve()
+    flow = solve_convex_master(pool, clock, Outline(pool, rough.charge)).flow
     priced = RoutingPlan(pool, rerouted(pool, flow, np.ones(len(pool), bool), clock))
 
     return {PRICING_ONLY: priced, PRICING_THEN_ROUTING: _best_routing(pool, priced.volumes, clock)}
@@ -43,12 +53,16 @@ def _best_routing(pool: PathPool, volumes: Floats, clock: Clock) -> RoutingPlan:
 
 
 def _fixed_paths(problem: RoutingProblem) -> PathPool:
-    """Each pair's direct arc (the cheapest, if several are open), or else its cheapest path."""
-    arcs, demands = problem.arcs, problem.demands
-    dearest_first = [arc for arc in np.lexsort((arcs.limit, -arcs.cost)) if arcs.limit[arc] > 0]
-    direct = {(arcs.origin[arc], arcs.destination[arc]): (int(arc),) for arc in dearest_first}
-    paths = (
-        (pair, direct.get((demands.origin[pair], demands.destination[pair]), cheapest))
-        for pair, cheapest in cheapest_paths(problem).index
-    )
-    return PathPool(problem, paths)
+    """Each pair's cheapest open and allowed direct arc, or else its cheapest allowed path."""
+    arcs, demands, limits = problem.arcs, problem.demands, problem.limits
+    direct = defaultdict(list)
+    for arc in np.lexsort((arcs.limit, -arcs.cost))[::-1].tolist():
+        if arcs.limit[arc] > 0:
+            direct[arcs.origin[arc], arcs.destination[arc]].append(arc)
+
+    def fixed(pair: int, cheapest: tuple[int, ...]) -> Path:
+        parallel = direct.get((demands.origin[pair], demands.destination[pair]), ())
+        allowed = ((arc,) for arc in parallel if limits.arc_time[arc] <= limits.time[pair])
+        return pair, next(allowed, cheapest)
+
+    return PathPool(problem, starmap(fixed, cheapest_paths(problem).index))

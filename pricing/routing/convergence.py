@@ -32,6 +32,7 @@ class Yardstick:
     def __init__(self, problem: RoutingProblem, clock: Clock) -> None:
         best = RoutingSearch(problem, RoutingSettings(tolerance=1e-9), clock)
         solve_exact(best)
+        self._clock = clock
         self._profit = best.profit
         self._volume = best.pool.volume(best.flow)
         self._unit = Units.of(problem).volume
@@ -75,5 +76,7 @@ class Yardstick:
             np.concatenate([seen, self._volume, self._least_load]) / self._unit,
             np.concatenate([seen, self._volume, self._most_load]) / self._unit,
             np.where(is_error, -np.inf, 0),
+            time_limit=self._clock.remaining,
         )
-        return -solution.objective * self._unit**2 if solution.found else np.nan
+        is_measured = solution.found and not self._clock.expired
+        return -solution.objective * self._unit**2 if is_measured else np.nan

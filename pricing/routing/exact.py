@@ -11,6 +11,7 @@ from pricing.routing.convex_master import solve_convex_master
 from pricing.routing.feasibility import rerouted, trimmed
 from pricing.routing.formulation import Units
 from pricing.routing.linear_master import OutOfTimeError
+from pricing.routing.outline import Outline
 from pricing.routing.search import RoutingSearch
 from pricing.routing.warm_start import ROUNDS, WarmStart
 from pricing.status import Clock, Status
@@ -23,6 +24,8 @@ _ROUNDS_IF_LARGE = 1_000
 _DUST = 1e-8
 _TIME_KEPT_BACK = 0.25
 """The share of a time limit left for making the last flows feasible, where trimming cannot."""
+_SECONDS_AFTER_CTRL_C = 2.0
+"""What that may take after Ctrl-C."""
 
 
 def solve_exact(search: RoutingSearch) -> Status:
@@ -55,8 +58,11 @@ class _Exact:
             status = self._generate_columns(promising)
         except OutOfTimeError:
             status = Status.TIME_LIMIT
-        with suppress(OutOfTimeError):
-            self._tidy()
+        except KeyboardInterrupt:
+            if self.committed.any():
+                self._tidy(Clock(min(_SECONDS_AFTER_CTRL_C, self.search.clock.remaining)))
+            raise
+        self._tidy(self.search.clock)
         self.search.record(self.iteration)
         return status
 
@@ -78,8 +84,9 @@ class _Exact:
         pool = self.pool
         master = pool.subset(promising)
         least_saving = 1e-9 * Units.of(pool.problem).price
+        outline = Outline(master, self.search.bound.charge)
         while self.iteration < self.search.settings.iterations:
-            answer = solve_convex_master(master, self.clock)
+            answer = solve_convex_master(master, self.clock, outline)
             flow = pool.adopt(master, answer.flow)
             bound = self._note(flow, answer.charge)
             if self._is_within(self.tolerance / 10, flow, bound):
@@ -88,18 +95,22 @@ class _Exact:
                 return Status.CONVERGED
         return Status.ITERATION_LIMIT
 
-    def _tidy(self) -> None:
+    def _tidy(self, clock: Clock) -> None:
         """An interior-point method spreads flow over all paths that tie; an LP picks a few."""
-        pool, clock = self.pool, self.search.clock
+        pool = self.pool
         latest = pool.padded(self.latest)
         narrowest = pool.along(np.minimum, pool.problem.arcs.limit)
-        in_use = latest > _DUST * np.minimum(narrowest, pool.problem.demands.curves.most[pool.pair])
-        try:
-            flow = rerouted(pool, latest, in_use, clock)
-        except SolverError:
-            # Those paths lacked room for what the price limits commit; these are known to have it.
-            flow = rerouted(pool, latest, in_use | (pool.padded(self.committed) > 0), clock)
-        self.search.offer_flow(flow, allowance=self.tolerance / 2)
+        curves = pool.problem.demands.curves
+        # On a curve, even a sliver of the largest volume may earn much.
+        size = np.where(curves.curved, pool.volume(latest), curves.most)
+        in_use = latest > _DUST * np.minimum(narrowest, size[pool.pair])
+        with suppress(OutOfTimeError):
+            try:
+                flow = rerouted(pool, latest, in_use, clock)
+            except SolverError:
+                # Those paths lacked room for what the price limits commit; these are known to fit.
+                flow = rerouted(pool, latest, in_use | (pool.padded(self.committed) > 0), clock)
+            self.search.offer_flow(flow, allowance=self.tolerance / 2)
 
     def _is_within(self, gap: float, flow: Floats, bound: Bound) -> bool:
         """Flows that ignore a price limit may earn more than the bound, which is no closer."""

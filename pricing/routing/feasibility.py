@@ -29,13 +29,13 @@ def trimmed(pool: PathPool, flow: Floats) -> Floats:
 def rerouted(pool: PathPool, flow: Floats, usable: Bools, clock: Clock) -> Floats:
     """The volumes of `flow` on few of the `usable` paths, at the least cost, cut only if need be.
 
-    A unit is valued at its pair's intercept. That is above its marginal revenue, and so above the
-    cost of carrying it wherever the volume was well chosen.
+    A unit is valued at its pair's top price, within reason. That is above its marginal revenue,
+    and so above the cost of carrying it wherever the volume was well chosen.
     """
     curves = pool.problem.demands.curves
     target = np.clip(pool.volume(flow), curves.least, curves.most)
     master = LinearMaster(pool.subset(usable))
-    master.set_values(curves.intercept)
+    master.set_values(np.minimum(curves.top_price, 100 * curves.price(target)))
     master.set_volumes(curves.least, target)
     result = np.zeros(len(pool))
     result[usable] = master.solve(clock).flow

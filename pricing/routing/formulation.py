@@ -34,7 +34,7 @@ class Units:
     def of(cls, problem: RoutingProblem) -> "Units":
         curves, limit = problem.demands.curves, problem.arcs.limit
         volumes = [*_typical(curves.most), *_typical(limit)]
-        return cls(min(volumes, default=1.0), min(_typical(curves.intercept), default=1.0))
+        return cls(min(volumes, default=1.0), min(_typical(curves.typical_price), default=1.0))
 
 
 def _typical(values: Floats) -> list[float]:

@@ -60,10 +60,16 @@ class Routes:
 
     def paths(self, pairs: Ints) -> list[tuple[int, ...]]:
         """The arcs of the given pairs' paths, each from origin to destination."""
+        return self._forward(*self._walk(pairs))
+
+    def _walk(self, pairs: Ints) -> tuple[Ints, Ints]:
         trees, ends = self._pairs.tree[pairs], self._pairs.destination[pairs]
-        first, arcs = _walk_back(self._graph.tail, self._arrival, trees, ends)
-        backward, edges = arcs.tolist(), first.tolist()
-        return [tuple(backward[start:end][::-1]) for start, end in pairwise(edges)]
+        return _walk_back(self._graph.tail, self._arrival, trees, ends)
+
+    @staticmethod
+    def _forward(first: Ints, arcs: Ints) -> list[tuple[int, ...]]:
+        backward = arcs.tolist()
+        return [tuple(backward[start:end][::-1]) for start, end in pairwise(first.tolist())]
 
 
 @compiled

@@ -37,14 +37,18 @@ class PathPool:
         new = [path for path in dict.fromkeys(paths) if path not in self.index]
         if not new:
             return 0
-        self.index.update({path: len(self) + place for place, path in enumerate(new)})
         arcs = np.fromiter(chain.from_iterable(arcs for _, arcs in new), np.int64)
         first = np.cumsum([0] + [len(arcs) for _, arcs in new])
         cost = np.add.reduceat(self.problem.arcs.cost[arcs], first[:-1])
-        self.pair = np.append(self.pair, [pair for pair, _ in new])
-        self.first = np.append(self.first, self.first[-1] + first[1:])
-        self.arcs = np.append(self.arcs, arcs)
-        self.cost = np.append(self.cost, cost)
+        places = {path: len(self) + place for place, path in enumerate(new)}
+        # All at once, so that Ctrl-C leaves a pool from which a plan can be read.
+        self.pair, self.first, self.arcs, self.cost = (
+            np.append(self.pair, [pair for pair, _ in new]),
+            np.append(self.first, self.first[-1] + first[1:]),
+            np.append(self.arcs, arcs),
+            np.append(self.cost, cost),
+        )
+        self.index.update(places)
         return len(new)
 
     def add_cheaper(self, routes: Routes, worth: Floats | float = np.inf) -> int:
@@ -86,6 +90,12 @@ class PathPool:
         """The sum (`np.add`) or least (`np.minimum`) of the values of each path's arcs."""
         combined: Floats = combine.reduceat(by_arc[self.arcs], self.first[:-1])
         return combined
+
+    def lowest_costs(self, charge: Floats) -> Floats:
+        """What each pair's cheapest path here costs with these charges; infinite if it has none."""
+        lowest = np.full(len(self.problem.demands), np.inf)
+        np.minimum.at(lowest, self.pair, self.cost + self.along(np.add, charge))
+        return lowest
 
     def carriage(self, flow: Floats) -> float:
         """The cost of carrying the flows, with cost steps and extra capacity."""

@@ -44,7 +44,7 @@ class RoutingPlan:
         return float(use.mean()) if len(use) else np.nan
 
     def profitable_paths(self, *, limit: int = 1_000_000) -> int:
-        """How many paths, used or not, cost less than their pair's price; at most `limit`."""
+        """How many allowed paths, used or not, cost less than their price; at most `limit`."""
         # A path that costs exactly the price must not be counted through the solver's error.
         paths = paths_cheaper_than(self.problem, self.problem.arcs.cost, self.prices * (1 - 1e-4))
         return sum(1 for _ in islice(paths, limit))
@@ -90,7 +90,10 @@ class RoutingPlan:
             arcs=[" ".join(map(str, arcs)) for _, arcs in paths.index],
             flow=self._flow,
             unit_cost=self._unit_cost,
+            legs=np.diff(paths.first),
         )
+        if not np.isnan(problem.arcs.time).all():
+            table["time"] = paths.along(np.add, problem.arcs.time)
         return table.iloc[np.lexsort((-self._flow, paths.pair))].reset_index(drop=True)
 
     def _arc_table(self) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
+from typing import NoReturn
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from fleetsim.fields import RowError, Rule, constant, fill
 from pricing.routing.arcs import CostSteps, RoutingArcs, Tiers
 from pricing.routing.demands import RoutingDemands
 from pricing.routing.graph import Adjacency, Pairs, Routes
+from pricing.routing.path_limits import LimitedRoutes, PathLimits
 
 
 @brief
@@ -36,6 +38,7 @@ class RoutingProblem:
         self._check("arcs", self.arcs._rules())
         self._check("steps", self.steps._rules(self.arcs))
         self._check("demands", self.demands._rules())
+        self._check_curves()
         self._check_routes()
 
     def arc_label(self, arc: int) -> str:
@@ -63,9 +66,16 @@ class RoutingProblem:
         """The pairs, grouped by origin."""
         return Pairs.of(self.demands.origin, self.demands.destination)
 
-    def routes(self, arc_cost: Floats) -> Routes:
-        """Each pair's cheapest path at these costs."""
-        return Routes(self.graph, self.pairs, arc_cost)
+    @cached_property
+    def limits(self) -> PathLimits:
+        """The limits on each pair's paths."""
+        return PathLimits.of(self.arcs.time, self.demands.max_time, self.demands.max_legs)
+
+    def routes(self, arc_cost: Floats, graph: Adjacency | None = None) -> Routes:
+        """Each pair's cheapest allowed path at these costs, by default on the open arcs."""
+        if self.limits.limited.any():
+            return LimitedRoutes(graph or self.graph, self.pairs, arc_cost, self.limits)
+        return Routes(graph or self.graph, self.pairs, arc_cost)
 
     def _label(self, kind: str, name: str, table: RoutingArcs | RoutingDemands, row: int) -> str:
         origin, destination = self.nodes[table.origin[row]], self.nodes[table.destination[row]]
@@ -99,6 +109,20 @@ class RoutingProblem:
             return f"a step on {self.arc_label(self.steps.arc[row])}"
         return self.arc_label(row) if table == "arcs" else self.pair_label(row)
 
+    def _refuse(self, pair: int, name: str, fault: str) -> NoReturn:
+        raise RowError(f"{self.pair_label(pair)} {fault}", "demands", pair, name)
+
+    def _check_curves(self) -> None:
+        demands = self.demands
+        for pair, curve in enumerate(demands.revenue):
+            if curve and (fault := curve._fault()):
+                self._refuse(pair, "revenue", f"has a revenue that {fault}")
+        lowest = demands._lowest_price()
+        if (too_low := demands.max_price < lowest * (1 - 1e-12)).any():
+            pair = int(too_low.argmax())
+            fault = f"has max_price {demands.max_price[pair]:g}, but its curve ends at a price of"
+            self._refuse(pair, "max_price", f"{fault} {lowest[pair]:g}; give more than that")
+
     def _check_routes(self) -> None:
         """An arc of no capacity counts here: a pair behind one is shut out, not mistyped."""
         arcs, demands = self.arcs, self.demands
@@ -111,5 +135,33 @@ class RoutingProblem:
             (cut_off, "has no route; add arcs that join them (arcs are one-way) or remove it"),
         ):
             if wrong.any():
-                pair = int(wrong.argmax())
-                raise RowError(f"{self.pair_label(pair)} {fault}", "demands", pair, "destination")
+                self._refuse(int(wrong.argmax()), "destination", fault)
+        if self.limits.limited.any():
+            self._check_limits(every_arc)
+
+    def _check_limits(self, graph: Adjacency) -> None:
+        arcs, limits = self.arcs, self.limits
+        fewest = Routes(graph, self.pairs, np.ones(len(arcs))).cost
+        self._require_within("max_legs", fewest, limits.legs, "the fewest legs of any path are")
+        if np.isfinite(limits.time).any():
+            remedy = "a limit on a path's time needs one for every arc"
+            self._check("arcs", [("time", ~np.isnan(arcs.time), remedy)])
+            untimed = limits._replace(time=np.full(len(limits.time), np.inf))
+            quickest = LimitedRoutes(graph, self.pairs, arcs.time, untimed).cost
+            within = " within max_legs" if np.isfinite(limits.legs).any() else ""
+            self._require_within(
+                "max_time", quickest, limits.time, f"its quickest path{within} takes"
+            )
+
+    def _require_within(self, name: str, needed: Floats, limit: Floats, fact: str) -> None:
+        barred = np.flatnonzero(needed > limit)
+        if not len(barred):
+            return
+        pair = int(barred[0])
+        fault = (
+            f"has no allowed path: {name} is {getattr(self.demands, name)[pair]:.10g}, but {fact} "
+            f"{needed[pair]:.10g}; raise the limit or remove the pair"
+        )
+        if len(barred) > 1:
+            fault += f" ({len(barred):,} pairs have none; {needed[barred].max():.10g} suits all)"
+        self._refuse(pair, name, fault)

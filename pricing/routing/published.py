@@ -23,16 +23,31 @@ class Iterate:
     charge: Floats
 
 
-def require_smooth(problem: RoutingProblem) -> None:
-    """Refuse a kink that the price limits leave within reach."""
+def require_suitable(problem: RoutingProblem, method: str) -> None:
+    """Refuse the curves for which a published method is not made."""
     curves = problem.demands.curves
-    kinked = (curves.kink > 0) & (curves.least <= curves.kink) & (curves.kink <= curves.most)
-    if kinked.any():
+    # The price of a first unit is finite in the solver's eyes if it has nearly stopped rising.
+    endless = (curves.least == 0) & (curves.top_price > 3 * curves.price(1e-8 * curves.most))
+    if endless.any():
+        raise InputError(
+            f"{problem.pair_label(int(endless.argmax()))} has a revenue whose first unit earns "
+            f"without limit, and {method} starts from that figure; give the pair a max_price, or "
+            "use the method exact"
+        )
+    kink = np.where(curves.curved, np.inf, curves.lines.kink)
+    kinked = (kink > 0) & (curves.least <= kink) & (kink <= curves.most)
+    if method == "frank-wolfe" and kinked.any():
         raise InputError(
             f"{problem.pair_label(int(kinked.argmax()))} has a kinked demand curve. Frank-Wolfe "
             "follows the gradient of revenue, and at a kink there is none, so it may stall short "
             "of the optimum; use the method exact or primal-dual"
         )
+
+
+def _reach(search: RoutingSearch) -> Floats:
+    """The largest volumes to try. A curve may run far past what is best on an empty network."""
+    curves = search.problem.demands.curves
+    return np.where(curves.curved, curves.best_volume(search.bound.routes.cost), curves.most)
 
 
 def frank_wolfe(search: RoutingSearch) -> Iterator[Iterate]:
@@ -42,7 +57,7 @@ def frank_wolfe(search: RoutingSearch) -> Iterator[Iterate]:
     """
     pool, curves = search.pool, search.problem.demands.curves
     master = LinearMaster(pool)
-    master.set_volumes(curves.least, curves.most)
+    master.set_volumes(curves.least, _reach(search))
     flow, volume, charge = search.flow, pool.volume(search.flow), search.bound.charge
     for iteration in count():
         master.set_values(curves.marginal_revenue(volume))
@@ -59,19 +74,31 @@ def primal_dual(search: RoutingSearch) -> Iterator[Iterate]:
 
     What does not fit goes on its pair's dummy arc, whose cost is the first unit's revenue. In the
     LP that arc is the slack of the pair's volume: each unit really carried saves its cost.
+
+    A curve's first unit may earn many times its usual price, and so dear an arc would throw the
+    steps about. Its dummy arc costs the price of the mean volume carried so far, which is still
+    more than the last unit adds. Its concavity μ, which varies, is taken at the mean volume.
     """
     pool, curves = search.pool, search.problem.demands.curves
     strongly_concave = search.settings.step_rule == "strongly-concave"
-    dummy_cost = curves.intercept
+    most = _reach(search)
+    concavity = 2 * curves.lines.slope
+    dummy_cost = curves.top_price
     master = LinearMaster(pool)
     master.set_values(dummy_cost)
     routes = search.bound.routes
-    volume = curves.least
+    volume = np.where(curves.curved, most, curves.least)
     mean = Iterate(0.0, volume, search.flow, search.bound.charge)
     for iteration in count(1):
-        step = 1 / (2 * curves.slope * iteration) if strongly_concave else iteration**-0.5
-        margin = curves.marginal_revenue(volume) - np.minimum(routes.cost, dummy_cost)
-        volume = np.clip(volume + step * margin, curves.least, curves.most)
+        if curves.curved.any():
+            carried = pool.volume(mean.flow) if iteration > 1 else most
+            dummy_cost = np.where(curves.curved, curves.price(carried), curves.top_price)
+            master.set_values(dummy_cost)
+            concavity = 2 * curves.lines_at_volume(mean.volume if iteration > 1 else most).slope
+        step = 1 / (concavity * iteration) if strongly_concave else iteration**-0.5
+        marginal = np.minimum(curves.marginal_revenue(volume), dummy_cost)
+        margin = marginal - np.minimum(routes.cost, dummy_cost)
+        volume = np.clip(volume + step * margin, curves.least, most)
         master.set_volumes(curves.least, volume)
         answer, routes = master.generate(search.clock)
         # By complementary slackness the Lagrangian is revenue less the cost of all arcs.

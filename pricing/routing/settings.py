@@ -16,7 +16,7 @@ class RoutingSettings:
         tolerance: Stop once profit is within this share of the bound.
         iterations: The most iterations that a method may take.
         step_rule: The primal-dual step at iteration t. `strongly-concave` is 1/(μt), where μ is
-            twice a pair's slope; `square-root` is 1/√t.
+            how fast a pair's marginal revenue falls; `square-root` is 1/√t.
         baselines: Also solve pricing only and pricing then routing, to show what is gained.
         measure: Add the paper's four distances from the optimum to a published method's trace.
     """

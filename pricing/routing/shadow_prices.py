@@ -6,7 +6,9 @@ from fleetsim.arrays import Floats, Ints
 from pricing.routing.bound import Bound
 from pricing.routing.enumeration import distances_to_destinations
 from pricing.routing.formulation import Units
+from pricing.routing.graph import Adjacency
 from pricing.routing.plan import RoutingPlan
+from pricing.routing.problem import RoutingProblem
 
 _TRACE = 1e-7
 """What a solver may leave where there should be nothing, in typical units."""
@@ -43,4 +45,17 @@ def _value_of_opening(plan: RoutingPlan, bound: Bound, closed: Ints) -> Floats:
         may_enter = problem.through[head] | (head == demands.destination[pair])
         gain = worth[pair] - so_far[tail] - arcs.cost[closed] - to_go[head]
         best = np.maximum(best, np.where(may_leave & may_enter, gain, 0))
+    if problem.limits.limited.any():
+        # Those paths may break a limit, so an arc that seems to pay is put to the test.
+        for at in np.flatnonzero(best):
+            best[at] = _allowed_gain(problem, bound, worth, closed[at])
     return best
+
+
+def _allowed_gain(problem: RoutingProblem, bound: Bound, worth: Floats, arc: int) -> float:
+    arcs, is_opened = problem.arcs, np.arange(len(problem.arcs)) == arc
+    graph = Adjacency.of(
+        arcs.origin, arcs.destination, (arcs.limit > 0) | is_opened, problem.through
+    )
+    cost = problem.routes(arcs.cost + np.where(is_opened, 0, bound.charge), graph).cost
+    return float((worth - cost)[cost < bound.routes.cost].max(initial=0))

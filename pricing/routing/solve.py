@@ -3,19 +3,22 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from fleetsim.arrays import frozen
+from fleetsim.demand import Curve
 from fleetsim.errors import require_choice
 from fleetsim.fields import RowError
 from fleetsim.progress import Progress, Update, silent
-from pricing.routing.baselines import solve_baselines
+from pricing.routing.baselines import PRICING_THEN_ROUTING, solve_baselines
+from pricing.routing.bound import relative_gap
 from pricing.routing.convergence import Yardstick
 from pricing.routing.exact import solve_exact
 from pricing.routing.linear_master import OutOfTimeError
 from pricing.routing.plan import RoutingPlan
 from pricing.routing.problem import RoutingProblem
-from pricing.routing.published import Iterate, frank_wolfe, primal_dual, require_smooth
+from pricing.routing.published import Iterate, frank_wolfe, primal_dual, require_suitable
 from pricing.routing.result import RoutingResult
 from pricing.routing.search import RoutingSearch
 from pricing.routing.settings import RoutingSettings
@@ -48,9 +51,9 @@ def route(
     """
     require_choice("method", method, METHODS)
     settings = settings or RoutingSettings()
-    if method == "frank-wolfe":
-        require_smooth(problem)
-    compile_loops()
+    if method in _PUBLISHED:
+        require_suitable(problem, method)
+    compile_loops(problem)
     clock = Clock(time_limit)
     search = RoutingSearch(problem, settings, clock, progress)
     baselines: dict[str, RoutingPlan] = {}
@@ -67,17 +70,26 @@ def route(
     except KeyboardInterrupt:
         status = Status.INTERRUPTED
     plan = RoutingPlan(search.pool, search.flow)
+    fallback = baselines.get(PRICING_THEN_ROUTING, plan)
+    if status.cut_short and fallback.profit > plan.profit:
+        plan = fallback
+        notes += (
+            "The search was stopped before it beat pricing then routing, so that is the plan.",
+        )
+    is_proven = relative_gap(plan.profit, search.bound.value) <= min(
+        _PROVEN_GAP, settings.tolerance
+    )
     return RoutingResult(
         problem=problem,
         method=method,
-        status=Status.OPTIMAL if search.gap <= min(_PROVEN_GAP, settings.tolerance) else status,
+        status=Status.OPTIMAL if is_proven else status,
         seconds=clock.seconds,
         plan=plan,
         bound=max(search.bound.value, plan.profit),
         shadow_prices=frozen(shadow_prices(plan, search.bound)),
         baselines=baselines,
         trace=pd.DataFrame(search.trace),
-        notes=notes,
+        notes=(*notes, *_ends_of_curves(plan)),
     )
 
 
@@ -93,6 +105,22 @@ def _baselines(
         pair = search.problem.pair_label(error.index)
         reason = f"held to one path, {pair} has no room for what its max_price brings"
     return {}, (f"There are no baselines to compare with: {reason}.",)
+
+
+def _ends_of_curves(plan: RoutingPlan) -> Iterator[str]:
+    """A price at the end of a curve's range owes more to that end than to the network."""
+    demands = plan.problem.demands
+    is_served = demands.curves.curved & (plan.volumes > 0)
+    at_top = is_served & (demands.curve != Curve.POWER) & (plan.prices >= demands.curves.top_price)
+    for end, at_end in (
+        ("highest", at_top),
+        ("lowest", is_served & (plan.prices <= demands._lowest_price() * (1 + 1e-6))),
+    ):
+        if count := np.count_nonzero(at_end):
+            yield (
+                f"The price is the {end} that its curve covers for {count:,} of {len(demands):,} "
+                f"pairs, such as {plan.problem.pair_label(int(at_end.argmax()))}."
+            )
 
 
 def _follow(search: RoutingSearch, iterates: Iterator[Iterate]) -> Status:
@@ -120,6 +148,9 @@ def _follow(search: RoutingSearch, iterates: Iterator[Iterate]) -> Status:
                 break
     except OutOfTimeError:
         return Status.TIME_LIMIT
+    except KeyboardInterrupt:
+        yardstick = None
+        raise
     finally:
         if unchecked:
             check(*unchecked)

@@ -3,6 +3,8 @@
 This is the method of multipliers. Overloading an arc is allowed at a charge that rises with the
 load, and each pair in turn moves flow to its cheapest path and resets its volume, as in traffic
 assignment. Hundreds of such sweeps take less time than one solve of the master.
+
+The sweeps know only lines, so each round replaces a curve by its tangent at the present charges.
 """
 
 from typing import NamedTuple
@@ -12,8 +14,9 @@ import numpy as np
 from fleetsim.arrays import Bools, Floats, Ints, frozen
 from fleetsim.compiled import compiled
 from pricing.routing.arcs import RoutingArcs, Tiers
-from pricing.routing.demands import KinkedLines, RoutingDemands
+from pricing.routing.demands import RoutingDemands
 from pricing.routing.graph import Routes
+from pricing.routing.lines import KinkedLines
 from pricing.routing.paths import PathPool, cheapest_paths
 from pricing.routing.problem import RoutingProblem
 from pricing.status import Clock
@@ -49,9 +52,11 @@ class WarmStart:
     def __init__(self, pool: PathPool, volumes: Floats | None = None) -> None:
         curves = pool.problem.demands.curves
         self._pool = pool
-        self._curves = curves
+        self._follows_curves = volumes is None and curves.curved.any()
+        self._curves = curves.lines
         if volumes is not None:
-            self._curves = curves._replace(least=frozen(volumes), most=frozen(volumes))
+            fixed = frozen(volumes)
+            self._curves = curves.lines_at_volume(fixed)._replace(least=fixed, most=fixed)
         self.flow = np.zeros(len(pool))
         self.charge = np.zeros(len(pool.problem.arcs))
 
@@ -59,6 +64,8 @@ class WarmStart:
         """Sweep over all pairs a few times, on the paths now in the pool."""
         pool, problem = self._pool, self._pool.problem
         self.flow = pool.padded(self.flow)
+        if self._follows_curves:
+            self._curves = problem.demands.curves.lines_at_cost(pool.lowest_costs(self.charge))
         stiffness = self._stiffness()
         paths = _Paths(pool.first, pool.arcs, pool.cost, pool.along(np.add, stiffness), self.flow)
         arcs = _Arcs(pool.load(self.flow), self.charge.copy(), self.charge, stiffness)
@@ -81,17 +88,15 @@ class WarmStart:
     def promising(self) -> Bools:
         """The paths that are in use, or nearly as cheap as those that are."""
         pool = self._pool
-        close = self._unit_costs() <= self._cost_to_beat()[pool.pair] * (1 + _NEARLY_CHEAPEST)
+        unit_costs = pool.cost + pool.along(np.add, self.charge)
+        close = unit_costs <= self._cost_to_beat()[pool.pair] * (1 + _NEARLY_CHEAPEST)
         return close | (pool.padded(self.flow) > 0)
-
-    def _unit_costs(self) -> Floats:
-        return self._pool.cost + self._pool.along(np.add, self.charge)
 
     def _cost_to_beat(self) -> Floats:
         """Each pair's cheapest path so far or, if it may ship nothing, what a unit can earn."""
-        cost = np.where(self._curves.least > 0, np.inf, self._curves.intercept)
-        np.minimum.at(cost, self._pool.pair, self._unit_costs())
-        return cost
+        top_price = self._pool.problem.demands.curves.top_price
+        earned = np.where(self._curves.least > 0, np.inf, top_price)
+        return np.minimum(earned, self._pool.lowest_costs(self.charge))
 
     def _stiffness(self) -> Floats:
         """The rise in an arc's charge for a unit of overload: about what would drive it away."""
@@ -99,13 +104,18 @@ class WarmStart:
         return _STIFFNESS / np.where(give > 0, give, np.inf)
 
 
-def compile_loops() -> None:
-    """Run the compiled loops once on one arc, so that a first run's pause is not on the clock."""
-    start, end, one = np.array([0]), np.array([1]), np.ones(1)
-    problem = RoutingProblem(
-        ("from", "to"), RoutingArcs(start, end, one), RoutingDemands(start, end, one, one)
+def compile_loops(problem: RoutingProblem) -> None:
+    """Run the compiled loops that a problem needs, so that a first run's pause is off the clock."""
+    # The direct arc is too slow for a pair with limits, which sets off their search.
+    tail, head, one = np.array([0, 0]), np.array([1, 1]), np.ones(1)
+    max_time = one if problem.limits.limited.any() else one * np.nan
+    tiny = RoutingProblem(
+        ("from", "to"),
+        RoutingArcs(tail, head, np.array([0.0, 1]), time=np.array([2.0, 1])),
+        RoutingDemands(tail[:1], head[:1], one, one, max_time=max_time),
     )
-    WarmStart(cheapest_paths(problem)).improve()
+    WarmStart(cheapest_paths(tiny)).improve()
+    problem.demands.curves.best_volume(np.zeros(len(problem.demands)))
 
 
 @compiled

@@ -4,7 +4,7 @@ import math
 import threading
 import time
 from collections.abc import Mapping
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, wait
 from typing import Any
 
 import clarabel
@@ -87,22 +87,25 @@ def _solve_until(deadline: float, programme: tuple[Any, ...]) -> Any:
     iterations. So it gets a thread of its own, and this one stays free to leave.
     """
     unwanted = threading.Event()
+    answer: Future[Any] = Future()
 
     def must_stop(_: object) -> bool:
         return unwanted.is_set() or time.perf_counter() >= deadline
 
-    def solve() -> Any:
-        solver = clarabel.DefaultSolver(*programme)
-        solver.set_termination_callback(must_stop)
-        return solver.solve()
+    def solve() -> None:
+        try:
+            solver = clarabel.DefaultSolver(*programme)
+            solver.set_termination_callback(must_stop)
+            answer.set_result(solver.solve())
+        except BaseException as error:
+            answer.set_exception(error)
 
-    thread = ThreadPoolExecutor(1)
     try:
-        running = thread.submit(solve)
-        while not wait([running], _LISTEN_EVERY).done:
+        # One iteration may take a minute, and a program that is done should not wait for it.
+        threading.Thread(target=solve, daemon=True).start()
+        while not wait([answer], _LISTEN_EVERY).done:
             if time.perf_counter() >= deadline:
                 return None
-        return running.result()
+        return answer.result()
     finally:
         unwanted.set()
-        thread.shutdown(wait=False)

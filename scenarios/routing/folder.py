@@ -1,29 +1,33 @@
 """A folder of tables into a routing problem."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from fleetsim import InputError
-from fleetsim.arrays import Bools, Ints
-from pricing.routing import CostSteps, RoutingArcs, RoutingDemands, RoutingProblem
-from scenarios.networks import blaming_cells, capacities, find_arcs, find_ends
+from fleetsim.arrays import Bools, Floats, Ints
+from pricing.routing import CostSteps, RoutingArcs, RoutingProblem
+from scenarios.networks import capacities, find_arcs
 from scenarios.routing import schema
+from scenarios.routing.demands import blaming_demand_cells, read_demand_table, read_demands
+from scenarios.routing.terms import Terms
 from scenarios.tables import (
     Column,
     Notify,
+    Sheet,
     Table,
     find_optional_table,
     find_table,
     index_places,
-    place_key,
+    parse_table,
     read_table,
-    suggestion,
 )
+from scenarios.tables.table import match_headers
 
 
-def read_folder(folder: Path, notify: Notify | None) -> RoutingProblem:
+def read_folder(folder: Path, terms: Terms, notify: Notify | None) -> RoutingProblem:
     """Arcs and pairs keep the order of their rows."""
 
     def optional(stem: str, columns: Sequence[Column]) -> Table | None:
@@ -31,50 +35,31 @@ def read_folder(folder: Path, notify: Notify | None) -> RoutingProblem:
         return read_table(path, columns, may_be_empty=True, notify=notify) if path else None
 
     arc_rows = read_table(find_table(folder, "arcs"), schema.ARCS, notify=notify)
-    demand_rows = read_table(find_table(folder, "demands"), schema.DEMANDS, notify=notify)
+    demand_rows = read_demand_table(find_table(folder, "demands"), notify)
     step_rows, node_rows = optional("steps", schema.STEPS), optional("nodes", schema.NODES)
     nodes, (tail, head) = index_places(arc_rows["origin"], arc_rows["destination"])
-    arcs = _arcs(arc_rows, tail, head, notify)
-    with blaming_cells({"arcs": arc_rows, "demands": demand_rows, "steps": step_rows}):
+    demands = terms.on_demands(read_demands(demand_rows, nodes))
+    time = _times(arc_rows.sheet, is_needed=bool(np.isfinite(demands.max_time).any()))
+    arcs = terms.on_arcs(replace(_arcs(arc_rows, tail, head, notify), time=time))
+    with blaming_demand_cells({"arcs": arc_rows, "demands": demand_rows, "steps": step_rows}):
         return RoutingProblem(
             nodes,
             arcs,
-            read_demands(demand_rows, nodes),
+            demands,
             steps=_steps(step_rows, nodes, arcs) if step_rows else CostSteps(),
             through=_through(node_rows, nodes) if node_rows else np.array(True),
         )
 
 
-def read_demands(rows: Table, nodes: Sequence[str]) -> RoutingDemands:
-    """The pairs of a table, whose ends must be among `nodes`."""
-    _require_on_network(rows, nodes)
-    origin, destination = find_ends(rows, nodes)
-    rows.require_unique(
-        [origin, destination, rows["service"]],
-        "pair",
-        "remove one, or give each its own name in a column 'service'",
-    )
-    options = {name: rows[name] for name in schema.OPTIONAL_DEMAND_NUMBERS}
-    return RoutingDemands(
-        origin,
-        destination,
-        rows["intercept"],
-        rows["slope"],
-        services=tuple(rows["service"]),
-        **options,
-    )
-
-
-def _require_on_network(rows: Table, nodes: Sequence[str]) -> None:
-    known = set(map(place_key, nodes))
-    for end in ("origin", "destination"):
-        for name in dict.fromkeys(rows[end]):
-            if place_key(name) not in known:
-                at = int(np.argmax(rows[end] == name))
-                pair = f"the pair from '{rows['origin'][at]}' to '{rows['destination'][at]}'"
-                fault = f"no arc starts or ends at '{name}'{suggestion(name, nodes)}"
-                remedy = "add one or correct the name"
-                raise rows.error(at, end, f"{pair} has no route, since {fault}; {remedy}")
+def _times(arcs: Sheet, *, is_needed: bool) -> Floats:
+    """Unless a limit needs it, a column of times is a remark, and may hold anything."""
+    time = replace(schema.TIME, default=None) if is_needed else schema.TIME
+    try:
+        return parse_table(arcs, [time], match_headers(arcs, [time]))["time"]
+    except InputError:
+        if is_needed:
+            raise
+        return np.array(np.nan)
 
 
 def _arcs(rows: Table, tail: Ints, head: Ints, notify: Notify | None) -> RoutingArcs:

@@ -2,12 +2,14 @@
 
 import os
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fleetsim import InputError
 from pricing.routing import RoutingArcs, RoutingDemands, RoutingProblem
+from scenarios.folder.schema import CURVES, SHAPE_COLUMNS
 from scenarios.routing import schema
 from scenarios.tables import place_key, write_folder
 
@@ -20,6 +22,12 @@ def save_routing(problem: RoutingProblem, folder: str | os.PathLike[str]) -> Non
             f"the node '{problem.nodes[int(clash.argmax())]}' could not be read back, since "
             "case, spacing and punctuation do not count in files; give it a name of its own"
         )
+    for pair, revenue in enumerate(problem.demands.revenue):
+        if revenue:
+            raise InputError(
+                f"{problem.pair_label(pair)} has its own revenue function, which no file can hold; "
+                "keep the problem in Python, or give the pair a line or a named curve"
+            )
     write_folder(Path(folder), _tables(problem))
 
 
@@ -29,9 +37,9 @@ def _tables(problem: RoutingProblem) -> dict[str, pd.DataFrame]:
     arc_table = arc_ends.assign(cost=arcs.cost, capacity=arcs.capacity)
     if arcs.extra_capacity.any():
         arc_table = arc_table.assign(extra_capacity=arcs.extra_capacity, extra_cost=arcs.extra_cost)
-    numbers = ("intercept", "slope", *schema.OPTIONAL_DEMAND_NUMBERS)
-    curves = {name: getattr(demands, name) for name in numbers}
-    demand_table = _ends(problem, demands, "service", demands.services).assign(**curves)
+    if not np.isnan(arcs.time).all():
+        arc_table = arc_table.assign(time=arcs.time)
+    demand_table = _ends(problem, demands, "service", demands.services).assign(**_curves(demands))
     on_arcs = np.union1d(arcs.origin, arcs.destination)
     terminals = [problem.nodes[node] for node in on_arcs if not problem.through[node]]
     return {
@@ -40,6 +48,15 @@ def _tables(problem: RoutingProblem) -> dict[str, pd.DataFrame]:
         "steps": arc_ends.iloc[steps.arc].assign(above=steps.above, cost=steps.cost),
         "nodes": pd.DataFrame({"node": terminals, "through": False}),
     }
+
+
+def _curves(demands: RoutingDemands) -> dict[str, Any]:
+    columns = {name: getattr(demands, name) for name in schema.LINE_NUMBERS + schema.CURVE_NUMBERS}
+    names = np.array(CURVES, dtype=object)[demands.curve]
+    columns["curve"] = pd.Series(names).where(~np.isnan(demands.price))
+    for kind, name in SHAPE_COLUMNS.items():
+        columns[name] = np.where(demands.curve == kind, demands.shape, np.nan)
+    return columns | {name: getattr(demands, name) for name in schema.LIMITS}
 
 
 def _ends(

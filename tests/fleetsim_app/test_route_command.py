@@ -61,3 +61,14 @@ def test_bad_input_exits_2_and_writes_nothing(cli, tmp_path, demands, flags, mes
     assert (done.returncode, done.stdout) == (2, "")
     assert message in done.stderr
     assert {path.name for path in tmp_path.rglob("*")} == {"net", "arcs.csv", "demands.csv"}
+
+
+def test_a_curve_with_limits_on_paths(cli, tmp_path):
+    cli("generate", "routing", "--nodes", 5, "--curve", "logit", "--timed", "--out", "net")
+    done = cli("route", "net", "--max-time", 5, "--max-legs", 2, "--out", "run", "--json")
+    assert json.loads(done.stdout)["status"] == "optimal"
+    paths = pd.read_csv(tmp_path / "run" / "paths.csv")
+    assert (paths["time"].max(), paths["legs"].max()) == (5, 2)
+    assert "number of legs is at most 2" in (tmp_path / "run" / "report.html").read_text()
+    refused = cli("route", "net", "--max-time", 1)
+    assert (refused.returncode, "has no allowed path" in refused.stderr) == (2, True)

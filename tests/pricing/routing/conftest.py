@@ -1,12 +1,16 @@
-"""Builders, and an independent solver: the paper's arc formulation, one flow for each pair."""
+"""Builders, and two independent solvers: the paper's arc formulation, and an LP on every path."""
 
+from dataclasses import replace
 from itertools import pairwise
 
+import networkx as nx
 import numpy as np
 import pytest
 from scipy import sparse
+from scipy.optimize import linprog
 
-from pricing.routing import CostSteps, RoutingArcs, RoutingDemands, RoutingProblem
+from fleetsim import Curve
+from pricing.routing import CostSteps, RevenueCurve, RoutingArcs, RoutingDemands, RoutingProblem
 from pricing.solvers import Outcome, solve_quadratic
 
 
@@ -109,26 +113,158 @@ def solve_by_arcs(problem):
     return None if solution.outcome is Outcome.INFEASIBLE else solution.objective
 
 
+def with_curves(problem, seed):
+    """Most lines become named curves or revenue functions, smooth or not, of about their size."""
+    rng, old = np.random.default_rng(seed), problem.demands
+    form = rng.integers(0, 8, len(old))
+    price, volume = 0.7 * old.intercept, 0.3 * old.intercept / old.slope
+    elasticity, share = rng.uniform(1.2, 4, len(old)), rng.uniform(0.1, 0.9, len(old))
+
+    def own(form, price, volume):
+        functions = {
+            4: lambda v: price * volume * (v / volume) ** 0.5,
+            5: lambda v: price * min(1.5 * v, 0.4 * volume + 0.7 * v, 1.2 * volume + 0.1 * v),
+            6: lambda v: 2 * price * volume * np.log1p(v / volume) - 0.2 * price * v,
+        }
+        return RevenueCurve(functions[form], 20 * volume) if form in functions else None
+
+    def only(forms, values):
+        return np.where(np.isin(form, forms), values, np.nan)
+
+    named = list(Curve)
+    demands = replace(
+        old,
+        intercept=only(7, old.intercept),
+        slope=only(7, old.slope),
+        price=only(named, price),
+        volume=only(named, volume),
+        elasticity=only(named, elasticity),
+        curve=np.where(form < 4, form, 0),
+        shape=only(
+            named, np.select([form == 0, form == 2], [3 * share, share], share * elasticity)
+        ),
+        revenue=list(map(own, form, price, volume)),
+    )
+    return replace(problem, demands=demands)
+
+
+def with_limits(problem, seed):
+    """Times on the arcs, and for most pairs limits that a path picked at random just meets."""
+    rng = np.random.default_rng(seed)
+    time = rng.integers(0, 6, len(problem.arcs)) / 10
+    problem = replace(problem, arcs=replace(problem.arcs, time=time))
+    picked = [min(paths, key=lambda path: rng.random() * len(path)) for paths in all_paths(problem)]
+    needs = [[time[path].sum().round(1) for path in picked], list(map(len, picked))]
+    max_time, max_legs = np.where(rng.random((2, len(picked))) < 0.7, needs, np.nan)
+    return replace(problem, demands=replace(problem.demands, max_time=max_time, max_legs=max_legs))
+
+
+def is_allowed(problem, pair, path):
+    too_slow = problem.arcs.time[path].sum() > problem.demands.max_time[pair] + 1e-9
+    passes = problem.through[problem.arcs.origin[path[1:]]].all()
+    return passes and not (too_slow or len(path) > problem.demands.max_legs[pair])
+
+
+def all_paths(problem):
+    """For each pair, its allowed paths as lists of arcs."""
+    arcs, demands = problem.arcs, problem.demands
+    graph = nx.MultiDiGraph()
+    graph.add_edges_from(zip(arcs.origin, arcs.destination, range(len(arcs)), strict=True))
+    for pair, ends in enumerate(zip(demands.origin, demands.destination, strict=True)):
+        paths = ([arc for *_, arc in path] for path in nx.all_simple_edge_paths(graph, *ends))
+        yield [path for path in paths if is_allowed(problem, pair, path)]
+
+
+def price_at(demands, pair, volume):
+    """The price that brings each volume above 0, by the formulas of the manual."""
+    if own := demands.revenue[pair]:
+        return np.array([own.function(each) for each in volume]) / volume
+    if np.isnan(demands.price[pair]):
+        return demands.intercept[pair] - demands.slope[pair] * volume
+    v, e, shape = volume / demands.volume[pair], demands.elasticity[pair], demands.shape[pair]
+    shape = np.nan_to_num(shape, nan=0.5)
+    formulas = {
+        Curve.POWER: lambda: np.maximum(0, 1 - shape * (v - 1) / e) ** (1 / shape),
+        Curve.CONSTANT: lambda: np.minimum(v ** (-1 / e), min(20, 1e4 ** (1 / e))),
+        Curve.LOGIT: lambda: (
+            1 + (1 - shape) / e * np.log(np.clip(1 / v - shape, 1e-99, 1e4 - shape) / (1 - shape))
+        ),
+        Curve.KINKED: lambda: 1 + (1 - v) / np.where(v < 1, e, shape),
+    }
+    return demands.price[pair] * formulas[demands.curve[pair]]()
+
+
+def volume_range(demands, pair):
+    """The volumes at the highest and the lowest price allowed."""
+    own, line = demands.revenue[pair], demands.intercept[pair] / demands.slope[pair]
+    end = own.max_volume if own else np.fmin(line, 20 * demands.volume[pair])
+
+    def last_sold_at(price):
+        low, high = 0, end
+        for _ in range(9):
+            grid = np.linspace(low, high, 33)
+            sold = np.count_nonzero(price_at(demands, pair, grid[1:]) > price)
+            low, high = grid[sold], grid[min(sold + 1, 32)]
+        return low
+
+    return last_sold_at(demands.max_price[pair]), last_sold_at(np.fmax(demands.min_price[pair], 0))
+
+
+def solve_by_paths(problem, paths=None):
+    """The optimum, or None. An LP on every path mixes the volumes of an ever finer grid."""
+    demands, pairs, points = problem.demands, len(problem.demands), 41
+    listed = [(pair, path) for pair, own in enumerate(paths or all_paths(problem)) for path in own]
+    arc, _, width, cost = np.reshape(list(cost_bands(problem)), (-1, 4)).T
+    each_arc, each_pair = np.eye(len(problem.arcs)), np.eye(pairs)
+    uses = np.array([each_arc[path].sum(axis=0) for _, path in listed]).T
+    serves, mixes = each_pair[:, [pair for pair, _ in listed]], np.kron(each_pair, np.ones(points))
+    least, most = np.array([volume_range(demands, pair) for pair in range(pairs)]).T
+    grid = np.linspace(least, most, points).T
+    for share in 8.0 ** -np.arange(1, 8):
+        prices = [price_at(demands, pair, np.maximum(grid[pair], 1e-30)) for pair in range(pairs)]
+        blocks = [
+            [mixes, None, None],
+            [mixes * grid.ravel(), -serves, None],
+            [None, sparse.csr_array(uses), -each_arc[:, arc.astype(int)]],
+        ]
+        high = np.append(np.full(grid.size + len(listed), np.inf), width)
+        answer = linprog(
+            np.concatenate([-(prices * grid).ravel(), np.zeros(len(listed)), cost]),
+            A_eq=sparse.block_array(blocks),
+            b_eq=np.append(np.ones(pairs), np.zeros(pairs + len(each_arc))),
+            bounds=np.column_stack([np.zeros(len(high)), high]),
+        )
+        if not answer.success:
+            return None
+        volume, reach = mixes * grid.ravel() @ answer.x[: grid.size], share * (most - least)
+        grid = np.clip(np.linspace(volume - reach, volume + reach, points), least, most).T
+    return -answer.fun
+
+
 def audit_plan(plan, tolerance=1e-7):
     """Check a plan from its tables alone: paths join up, limits hold, and the profit is right."""
     problem, tables = plan.problem, plan.tables()
     arcs, demands, prices = problem.arcs, problem.demands, tables["prices"]
     loads = np.zeros(len(arcs))
+    assert all(is_allowed(problem, pair, list(path)) for pair, path in plan._paths.index)
     for path in tables["paths"].itertuples():
         used = [int(arc) for arc in path.arcs.split()]
         assert path.flow > 0
         assert problem.nodes[arcs.origin[used[0]]] == path.origin
         assert problem.nodes[arcs.destination[used[-1]]] == path.destination
         assert list(arcs.destination[used[:-1]]) == list(arcs.origin[used[1:]])
-        assert problem.through[arcs.origin[used[1:]]].all()
         loads[used] += path.flow
     assert np.all(loads <= (arcs.capacity + arcs.extra_capacity) * (1 + 1e-12))
     assert list(tables["arcs"].flow) == pytest.approx(loads)
     ends = ["origin", "destination"]
     carried, sold = tables["paths"].groupby(ends).flow.sum(), prices.groupby(ends).volume.sum()
     assert carried.to_dict() == pytest.approx(sold[sold > 0].to_dict())
-    brought = [volume_at(demands, *at) for at in enumerate(prices.price)]
-    assert list(prices.volume) == pytest.approx(brought, rel=tolerance, abs=tolerance)
+    for pair, (price, volume) in enumerate(zip(prices.price, prices.volume, strict=True)):
+        if not np.isnan(demands.slope[pair]):
+            brought = volume_at(demands, pair, price)
+            assert abs(volume - brought) <= tolerance * max(1, brought)
+        elif volume > 0:
+            assert price == pytest.approx(price_at(demands, pair, np.array([volume]))[0])
     assert not np.any((prices.price < demands.min_price) | (prices.price > demands.max_price))
     bands = cost_bands(problem)
     cost = sum(np.clip(loads[arc] - start, 0, width) * cost for arc, start, width, cost in bands)
@@ -156,3 +292,23 @@ def optimum_by_arcs():
 @pytest.fixture(scope="session")
 def audit():
     return audit_plan
+
+
+@pytest.fixture(scope="session")
+def curved():
+    return with_curves
+
+
+@pytest.fixture(scope="session")
+def path_limited():
+    return with_limits
+
+
+@pytest.fixture(scope="session")
+def every_path():
+    return all_paths
+
+
+@pytest.fixture(scope="session")
+def optimum_by_paths():
+    return solve_by_paths

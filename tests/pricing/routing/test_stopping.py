@@ -4,6 +4,7 @@ from itertools import count
 import pytest
 
 from pricing import RoutingSettings, route, status
+from pricing.routing import exact
 from scenarios import generate_routing
 
 METHODS = ["exact", "frank-wolfe", "primal-dual"]
@@ -71,3 +72,28 @@ def test_the_iteration_limit(method):
     result = route(generate_routing(8), method=method, settings=RoutingSettings(iterations=1))
     assert result.status == "iteration limit"
     assert list(result.trace["iteration"]) == [0, 1]
+
+
+def test_ctrl_c_in_the_master_keeps_the_rough_plan_despite_price_limits(
+    monkeypatch, audit, limited
+):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    problem, optimum = limited
+    monkeypatch.setattr(exact, "solve_convex_master", interrupt)
+    result = route(problem, settings=RoutingSettings(baselines=False))
+    assert result.status == "interrupted"
+    assert 0.999 * optimum < result.profit <= optimum * (1 + 1e-9)
+    audit(result.plan)
+
+
+def test_a_search_cut_short_is_no_worse_than_its_baselines(audit):
+    def interrupt(update):
+        if update.stage == "Pricing and routing":
+            raise KeyboardInterrupt
+
+    result = route(generate_routing(5), progress=interrupt)
+    assert result.status == "interrupted"
+    assert result.profit == result.baselines["pricing then routing"].profit > 0
+    assert "so that is the plan" in result.notes[0]

@@ -1,6 +1,7 @@
 import contextlib
 import random
 from dataclasses import fields, replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -32,6 +33,21 @@ def write(folder, stem="arcs", old="", new=""):
     return folder
 
 
+def write_curves(folder, stem="demands", old="", new=""):
+    folder = folder / "curves"
+    folder.mkdir()
+    files = {
+        "arcs": "from,to,cost,capacity,time\nA,B,1,9,2\nB,C,1,9,2\nA,C,3,9,3\n",
+        "demands": (
+            "from,to,service,intercept,slope,rate,loads,elasticity,curve,win_rate,max_time,max_legs\n"
+            "A,C,express,,,5,1,2,constant,,3,\nA,C,economy,,,4,2,3,Logit,0.2,,2\nA,B,,9,1,,,,,,,\n"
+        ),
+    }
+    for name, text in files.items():
+        (folder / f"{name}.csv").write_text(text.replace(old, new) if name == stem else text)
+    return folder
+
+
 def test_every_column_is_read(tmp_path):
     notes = []
     problem = load_routing(write(tmp_path), notify=notes.append)
@@ -53,7 +69,11 @@ def test_a_huge_capacity_is_no_limit(tmp_path):
 
 
 def test_a_saved_problem_reads_back_and_leaves_no_stale_table(tmp_path):
-    for problem in (load_routing(write(tmp_path)), generate_routing(4, kinked=True)):
+    for problem in (
+        load_routing(write(tmp_path)),
+        generate_routing(4, kinked=True),
+        load_routing(write_curves(tmp_path)),
+    ):
         save_routing(problem, tmp_path / "copy")
         copy = load_routing(tmp_path / "copy")
         assert (copy.nodes, list(copy.through)) == (problem.nodes, list(problem.through))
@@ -131,3 +151,57 @@ def test_the_generator_follows_the_paper():
     second_piece = 5 * demands.intercept / 4 - 2 * demands.slope * half_way
     assert kinked.demands.curves.price(half_way) == pytest.approx(second_piece)
     assert list(generate_routing(seed=1).arcs.cost) != list(straight.arcs.cost)
+
+
+def test_curves_and_limits_from_files(tmp_path):
+    folder = write_curves(tmp_path)
+    result = route(load_routing(folder))
+    grid = np.arange(2, 9, 1e-5)
+    logit = grid[np.argmax((grid - 2) / (0.2 + 0.8 * np.exp(3 * (grid / 4 - 1) / 0.8)))]
+    assert list(result.plan.prices) == pytest.approx([6, logit, 5], rel=1e-5)
+    paths = result.tables()["paths"]
+    assert (list(paths["time"]), list(paths["legs"])) == ([3, 4, 2], [1, 2, 1])
+    demands = load_routing(folder, max_time=3.5, max_legs=3).demands
+    assert (list(demands.max_time), list(demands.max_legs)) == ([3, 3.5, 3.5], [3, 2, 3])
+
+
+@pytest.mark.parametrize(
+    ("stem", "old", "new", "row", "message"),
+    [
+        ("demands", "1,2,constant", "1,1,constant", 2, "must be above 1"),
+        ("demands", "5,1,2,", "5,,2,", 2, "'loads'.*has no volume"),
+        ("demands", "Logit", "probit", 3, "one of power, constant, logit, kinked"),
+        ("demands", "0.2", "1", 3, "'win_rate'.*has win_rate 1; give a win rate between"),
+        ("demands", "constant,,", "constant,0.5,", 2, "'win_rate'.*clear the cell"),
+        ("demands", "express,,", "express,9,1", 2, "has intercept 9; clear it"),
+        ("demands", "9,1,,", ",,,", 4, "has no intercept"),
+        ("demands", ",,3,", ",,2.5,", 2, "no allowed path: max_time is 2.5, but.*takes 3;"),
+        ("demands", "0.2,,2", "0.2,,1.5", 3, "whole number"),
+        ("arcs", "B,C,1,9,2", "B,C,1,9,", 3, "'time'.*empty"),
+        ("arcs", "B,C,1,9,2", "B,C,1,9,-2", 3, "at least 0"),
+        ("arcs", ",time", ",note", None, "no column 'time'"),
+    ],
+)
+def test_errors_in_curves_and_limits(tmp_path, stem, old, new, row, message):
+    with pytest.raises(InputError, match=message) as caught:
+        load_routing(write_curves(tmp_path, stem, old, new))
+    assert (Path(caught.value.file).stem, caught.value.row) == (stem, row)
+
+
+def test_columns_that_nothing_needs_may_hold_anything(tmp_path):
+    (tmp_path / "arcs.csv").write_text("from,to,cost,capacity,time\nA,B,2,3,overnight\n")
+    (tmp_path / "demands.csv").write_text("from,to,intercept,slope,price,curve\nA,B,10,1,ask,S\n")
+    notes = []
+    assert route(load_routing(tmp_path, notify=notes.append)).profit == pytest.approx(15)
+    assert "Ignored the column 'curve'" in notes[-1]
+    assert route(load_routing(tmp_path, ignore_capacities=True)).profit == pytest.approx(16)
+
+
+@pytest.mark.parametrize("curve", ["logit", "constant", "kinked", "power"])
+def test_a_generated_curve_touches_the_line(curve):
+    line, curved = generate_routing(3), generate_routing(3, curve=curve, timed=True)
+    assert list(curved.arcs.cost) == list(line.arcs.cost)
+    assert set(curved.arcs.time) <= {1, 2, 3, 4, 5}
+    price = 0.6667 * line.demands.intercept
+    expected = line.demands.curves.volume(price)
+    assert curved.demands.curves.volume(price) == pytest.approx(expected, rel=1e-7)

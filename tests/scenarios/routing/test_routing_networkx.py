@@ -1,4 +1,5 @@
 import contextlib
+import math
 import random
 
 import networkx as nx
@@ -6,9 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fleetsim import InputError
+from fleetsim import Curve, InputError
 from pricing import route
-from scenarios import routing_from_networkx
+from pricing.routing import RevenueCurve
+from scenarios import routing_from_networkx, save_routing
 
 
 def test_an_undirected_grid_with_tuples_for_nodes():
@@ -40,6 +42,9 @@ def test_a_multigraph_with_every_attribute():
         ({"cost": 1, "steps": [1, 2]}, {("a", "b"): (9, 1)}, "list of"),
         ({"cost": 1}, {("b", "a"): (9, 1)}, "'b' to 'a' has no route"),
         ({"cost": 1}, {("a", "b"): 9}, "another form"),
+        ({"cost": 1}, {("a", "b"): math.sqrt}, r"give RevenueCurve\(function"),
+        ({"cost": 1}, {("a", "b"): {"price": 3, "volume": 1}}, "no column 'elasticity'"),
+        ({"cost": 1}, {("a", "b"): {"intercept": 3, "slope": 1, "max_time": 2}}, "number 'time'"),
     ],
 )
 def test_errors_name_the_edge_or_pair(edge, demands, message):
@@ -58,3 +63,20 @@ def test_damaged_attributes_give_a_problem_or_a_message():
             assert len(routing_from_networkx(graph, {("a", "b"): curve}).arcs) == 1
             read += 1
     assert 10 < read < 90
+
+
+def test_every_form_of_demand_with_limits(tmp_path):
+    graph = nx.DiGraph()
+    graph.add_edges_from([("a", "b"), ("b", "c")], cost=1, hours=1)
+    graph.add_edge("a", "c", cost=1, hours=5)
+    demands = {
+        ("a", "b"): RevenueCurve(lambda volume: 4 * math.sqrt(volume), 100),
+        ("b", "c"): {"price": 1, "volume": 1, "elasticity": 3, "curve": Curve.CONSTANT},
+        ("a", "c"): {"revenue": RevenueCurve(lambda v: v * (10 - v), 10), "max_time": 2},
+    }
+    problem = routing_from_networkx(graph, demands, time="hours")
+    assert list(route(problem).plan.prices) == pytest.approx([2, 1.5, 6])
+    with pytest.raises(InputError, match="quickest path within max_legs takes 5"):
+        routing_from_networkx(graph, demands, time="hours", max_legs=1)
+    with pytest.raises(InputError, match="'a' to 'b' has its own revenue"):
+        save_routing(problem, tmp_path)

@@ -98,7 +98,8 @@ class DemandCurves:
             slope = np.fmax(fall / (2 * (above - below)), _FLATTEST * self.price(around) / around)
         slope = np.where(np.isfinite(slope) & (slope > 0), slope, 1.0)
         intercept = marginal + 2 * slope * volume
-        straight = (intercept, slope, np.inf, intercept, slope, self.least, self.most)
+        no_kink = np.full(len(slope), np.inf)
+        straight = KinkedLines(intercept, slope, no_kink, intercept, slope, self.least, self.most)
         mixed = (np.where(self.curved, *both) for both in zip(straight, self.lines, strict=True))
         return KinkedLines(*map(frozen, mixed))
 

@@ -62,16 +62,19 @@ def read_demands(
 
 @contextmanager
 def blaming_demand_cells(tables: Mapping[str, Table | None]) -> Iterator[None]:
-    """`blaming_cells`, where a curve's shape is called by the name of its column."""
+    """`blaming_cells`, where a shape goes by its column's name and a limit may have no column."""
     with blaming_cells(tables):
         try:
             yield
         except RowError as error:
-            if error.field != "shape" or not (rows := tables.get("demands")):
-                raise
-            name = SHAPE_COLUMNS[Curve[rows["curve"][error.index].upper()]]
-            problem = error.problem.replace(" has shape ", f" has {name} ")
-            raise RowError(problem, error.table, error.index, name) from None
+            rows = tables.get("demands")
+            if rows and error.field == "shape":
+                name = SHAPE_COLUMNS[Curve[rows["curve"][error.index].upper()]]
+                problem = error.problem.replace(" has shape ", f" has {name} ")
+                raise rows.error(error.index, name, problem) from None
+            if rows and error.field in schema.LIMITS and error.field not in rows:
+                raise rows.error(error.index, None, error.problem) from None
+            raise
 
 
 def read_shapes(rows: Table, curve: Ints) -> Floats:

@@ -80,7 +80,7 @@ def read_tntp(
     if not priced.any():
         fault = f"no pair has an open path whose {market.cost} is above 0, so a markup prices none"
         raise InputError(f"{fault}; correct the links, or choose another --cost", network)
-    kept = Trips(*(column[priced] for column in trips))
+    kept = Trips._make(column[priced] for column in trips)
     arcs = terms.on_arcs(_arcs(links, market, passable))
     demands = terms.on_demands(market.demands(kept, path_cost[priced]))
     with _blaming_lines(network, links.rows[passable], trip_file, kept.rows):

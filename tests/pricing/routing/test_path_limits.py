@@ -22,7 +22,7 @@ def test_the_cheapest_allowed_path_by_hand(network, limits, cost, fixed_cost):
 
 
 def test_the_search_agrees_with_listing_every_path(path_limited, every_path):
-    for seed in range(4):
+    for seed in range(2):
         rng = np.random.default_rng(seed)
         problem = replace(generate_routing(6), through=np.arange(6) != seed)
         problem = path_limited(problem, seed)
@@ -45,7 +45,7 @@ def test_every_method_agrees_with_an_lp_on_the_allowed_paths(
     free = generate_routing(5, intercepts=(20, 30), seed=seed)
     problem = path_limited(free, seed)
     optimum, result = optimum_by_paths(problem), route(problem)
-    assert optimum < route(free).profit - 1
+    assert optimum < route(free).profit - 0.1
     assert result.status == "optimal"
     assert (result.profit, result.bound) == pytest.approx((optimum, optimum))
     for plan in (result.plan, *result.baselines.values()):

@@ -16,6 +16,7 @@ from fleetsim_app.commands import (
     plan,
     price,
     quote,
+    revise_toll,
     robust_toll,
     route,
     simulate,
@@ -46,6 +47,8 @@ app.command()(study.study)
 app.command("route")(route.route)
 app.command()(toll.toll)
 app.command("robust-toll")(robust_toll.robust_toll)
+app.command("revise-toll")(revise_toll.revise_toll)
+app.command("replay-toll")(revise_toll.replay_toll)
 generate.app.command("history")(generate_history.generate_history)
 generate.app.command("day")(plan.generate_day)
 generate.app.command("known-loads")(generate.generate_known_loads)

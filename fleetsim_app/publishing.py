@@ -13,21 +13,32 @@ from fleetsim_app.reports.fleet import fleet_report
 from fleetsim_app.reports.frame import Report
 from fleetsim_app.reports.rate_sheet import write_rate_sheet
 from fleetsim_app.reports.robust import robust_report
+from fleetsim_app.reports.robust_network import network_report
 from fleetsim_app.reports.routing import routing_report
 from fleetsim_app.reports.study import study_report
+from fleetsim_app.reports.toll_revision import replay_report, revision_report
 from fleetsim_app.reports.tolls import toll_report
 from fleetsim_app.runs import write_run
 from fleetsim_app.studies import StudyResult
 from pricing import Explanation, FleetResult, RobustResult, RoutingResult, TollResult, explain
+from pricing.robust import RobustNetworkResult, TollReplay, TollRevision
 from scenarios import FitResult
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
 Priced = FleetResult | Explanation
-Reportable = Priced | Comparison | RoutingResult | TollResult | RobustResult
+Robust = RobustResult | RobustNetworkResult | TollRevision | TollReplay
+Reportable = Priced | Comparison | RoutingResult | TollResult | Robust
 
-_COMMANDS = {RoutingResult: "route", TollResult: "toll", RobustResult: "robust-toll"}
+_COMMANDS = {
+    RoutingResult: "route",
+    TollResult: "toll",
+    RobustResult: "robust-toll",
+    RobustNetworkResult: "robust-toll",
+    TollRevision: "revise-toll",
+    TollReplay: "replay-toll",
+}
 _NAME = "Your network"
 _REMEDY = "give a result of optimize, compare, route, toll, robust_toll"
 
@@ -78,6 +89,12 @@ def report(result: Reportable | StudyResult, name: str = _NAME) -> Report:
         return toll_report(result, name)
     if isinstance(result, RobustResult):
         return robust_report(result, name)
+    if isinstance(result, RobustNetworkResult):
+        return network_report(result, name)
+    if isinstance(result, TollRevision):
+        return revision_report(result, name)
+    if isinstance(result, TollReplay):
+        return replay_report(result, name)
     if isinstance(result, StudyResult):
         return study_report(result)
     raise InputError(f"a {type(result).__name__} has no report; {_REMEDY} or run_study")

@@ -8,7 +8,7 @@ from scenarios.folder import load, load_locks, load_prices, save
 from scenarios.generator import generate, generate_known_loads
 from scenarios.made_up_history import generate_history
 from scenarios.rl4amod import load_rl4amod
-from scenarios.robust import generate_robust, load_robust
+from scenarios.robust import generate_robust, load_robust, load_robust_network, load_toll_usage
 from scenarios.routing import generate_routing, load_routing, routing_from_networkx, save_routing
 from scenarios.tables import Doubt, DoubtError, ReadOptions
 from scenarios.tolls import generate_tolls, load_tolls, save_tolls
@@ -39,7 +39,9 @@ __all__ = [
     "load_prices",
     "load_rl4amod",
     "load_robust",
+    "load_robust_network",
     "load_routing",
+    "load_toll_usage",
     "load_tolls",
     "load_trial",
     "routing_from_networkx",

@@ -49,6 +49,8 @@ COMMANDS = {
     "route": "routing",
     "toll": "tolls --method mip",
     "robust-toll": "robust/history.csv",
+    "replay-toll": "robust/history.csv --every 10",
+    "revise-toll": "replay-toll/periods.csv",
 }
 STUDY = 'scenarios = "generate"\nreplications = 5\nvehicles = [4, 5]\npolicies = "myopic"\n'
 

@@ -2,7 +2,7 @@
 
 import math
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -10,30 +10,47 @@ from fleetsim_app import options
 from fleetsim_app.options import flag
 
 if TYPE_CHECKING:
-    from pricing.robust import RobustResult
+    from collections.abc import Sequence
+
+    from fleetsim_app.reports.frame import Headline
+    from pricing.robust import RobustNetworkResult, RobustResult
+
+HistoryFile = Annotated[
+    Path,
+    typer.Argument(
+        metavar="HISTORY", help="A row per observation, a column per toll-free route or arc."
+    ),
+]
+ValueOfTime = Annotated[
+    float, flag("MONEY", "Per unit of the history's time: 0.5 for minutes at 30 an hour.")
+]
+Routes = Annotated[list[str] | None, flag("COLUMN", "A toll-free route; may be repeated.", "all")]
+TollRoad = Annotated[str | None, flag("COLUMN", "The toll road's own time.")]
+TollTime = Annotated[float, flag("TIME", "The same, if it never varies.")]
+Graph = Annotated[Path | None, flag("FILE", "The arcs of the history's columns.")]
+Origin = Annotated[str | None, flag("PLACE", "Where the trip starts, in the graph.")]
+Destination = Annotated[str | None, flag("PLACE", "Where it ends.")]
+Tolled = Annotated[
+    list[str] | None, flag("ARC", "A tolled arc, such as A-B; may be repeated.", "as marked")
+]
+Prices = Annotated[
+    str | None, flag("LIST", "The tolls allowed: 2,2.5,4 or FIRST:LAST:STEP.", "any")
+]
 
 
 def robust_toll(
-    history: Annotated[
-        Path,
-        typer.Argument(
-            metavar="HISTORY", help="A row per observation, a column per toll-free route or arc."
-        ),
-    ],
-    value_of_time: Annotated[
-        float, flag("MONEY", "Per unit of the history's time: 0.5 for minutes at 30 an hour.")
-    ] = 1.0,
-    route: Annotated[
-        list[str] | None, flag("COLUMN", "A toll-free route; may be repeated.", "all")
+    history: HistoryFile,
+    value_of_time: ValueOfTime = 1.0,
+    route: Routes = None,
+    toll_road: TollRoad = None,
+    toll_time: TollTime = 0.0,
+    graph: Graph = None,
+    origin: Origin = None,
+    destination: Destination = None,
+    pairs: Annotated[
+        Path | None, flag("FILE", "Several trips in place of one: origin, destination, volume.")
     ] = None,
-    toll_road: Annotated[str | None, flag("COLUMN", "The toll road's own time.")] = None,
-    toll_time: Annotated[float, flag("TIME", "The same, if it never varies.")] = 0.0,
-    graph: Annotated[Path | None, flag("FILE", "The arcs of the history's columns.")] = None,
-    origin: Annotated[str | None, flag("PLACE", "Where the trip starts, in the graph.")] = None,
-    destination: Annotated[str | None, flag("PLACE", "Where it ends.")] = None,
-    tolled: Annotated[
-        list[str] | None, flag("ARC", "A tolled arc, such as A-B; may be repeated.", "as marked")
-    ] = None,
+    tolled: Tolled = None,
     test: Annotated[Path | None, flag("FILE", "More observations, only to judge on.")] = None,
     sheet: options.Sheet = None,
     encoding: options.Encoding = None,
@@ -43,9 +60,7 @@ def robust_toll(
     usage: Annotated[
         float | None, flag("SHARE", "Find the highest toll that keeps this share of trips.")
     ] = None,
-    prices: Annotated[
-        str | None, flag("LIST", "The tolls allowed: 2,2.5,4 or FIRST:LAST:STEP.", "any")
-    ] = None,
+    prices: Prices = None,
     mean: Annotated[
         str | None, flag("LOW[:HIGH]", "Limits on the mean saving, in money.", "estimated")
     ] = None,
@@ -65,8 +80,9 @@ def robust_toll(
     """Set a toll from a history of travel times, and backtest it."""
     from fleetsim_app import console, output
     from fleetsim_app.reports.robust import robust_report
+    from fleetsim_app.reports.robust_network import network_report
     from pricing import robust
-    from scenarios.robust import load_robust
+    from scenarios.robust import load_robust, load_robust_network
     from scenarios.tables import ReadOptions
 
     settings = robust.RobustSettings(
@@ -76,68 +92,91 @@ def robust_toll(
         confidence=confidence,
         kappa=kappa,
         support=_limits(support, "--support"),
-        prices=None if prices is None else _prices(prices),
+        prices=price_list(prices),
         periods=periods,
         allocation=allocation,
         folds=folds,
     )
-    inputs = [path for path in (history, test, graph) if path]
+    inputs = [path for path in (history, test, graph, pairs) if path]
     folder = output.choose_folder(out, "robust-toll", overwrite=overwrite, inputs=inputs)
     notes: list[str] = []
-    problem = load_robust(
-        history,
-        test=test,
-        routes=route or (),
-        toll_road=toll_road,
-        toll_time=toll_time,
-        graph=graph,
-        origin=origin,
-        destination=destination,
-        tolled=tolled or (),
-        value_of_time=value_of_time,
-        options=ReadOptions(sheet=sheet, encoding=encoding, decimal=decimal),
-        notify=notes.append,
-    )
-    console.note(*notes)
-    with console.progress_display() as progress:
-        result = robust.robust_toll(
-            problem, method=method, seed=seed, settings=settings, progress=progress
+    reading: dict[str, Any] = {
+        "test": test,
+        "graph": graph,
+        "tolled": tolled or (),
+        "value_of_time": value_of_time,
+        "options": ReadOptions(sheet=sheet, encoding=encoding, decimal=decimal),
+        "notify": notes.append,
+    }
+    problem: robust.RobustProblem | robust.RobustNetwork
+    if pairs is None:
+        problem = load_robust(
+            history,
+            routes=route or (),
+            toll_road=toll_road,
+            toll_time=toll_time,
+            origin=origin,
+            destination=destination,
+            **reading,
         )
+    elif graph is None:
+        raise typer.BadParameter("the pairs need a network; give --graph", param_hint="--pairs")
+    elif route or toll_time or any(each is not None for each in (toll_road, origin, destination)):
+        raise typer.BadParameter(
+            "the pairs and the graph say what is priced; drop --origin, --destination, --route, "
+            "--toll-road and --toll-time",
+            param_hint="--pairs",
+        )
+    else:
+        problem = load_robust_network(history, pairs=pairs, **reading)
+    console.note(*notes)
+    result: RobustResult | RobustNetworkResult
+    with console.progress_display() as progress:
+        solving: dict[str, Any] = {"method": method, "seed": seed, "settings": settings}
+        if isinstance(problem, robust.RobustProblem):
+            result = robust.robust_toll(problem, progress=progress, **solving)
+            report = robust_report(result, history.name, notes)
+        else:
+            result = robust.robust_network_tolls(problem, progress=progress, **solving)
+            report = network_report(result, history.name, notes)
     console.note(*result.notes)
-    report = robust_report(result, history.name, notes)
     output.save_result(
         folder, "robust-toll", result, report, seed=seed, settings=settings, notes=notes
     )
     if as_json:
         console.say_json({**result.summary(), "out": folder})
     else:
-        _say(result, folder)
+        # The table of the backtest takes the place of its headline.
+        _say(result, report.headlines[: -1 if result.backtest else None])
+        console.say(f"\nReport: {folder / 'report.html'}")
 
 
-def _say(result: "RobustResult", folder: Path) -> None:
+def _say(result: "RobustResult | RobustNetworkResult", headlines: "Sequence[Headline]") -> None:
     from fleetsim_app.console import say, say_table
-    from fleetsim_app.reports.robust import advice, backtest_basis, headlines, money, money_range
+    from fleetsim_app.reports.robust_advice import advice, backtest_basis, money, money_range
 
-    say_table([(each.label, each.value, each.note) for each in headlines(result)[:3]], left=3)
+    say_table([(each.label, each.value, each.note) for each in headlines], left=3)
     if len(result.tolls) > 1:
         say()
-        say_table(zip(result.problem.arcs, map(money, result.tolls), strict=True), ("Arc", "Toll"))
+        tolls = (map(money, each) for each in (result.tolls, result.recommended_tolls))
+        say_table(zip(result.problem.arcs, *tolls, strict=True), ("Arc", "Toll", "Recommended"))
+    say()
     if result.backtest:
-        say(f"\n{backtest_basis(result.backtest)}")
-        tolls = result.summary()["rule_tolls"]
+        say(backtest_basis(result.backtest))
+        tolls_by_rule = result.summary()["rule_tolls"]
         rows = [
             (
                 rule.replace("_", " "),
-                money(tolls[rule]),
+                *([money(tolls_by_rule[rule])] if tolls_by_rule else []),
                 f"{score.usage:.0%}",
                 money_range(score.revenue),
                 f"{score.regret.mean:.1%}",
             )
             for rule, score in result.backtest.scores.items()
         ]
-        say_table(rows, ("Rule", "Toll", "Usage", "Revenue a trip (95%)", "Regret"))
-        say(advice(result.backtest))
-    say(f"\nReport: {folder / 'report.html'}")
+        toll = ["Toll"] if tolls_by_rule else []
+        say_table(rows, ("Rule", *toll, "Usage", "Revenue a trip (95%)", "Regret"))
+    say(advice(result))
 
 
 def _numbers(text: str, separator: str, flag: str) -> list[float]:
@@ -155,9 +194,12 @@ def _limits(text: str, flag: str) -> tuple[float, float]:
     return numbers[0], numbers[-1]
 
 
-def _prices(text: str) -> list[float]:
+def price_list(text: str | None) -> list[float] | None:
+    """The value of --prices."""
     from pricing.robust.settings import MOST_PRICES
 
+    if text is None:
+        return None
     if ":" not in text:
         return _numbers(text, ",", "--prices")
     first, last, *step = _numbers(text, ":", "--prices")

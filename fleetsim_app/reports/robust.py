@@ -1,4 +1,4 @@
-"""The report of `fleetsim robust-toll`, and the sentences that the command shares with it."""
+"""The report of `fleetsim robust-toll` for one trip."""
 
 import math
 from collections.abc import Sequence
@@ -7,13 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fleetsim import Estimate
 from fleetsim.arrays import Floats, Ints
-from fleetsim_app.reports.frame import BLUE, GREY, ORANGE, Chart, Headline, Report, Section, Table
-from fleetsim_app.reports.wording import titled
+from fleetsim_app.reports.frame import BLUE, GREY, ORANGE, Chart, Headline, Report, Section
+from fleetsim_app.reports.robust_advice import (
+    backtest_headlines,
+    backtest_section,
+    money,
+    money_table,
+    recommendation_headline,
+)
 from pricing.robust import RobustResult
-from pricing.robust.backtest import Backtest
-from pricing.robust.rules import BEST_ON_HISTORY, MEAN, ROBUST
 from pricing.robust.settings import ADVERSARIAL, USER_FRIENDLY
 
 _LINES = {
@@ -28,7 +31,6 @@ _AXES = {
     "usage": {"title": {"text": "Share of trips"}, "tickformat": ".0%"},
     "wanted_usage": {"title": {"text": "Share of trips to keep"}, "tickformat": ".0%"},
 }
-_RULES = {ROBUST: "robust toll", BEST_ON_HISTORY: "best toll on the history", MEAN: "mean toll"}
 
 
 def robust_report(result: RobustResult, name: str, notes: Sequence[str] = ()) -> Report:
@@ -38,7 +40,7 @@ def robust_report(result: RobustResult, name: str, notes: Sequence[str] = ()) ->
     if "paths" in tables:
         sections.insert(0, _network(result, tables))
     if result.backtest:
-        sections.insert(0, _backtest(result, result.backtest, tables["backtest"]))
+        sections.insert(0, backtest_section(result, result.backtest, tables["backtest"]))
     subtitle = (
         f"{name}: {result.problem.observations:,} observations, {result.settings.nature} nature, "
         f"method {result.method}"
@@ -47,7 +49,7 @@ def robust_report(result: RobustResult, name: str, notes: Sequence[str] = ()) ->
 
 
 def headlines(result: RobustResult) -> list[Headline]:
-    """The toll, what the model expects of it, and then what the backtest found."""
+    """The toll, the recommended one, what the model expects, and what the backtest found."""
     wanted = result.settings.usage
     aim = "for the most revenue" if wanted is None else f"to keep {100 * wanted:g}% of trips"
     where = ", on the main path" if result.problem.paths.size > 1 else ""
@@ -57,56 +59,8 @@ def headlines(result: RobustResult) -> list[Headline]:
         Headline("Usage", f"{result.usage:.0%}", nature),
         Headline("Revenue a trip", money(result.revenue), nature),
     ]
-    if result.backtest:
-        score = result.backtest.scores[ROBUST]
-        interval = f"{money(score.revenue.low)} to {money(score.revenue.high)}"
-        note = f"{interval}; regret {score.regret.mean:.1%}"
-        found.append(Headline("Earned in the backtest", money(score.revenue.mean), note))
-    return found
-
-
-def backtest_basis(backtest: Backtest) -> str:
-    """What the rules were judged on."""
-    if not backtest.folds:
-        return f"Backtest on {backtest.observations:,} held-out observations."
-    return (
-        f"Backtest on {backtest.observations:,} observations in {backtest.folds} blocks, each at "
-        "tolls set from the others."
-    )
-
-
-def advice(backtest: Backtest) -> str:
-    """Which rule to trust, and why."""
-    if backtest.trusted == ROBUST:
-        return "Keep the robust toll: no other rule clearly does better."
-    lead = money_range(backtest.scores[backtest.trusted].lead)
-    return f"Prefer the {_RULES[backtest.trusted]}: it earned {lead} a trip more."
-
-
-def money(amount: float) -> str:
-    """An amount in cents, or finer where cents would hide it."""
-    return f"{amount:,.{_decimals(amount)}f}"
-
-
-def money_range(estimate: Estimate) -> str:
-    """An amount with its interval."""
-    return f"{money(estimate.mean)} ({money(estimate.low)} to {money(estimate.high)})"
-
-
-def _decimals(amount: float) -> int:
-    return int(np.clip(1 - math.floor(math.log10(abs(amount))), 2, 8)) if amount else 2
-
-
-def _backtest(result: RobustResult, backtest: Backtest, table: pd.DataFrame) -> Section:
-    rows = table[["rule", "toll", "usage", "revenue", "revenue_low", "revenue_high", "regret"]]
-    best = "best single toll" if len(result.tolls) == 1 else "best tolls that a search found"
-    caption = (
-        f"Revenue is per trip, with its interval. Regret is the share missed of "
-        f"{money(backtest.best_revenue)}, the revenue of the {best} in hindsight."
-    )
-    text = f"{advice(backtest)} {backtest_basis(backtest)}"
-    rows = rows.assign(rule=rows["rule"].str.replace("_", " "))
-    return Section("Which rule to trust", [text, _table(result, rows, caption)])
+    recommended = recommendation_headline(result, money(result.recommended_toll))
+    return [found[0], recommended, *found[1:], *backtest_headlines(result)]
 
 
 def _network(result: RobustResult, tables: dict[str, pd.DataFrame]) -> Section:
@@ -116,16 +70,11 @@ def _network(result: RobustResult, tables: dict[str, pd.DataFrame]) -> Section:
         "charts describe it as if it were the only tolled path; the backtest counts them all."
     )
     caption = "A path's limit is the robust toll that it would have alone."
-    blocks = [_table(result, tables["tolls"]), _table(result, tables["paths"], caption)]
+    blocks = [
+        money_table(tables["tolls"], result.toll),
+        money_table(tables["paths"], result.toll, caption),
+    ]
     return Section("Tolls by arc and path", [text, *blocks])
-
-
-def _table(result: RobustResult, rows: pd.DataFrame, caption: str = "") -> Table:
-    shares = ("usage", "regret", "share_of_history")
-    titles = {name: titled(name) for name in rows.columns}
-    amounts = str(_decimals(result.toll))
-    formats = {title: "1%" if name in shares else amounts for name, title in titles.items()}
-    return Table(rows.rename(columns=titles), formats, caption)
 
 
 def _curves(result: RobustResult, tables: dict[str, pd.DataFrame]) -> Section:

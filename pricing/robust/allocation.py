@@ -26,7 +26,7 @@ def allocate(
     paths = history.paths[history.useful]
     if not limits.any():
         return np.zeros(paths.shape[1])
-    plans = [_within_limits(paths, limits, prices)]
+    plans = [within_limits(paths, limits, prices)]
     if not published:
         usage = (history.savings[:, history.useful] * (1 + TIE) >= limits).mean(axis=0)
         targets = np.argsort(-limits * usage, kind="stable")[:MOST_TARGETS]
@@ -36,7 +36,7 @@ def allocate(
     return found[int(np.argmax(revenue >= revenue.max() * (1 - TIE)))]
 
 
-def _within_limits(paths: Bools, limits: Floats, prices: Sequence[float] | None) -> Floats | None:
+def within_limits(paths: Bools, limits: Floats, prices: Sequence[float] | None) -> Floats | None:
     """The largest sum of tolls that takes no path over its limit."""
     used = np.asarray(paths.any(axis=0))
     return _solve(used.astype(float), paths.astype(float), limits, used, prices)

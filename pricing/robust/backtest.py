@@ -2,17 +2,46 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
 from fleetsim import Estimate, Progress, Update
 from fleetsim.arrays import Bools, Floats
-from pricing.robust.history import TIE, History
-from pricing.robust.problem import RobustProblem
-from pricing.robust.rules import ROBUST, Rules
+from pricing.robust.history import TIE, Drivers
+from pricing.robust.rules import ROBUST
+from pricing.robust.settings import RobustSettings
 
 BATCHES = 20
 FEWEST_TO_SPLIT = 3
+
+Seen = TypeVar("Seen", bound=Drivers, covariant=True)
+Priced = TypeVar("Priced", bound=Drivers, contravariant=True)
+
+
+class Observed(Protocol[Seen]):
+    """A problem whose first `observations` rows set the tolls, and whose others are `held_out`."""
+
+    @property
+    def observations(self) -> int: ...
+
+    @property
+    def held_out(self) -> int: ...
+
+    def history(self, rows: slice | Bools) -> Seen: ...
+
+
+class RuleBook(Protocol[Priced]):
+    """The rules to be judged, as `Rules` has them for one trip."""
+
+    @property
+    def settings(self) -> RobustSettings: ...
+
+    def all(self, history: Priced, /) -> dict[str, Floats]: ...
+
+    def best_on_history(self, history: Priced, /) -> Floats: ...
+
+    def arc_prices(self, history: Priced, /) -> tuple[float, ...] | None: ...
 
 
 @dataclass(frozen=True)
@@ -45,9 +74,13 @@ class Backtest:
 
 
 def backtest(
-    problem: RobustProblem, rules: Rules, tolls: dict[str, Floats], seed: int, progress: Progress
+    problem: Observed[Seen],
+    rules: RuleBook[Seen],
+    tolls: dict[str, Floats],
+    seed: int,
+    progress: Progress,
 ) -> Backtest | None:
-    """Evaluator each rule's `tolls` on the held-out rows, or else by cross-validation."""
+    """Judge each rule's `tolls` on the held-out rows, or else by cross-validation."""
     if problem.held_out:
         judged = problem.history(slice(problem.observations, None))
         outcomes = {rule: _outcomes(judged, charged) for rule, charged in tolls.items()}
@@ -70,23 +103,27 @@ def _blocks(rows: int, folds: int, seed: int) -> Iterator[Bools]:
     return (fold == held for held in range(folds))
 
 
-def _outcomes(history: History, tolls: Floats) -> Floats:
-    """The toll paid in each observation, and whether a tolled path was taken."""
-    return np.array([history.payments(tolls), history.choices(tolls) >= 0])
+def _outcomes(history: Drivers, tolls: Floats) -> Floats:
+    """The toll paid in each observation, and the share of trips on a tolled path."""
+    return np.array([history.payments(tolls), history.usage(tolls)])
 
 
 def _scored(
-    judged: History, rules: Rules, tolls: dict[str, Floats], outcomes: dict[str, Floats], folds: int
+    judged: Drivers,
+    rules: RuleBook[Any],
+    tolls: dict[str, Floats],
+    outcomes: dict[str, Floats],
+    folds: int,
 ) -> Backtest:
     starts = [rules.best_on_history(judged), *tolls.values()]
     hindsight = (judged.improve(start, rules.arc_prices(judged)) for start in starts)
     best = judged.payments(max(hindsight, key=judged.revenue))
     scores = {
         rule: Score(
-            revenue=_batch_means(paid, least=0.0),
+            revenue=batch_means(paid, least=0.0),
             usage=float(used.mean()),
-            regret=_batch_means((best - paid) / (best.mean() or 1.0), least=0.0, most=1.0),
-            lead=_batch_means(paid - outcomes[ROBUST][0]),
+            regret=batch_means((best - paid) / (best.mean() or 1.0), least=0.0, most=1.0),
+            lead=batch_means(paid - outcomes[ROBUST][0]),
         )
         for rule, (paid, used) in outcomes.items()
     }
@@ -99,9 +136,11 @@ def _scored(
     return Backtest(len(best), folds, float(best.mean()), scores, trusted)
 
 
-def _batch_means(values: Floats, least: float = -np.inf, most: float = np.inf) -> Estimate:
+def batch_means(
+    values: Floats, least: float = -np.inf, most: float = np.inf, batches: int = BATCHES
+) -> Estimate:
     """An interval from runs of rows, which allows for traffic that is slow to change."""
-    batches = np.array_split(values, min(BATCHES, len(values)))
-    margin = Estimate.of([batch.mean() for batch in batches]).margin
+    runs = np.array_split(values, min(batches, len(values)))
+    margin = Estimate.of([run.mean() for run in runs]).margin
     mean, low, high = np.clip(values.mean() + np.array([0.0, -margin, margin]), least, most)
     return Estimate(float(mean), float(low), float(high))

@@ -31,12 +31,8 @@ class FriendlyFormula:
     def usage(self, tolls: Floats) -> Floats:
         if not self.moments.variance:
             return _certain_usage(self.moments, tolls)
-        deviation = self.moments.deviation
         above = np.clip(tolls, *self._responsive_tolls()) - self.moments.mean
-        reach = np.hypot(deviation, above)
-        # The chance of the farther point, in a form that keeps its digits however small it is.
-        rarer = (deviation / reach) * (deviation / (reach + np.abs(above))) / 2
-        return _within_support(self.moments, tolls, np.where(above > 0, rarer, 1 - rarer))
+        return _within_support(self.moments, tolls, two_point_usage(above, self.moments.deviation))
 
     def candidates(self, usage: float | None) -> Floats:
         mean, deviation = self.moments.mean, self.moments.deviation
@@ -94,6 +90,27 @@ class AdversarialFormula:
             odds = usage / (1 - usage) if usage < 1 else math.inf
             slacks = [deviation * math.sqrt(odds), headroom * odds]
         return _rising(mean - np.array([*slacks, mean]), self.moments)
+
+
+def two_point_usage(above: Floats, deviation: Floats | float) -> Floats:
+    """What user-friendly nature leaves at a toll this far `above` the mean saving."""
+    reach = np.hypot(deviation, above)
+    # The chance of the farther point, in a form that keeps its digits however small it is.
+    rarer = (deviation / reach) * (deviation / (reach + np.abs(above))) / 2
+    return np.where(above > 0, rarer, 1 - rarer)
+
+
+def usage_of_many(tolls: Floats, mean: Floats, kappa: Floats, adversarial: bool) -> Floats:
+    """The usage of many roads at once, each with moments of its own and no ceiling."""
+    variance = kappa * mean
+    is_certain = variance == 0
+    variance = np.where(is_certain, 1.0, variance)
+    if adversarial:
+        slack = np.maximum(mean - tolls, 0.0)
+        usage = slack**2 / (variance + slack**2)
+    else:
+        usage = two_point_usage(np.maximum(tolls, (mean + kappa) / 2) - mean, np.sqrt(variance))
+    return np.where(is_certain | (tolls <= 0), tolls <= mean * (1 + TIE), usage)
 
 
 def _rising(tolls: Floats, moments: Moments) -> Floats:

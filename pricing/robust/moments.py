@@ -32,18 +32,9 @@ class Moments:
     def of(cls, savings: Floats, settings: RobustSettings) -> "Moments":
         """Estimate from observed savings whatever `settings` does not give."""
         # A driver who would lose time pays no toll, just like one who saves none.
-        values = np.clip(savings, *settings.support)
-        least, mean = float(values.min()), float(values.mean())
-        low, high, kappa = least, least, 0.0
-        if np.ptp(values) > TIE * mean:
-            margin = mean_margin(values, settings.confidence)
-            # Student's limit fails on a handful of rows, or on a few savings among many zeros.
-            # The last term is the limit from Markov's inequality, which always holds.
-            low = max(mean - margin, least, mean * (1 - settings.confidence) / 2)
-            high = min(mean + margin, settings.support[1])
-            kappa = float(values.var(ddof=1)) / mean
-        kappa = kappa if settings.kappa is None else settings.kappa
-        return cls(*(settings.mean or (low, high)), kappa, *settings.support)
+        low, high, kappa = map(float, estimate(np.clip(savings, *settings.support), settings))
+        limits = settings.mean or (low, min(high, settings.support[1]))
+        return cls(*limits, kappa, *settings.support)
 
     @property
     def variance(self) -> float:
@@ -78,7 +69,23 @@ class Moments:
         return np.union1d(np.clip(grid, self.floor, self.ceiling), [self.mean])
 
 
-def mean_margin(values: Floats, confidence: float) -> float:
-    """Half the width of Student's interval for the mean."""
-    quantile = stdtrit(len(values) - 1, (1 + confidence) / 2)
-    return float(quantile * values.std(ddof=1) / math.sqrt(len(values)))
+def estimate(savings: Floats, settings: RobustSettings) -> tuple[Floats, Floats, Floats]:
+    """The limits of the mean, and kappa, from savings of 0 or more along the last axis."""
+    count, least, mean = savings.shape[-1], savings.min(axis=-1), savings.mean(axis=-1)
+    varies = savings.max(axis=-1) - least > TIE * mean
+    variance = varies * savings.var(axis=-1, ddof=min(1, count - 1))
+    margin = mean_margin(variance, max(count, 2), settings.confidence)
+    # Student's limit fails on a handful of rows, or on a few savings among many zeros.
+    # The last term is the limit from Markov's inequality, which always holds.
+    low = np.maximum(np.maximum(mean - margin, least), mean * (1 - settings.confidence) / 2)
+    kappa = variance / np.where(varies, mean, 1.0)
+    return (
+        np.where(varies, low, least),
+        np.where(varies, mean + margin, least),
+        kappa if settings.kappa is None else np.full_like(kappa, settings.kappa),
+    )
+
+
+def mean_margin(variance: Floats, count: int, confidence: float) -> Floats:
+    """Half the width of Student's interval for the mean of `count` observations."""
+    return np.asarray(stdtrit(count - 1, (1 + confidence) / 2) * np.sqrt(variance / count))

@@ -64,7 +64,7 @@ class RoadNetwork:
         return times
 
     def tolled_paths(self, origin: Hashable, destination: Hashable) -> tuple[Bools, Floats]:
-        """The sets of tolled arcs worth crossing, and their times by observation and path."""
+        """The sets of tolled arcs worth crossing, if any, and times by observation and path."""
         quickest: dict[frozenset[int], Floats] = {}
         arrivals = self._arrivals(self._node(origin), self._node(destination))
         for step, (crossed, time) in enumerate(arrivals):
@@ -76,14 +76,10 @@ class RoadNetwork:
                     f"'{destination}' (the limit is {MOST_PATHS}); toll fewer arcs, or join those "
                     "in a row into one"
                 )
-        if not quickest:
-            raise InputError(
-                f"no tolled arc ever shortens the trip from '{origin}' to '{destination}', so no "
-                "toll earns anything; choose other arcs or another pair"
-            )
         ordered = sorted(quickest, key=lambda crossed: (len(crossed), sorted(crossed)))
         paths = [[arc in crossed for arc in range(len(self._tolled))] for crossed in ordered]
-        return np.array(paths), np.column_stack([quickest[crossed] for crossed in ordered])
+        times = np.reshape([quickest[crossed] for crossed in ordered], (-1, len(self._times)))
+        return np.array(paths), np.ascontiguousarray(times.T)
 
     def _arrivals(self, start: int, end: int) -> Iterator[tuple[frozenset[int], Floats | None]]:
         """Search sequences of tolled arcs, joined by quickest free routes, depth first.

@@ -42,7 +42,7 @@ class RobustProblem:
         freeze(self, np.bool_, "paths")
         if self.paths.shape[1:] != (len(self.arcs),) or not self.paths.any(axis=1).all():
             raise InputError("paths needs a column for each tolled arc, and an arc in each row")
-        object.__setattr__(self, "free_times", _time_table(self.free_times, "free_times"))
+        object.__setattr__(self, "free_times", time_table(self.free_times, "free_times"))
         object.__setattr__(self, "toll_times", self._toll_table())
         if not 0 < self.value_of_time < LARGEST:
             raise InputError(
@@ -57,7 +57,7 @@ class RobustProblem:
 
     def _toll_table(self) -> Floats:
         shape = (len(self.free_times), len(self.paths))
-        table = _time_table(self.toll_times, "toll_times")
+        table = time_table(self.toll_times, "toll_times")
         if np.ndim(self.toll_times) and table.shape != shape:
             raise InputError(f"toll_times has shape {table.shape}; give one number, or {shape}")
         return frozen(np.broadcast_to(table, shape))
@@ -80,13 +80,18 @@ class RobustProblem:
         `tolled` maps the name of each tolled arc to its position. Without it the toll road is a
         new one that joins the two places directly and takes `toll_times`.
         """
-        graph = RoadNetwork(ends, _time_table(times, "times"), list((tolled or {}).values()))
+        graph = RoadNetwork(ends, time_table(times, "times"), list((tolled or {}).values()))
         free = graph.free_times(origin, destination)
         arcs, paths, own = (NEW_ROAD,), np.array([[True]]), np.asarray(toll_times)
         if tolled and own.any():
             raise InputError("tolled arcs take their times from the history; give no toll time")
         if tolled:
             paths, own = graph.tolled_paths(origin, destination)
+        if not paths.size:
+            raise InputError(
+                f"no tolled arc ever shortens the trip from '{origin}' to '{destination}', so no "
+                "toll earns anything; choose other arcs or another pair"
+            )
         return cls(
             free,
             toll_times=own,
@@ -115,7 +120,8 @@ class RobustProblem:
         return History(self.savings[rows], self.paths)
 
 
-def _time_table(values: ArrayLike, name: str) -> Floats:
+def time_table(values: ArrayLike, name: str) -> Floats:
+    """Checked travel times, with a row for each observation."""
     try:
         table = np.asarray(values, dtype=float)
     except (TypeError, ValueError):

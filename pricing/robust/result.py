@@ -1,5 +1,6 @@
 """A robust toll, what it rests on, and how it fared."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
@@ -13,6 +14,7 @@ from pricing.robust.backtest import Backtest
 from pricing.robust.curves import NatureCurves
 from pricing.robust.moments import Moments
 from pricing.robust.problem import RobustProblem
+from pricing.robust.recommendation import Recommendation, recommend
 from pricing.robust.rules import ROBUST
 from pricing.robust.settings import RobustSettings
 from pricing.status import Status
@@ -53,10 +55,30 @@ class RobustResult:
         """What the toll earns under nature's answer. The backtest says what it really earned."""
         return self.toll * self.usage
 
+    @property
+    def recommendation(self) -> Recommendation:
+        """The rule that the backtest favours, and how sure that is."""
+        return recommend(self.backtest, self.settings.usage)
+
+    @property
+    def recommended_tolls(self) -> Floats:
+        """Each arc's toll under the recommended rule."""
+        return self.rule_tolls[self.recommendation.rule]
+
+    @property
+    def recommended_toll(self) -> float:
+        """What the recommended rule charges in place of `toll`."""
+        return self._main_toll(self.recommendation.rule)
+
     def summary(self) -> dict[str, Any]:
         """The headline figures, as plain values."""
         return {
             "toll": self.toll,
+            "recommendation": {
+                **asdict(self.recommendation),
+                "toll": self.recommended_toll,
+                "tolls": dict(zip(self.problem.arcs, self.recommended_tolls.tolist(), strict=True)),
+            },
             "usage": self.usage,
             "revenue": self.revenue,
             "nature": self.settings.nature,
@@ -74,11 +96,13 @@ class RobustResult:
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The tolls, the curves and the backtest, by file name."""
-        tables = {"tolls": self._arc_table(), **self._curves}
+        rule = self.recommendation.rule
+        tables = {"tolls": arc_table(self.problem.arcs, self.rule_tolls, rule), **self._curves}
         if self.problem.paths.size > 1:
             tables["paths"] = self._path_table()
         if self.backtest:
-            tables["backtest"] = self._backtest_table(self.backtest)
+            tables["backtest"] = backtest_table(self.backtest, rule)
+            tables["backtest"].insert(1, "toll", list(map(self._main_toll, self.backtest.scores)))
         return {name: table.copy() for name, table in tables.items()}
 
     @cached_property
@@ -93,12 +117,6 @@ class RobustResult:
 
     def _main_toll(self, rule: str) -> float:
         return float(self.problem.paths[self.main_path] @ self.rule_tolls[rule])
-
-    def _arc_table(self) -> pd.DataFrame:
-        others = {
-            f"{rule}_toll": tolls for rule, tolls in self.rule_tolls.items() if rule != ROBUST
-        }
-        return pd.DataFrame({"arc": self.problem.arcs, "toll": self.tolls, **others})
 
     def _path_table(self) -> pd.DataFrame:
         history = self.problem.history(slice(self.problem.observations))
@@ -115,12 +133,20 @@ class RobustResult:
         )
         return table.dropna().sort_values("share_of_history", ascending=False, ignore_index=True)
 
-    def _backtest_table(self, backtest: Backtest) -> pd.DataFrame:
-        rows = []
-        for rule, score in backtest.scores.items():
-            row: dict[str, Any] = {"rule": rule, "toll": self._main_toll(rule)}
-            row["usage"] = score.usage
-            for name in ("revenue", "regret", "lead"):
-                row |= getattr(score, name).columns(name)
-            rows.append(row | {"trusted": rule == backtest.trusted})
-        return pd.DataFrame(rows)
+
+def arc_table(arcs: Sequence[str], rule_tolls: dict[str, Floats], recommended: str) -> pd.DataFrame:
+    """Each arc's robust toll, its tolls under the other rules, and the one recommended."""
+    named = {**rule_tolls, "recommended": rule_tolls[recommended]}
+    others = {f"{rule}_toll": tolls for rule, tolls in named.items() if rule != ROBUST}
+    return pd.DataFrame({"arc": arcs, "toll": rule_tolls[ROBUST], **others})
+
+
+def backtest_table(backtest: Backtest, recommended: str) -> pd.DataFrame:
+    """A row for each rule."""
+    rows = []
+    for rule, score in backtest.scores.items():
+        row: dict[str, Any] = {"rule": rule, "usage": score.usage}
+        for name in ("revenue", "regret", "lead"):
+            row |= getattr(score, name).columns(name)
+        rows.append(row | {"trusted": rule == backtest.trusted, "recommended": rule == recommended})
+    return pd.DataFrame(rows)

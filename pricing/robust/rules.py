@@ -41,12 +41,11 @@ class Rules:
 
     def best_on_history(self, history: History) -> Floats:
         """The tolls that would have earned most. With several arcs, the best found."""
-        limits = [_best_alone(savings) for savings in _useful_savings(history)]
-        return history.improve(self.share(history, np.array(limits)), self.arc_prices(history))
+        return history.improve(self.share(history, best_limits(history)), self.arc_prices(history))
 
     def mean(self, history: History) -> Floats:
         """Charge what the road saves on average."""
-        return self.share(history, np.maximum(_useful_savings(history), 0.0).mean(axis=1))
+        return self.share(history, mean_limits(history))
 
     def share(self, history: History, limits: Floats) -> Floats:
         """Arc tolls from path limits."""
@@ -63,6 +62,16 @@ class Rules:
         if self.settings.prices is None:
             return None
         return (*(() if _is_one_road(history) else (0.0,)), *self.settings.prices)
+
+
+def best_limits(history: History) -> Floats:
+    """The toll that would have earned most on each useful path alone."""
+    return np.array([_best_alone(savings) for savings in _useful_savings(history)])
+
+
+def mean_limits(history: History) -> Floats:
+    """What each useful path saves on average."""
+    return np.asarray(np.maximum(_useful_savings(history), 0.0).mean(axis=1))
 
 
 def _is_one_road(history: History) -> bool:

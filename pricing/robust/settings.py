@@ -57,11 +57,7 @@ class RobustSettings:
             raise InputError(f"folds is {self.folds}; give 2, 3 and so on, or 0 for no backtest")
         self._check_limits()
         if self.prices is not None:
-            object.__setattr__(self, "prices", tuple(sorted(set(map(float, self.prices)))))
-            if not 0 < len(self.prices) <= MOST_PRICES or not all(
-                0 <= price < LARGEST for price in self.prices
-            ):
-                raise InputError(f"give a list of 1 to {MOST_PRICES:,} prices, each 0 or more")
+            object.__setattr__(self, "prices", price_list(self.prices))
 
     def _check_limits(self) -> None:
         floor, ceiling = self.support
@@ -78,3 +74,11 @@ class RobustSettings:
                 f"the mean is {low:g} to {high:g}; give the lower limit first, above 0, and keep "
                 f"both within the support, {floor:g} to {ceiling:g}"
             )
+
+
+def price_list(prices: Sequence[float]) -> tuple[float, ...]:
+    """The allowed tolls, checked and rising."""
+    rising = tuple(sorted(set(map(float, prices))))
+    if not 0 < len(rising) <= MOST_PRICES or not all(0 <= price < LARGEST for price in rising):
+        raise InputError(f"give a list of 1 to {MOST_PRICES:,} prices, each 0 or more")
+    return rising

@@ -41,10 +41,7 @@ def load_robust(
     if not 0 <= toll_time < np.inf:
         raise InputError(f"the toll road's time is {toll_time:g}; give 0 or more")
     notes: list[str] = []
-    files = [Observations.read(history, options, notes.append)]
-    if test is not None:
-        # A sheet that is named belongs to the history's workbook.
-        files.append(Observations.read(test, replace(options, sheet=None), notes.append))
+    files = read_files(history, test, options, notes.append)
     if graph is None:
         if origin is not None or destination is not None or tolled:
             raise InputError("an origin, a destination and tolled arcs need a graph; give --graph")
@@ -65,6 +62,22 @@ def load_robust(
         for note in dict.fromkeys(notes):
             notify(note)
     return replace(problem, value_of_time=value_of_time)
+
+
+def read_files(
+    history: Source, test: Source | None, options: ReadOptions, notify: Notify
+) -> list[Observations]:
+    """The history, and then any test observations."""
+    files = [Observations.read(history, options, notify)]
+    if test is not None:
+        # A sheet that is named belongs to the history's workbook.
+        files.append(Observations.read(test, replace(options, sheet=None), notify))
+    return files
+
+
+def arc_times(files: Sequence[Observations], arcs: ArcList) -> tuple[Floats, int]:
+    """Each arc's times in all the files, and how many rows are test rows."""
+    return _stacked([file.times(arcs.columns(file)) for file in files])
 
 
 def _from_routes(
@@ -105,7 +118,7 @@ def _from_graph(
     tolled: Sequence[str],
     toll_time: float,
 ) -> RobustProblem:
-    times, held_out = _stacked([file.times(arcs.columns(file)) for file in files])
+    times, held_out = arc_times(files, arcs)
     origin, destination = map(arcs.place, trip)
     return RobustProblem.from_graph(
         arcs.ends,

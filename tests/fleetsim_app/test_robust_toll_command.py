@@ -23,6 +23,8 @@ def test_json_is_one_object_and_the_folder_has_every_table(cli, history):
     report = Path("out/report.html").read_text(encoding="utf-8")
     assert "Which rule to trust" in report
     assert "500.00 or more" in report
+    assert summary["recommendation"]["evidence"] == "too short"
+    assert "too few rows to tell the rules apart" in report
 
 
 def test_a_range_of_prices_gives_round_tolls(cli, history):
@@ -34,6 +36,7 @@ def test_a_generated_history_is_priced_and_judged(cli):
     assert cli("generate", "robust", "--held-out", 200, "--out", "made").returncode == 0
     run = cli("robust-toll", "made/history.csv", "--test", "made/test.csv")
     assert "Backtest on 200 held-out observations" in run.stdout
+    assert "Recommended" in run.stdout
     assert Path("runs/robust-toll-1/report.html").is_file()
 
 
@@ -49,6 +52,19 @@ def test_a_network_gets_a_toll_for_each_arc_and_names_stay_text(cli):
     assert "<b>west" not in Path("out/report.html").read_text(encoding="utf-8")
 
 
+def test_pairs_share_a_bridge(cli):
+    Path("arcs.csv").write_text("origin,destination,tolled\nA,B,yes\nA,B,no\nB,C,no\nA,C,no\n")
+    Path("times.csv").write_text("1,11,1,6\n" * 3)
+    Path("pairs.csv").write_text("origin,destination,volume\nA,B,10\nA,C,30\n")
+    run = cli(
+        "robust-toll", "times.csv", "--graph", "arcs.csv", "--pairs", "pairs.csv", "--out", "out"
+    )
+    # All 40 pay 4, which beats 10 paying 10.
+    assert "4.00 optimal in the model" in " ".join(run.stdout.split())
+    assert pd.read_csv("out/pairs.csv")["revenue"].tolist() == pytest.approx([4, 4])
+    assert pd.read_csv("out/tolls.csv")["trips"].tolist() == pytest.approx([40])
+
+
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
@@ -59,6 +75,8 @@ def test_a_network_gets_a_toll_for_each_arc_and_names_stay_text(cli):
         (["--usage", "80"], "share"),
         (["--method", "mip"], "closed-form"),
         (["--toll-time", "100"], "never quicker"),
+        (["--pairs", "pairs.csv"], "give --graph"),
+        (["--pairs", "pairs.csv", "--graph", "arcs.csv", "--origin", "A"], "drop --origin"),
         (["--test", "absent.csv"], "no such file"),
     ],
 )

@@ -1,0 +1,1 @@
+"""Robust tolls for several pairs of places that share tolled arcs."""

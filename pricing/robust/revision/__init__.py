@@ -1,0 +1,1 @@
+"""A toll that is revised as its usage is observed, within caps."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import islice
 
 import numpy as np
@@ -16,6 +17,7 @@ from pricing.robust.backtest import Backtest
 from pricing.robust.closed_form import AdversarialFormula, FriendlyFormula
 from pricing.robust.moments import Moments
 from pricing.robust.nature import METHODS, best_toll
+from pricing.robust.paths import RoadNetwork
 from pricing.robust.settings import NATURES
 from scenarios.robust import generate_robust
 from scenarios.robust.generator import DISTRIBUTIONS
@@ -115,40 +117,74 @@ def _best_revenue(samples: Floats) -> Floats:
     return np.asarray((falling * np.arange(1, samples.shape[1] + 1)).max(axis=1) / samples.shape[1])
 
 
-def chicago_trips(rows: int, tolled: int = 0, seed: int = 0) -> Iterator[RobustProblem]:
-    """Distinct random pairs, each with training rows of its own, and the test rows held out."""
-    ends = np.loadtxt(DATA / "chicago-graph.csv", delimiter=";", dtype=int)
+@cache
+def chicago_data() -> tuple[list[tuple[int, int]], Floats, Floats]:
+    """The arcs' ends, and their times in the training rows and in the test rows."""
+    ends = np.loadtxt(DATA / "chicago-graph.csv", delimiter=";", dtype=int).tolist()
     train, test = (
         np.loadtxt(DATA / f"chicago-{part}-weekends.csv", delimiter=",")
         for part in ("train", "test")
     )
-    nodes = int(ends.max()) + 1
+    return ends, train, test
+
+
+def chicago_trips(rows: int, tolled: int = 0, seed: int = 0) -> Iterator[RobustProblem]:
+    """Distinct random pairs, each with training rows of its own, and the test rows held out."""
+    ends, train, test = chicago_data()
+    nodes, everything = int(np.max(ends)) + 1, np.vstack([train, test])
+    untolled = RoadNetwork(ends, everything, [])
     pairs, draws = np.random.default_rng(seed).spawn(2)
     for pair in pairs.permutation(nodes**2).tolist():
-        times = np.vstack([train[draws.choice(len(train), rows, replace=False)], test])
+        drawn = np.r_[draws.choice(len(train), rows, replace=False), len(train) : len(everything)]
         owned = {str(arc): arc for arc in draws.choice(len(ends), tolled, replace=False).tolist()}
         try:
+            free = untolled.free_times(*divmod(pair, nodes))[drawn]
+            if not tolled:
+                yield RobustProblem(free, held_out=len(test))
+                continue
             problem = RobustProblem.from_graph(
-                ends.tolist(), times, *divmod(pair, nodes), tolled=owned, held_out=len(test)
+                ends, everything[drawn], *divmod(pair, nodes), tolled=owned, held_out=len(test)
             )
         except InputError:
             # Not every pair is connected, or has a use for the tolled arcs.
             continue
-        if not tolled or problem.history(slice(rows)).useful.size > 1:
+        if problem.history(slice(rows)).useful.size > 1:
             yield problem
 
 
 def chicago() -> None:
     """Section 6.5: a new toll road between each of 200 pairs."""
-    table = {}
+    table, advice = {}, {}
     for rows in (10, 50, 570):
         problems = list(islice(chicago_trips(rows), PAIRS))
-        table[f"{rows} rows"] = _regrets([robust_toll(problem) for problem in problems])
+        results = [robust_toll(problem) for problem in problems]
+        table[f"{rows} rows"], advice[f"{rows} rows"] = _regrets(results), _followed(results)
         for unit, value_of_time in (("minutes", 1), ("seconds", 60)):
             scaled = (replace(problem, value_of_time=value_of_time) for problem in problems)
             results = [robust_toll(problem, settings=RobustSettings(kappa=1)) for problem in scaled]
             table[f"{rows} rows, kappa 1 in {unit}"] = _regrets(results)
     show("Table 6: regret in percent", pd.DataFrame(table).T)
+    show("Following the recommendation: regret in percent", pd.DataFrame(advice))
+
+
+def _followed(results: Sequence[RobustResult]) -> dict[str, float]:
+    """The recommendation comes from the training rows alone, and the test rows judge it."""
+    advice = [
+        robust_toll(RobustProblem(result.problem.free_times[: result.problem.observations]))
+        for result in results
+    ]
+    regret = _regret_table(results)
+    followed = pd.Series([regret.loc[at, r.recommendation.rule] for at, r in enumerate(advice)])
+    excess = followed - regret[regret.mean().idxmin()]
+    evidence = pd.Series([result.recommendation.evidence for result in advice])
+    tails = regret.assign(recommended=followed).quantile(0.95)
+    return {
+        "recommended": followed.mean(),
+        "above the better rule": excess.mean(),
+        "its standard error": excess.sem(),
+        **{f"95th percentile, {rule}": tail for rule, tail in tails.items()},
+        **{f"share {word}": share for word, share in evidence.value_counts(normalize=True).items()},
+    }
 
 
 def networks() -> None:
@@ -168,9 +204,13 @@ def networks() -> None:
     show("Several tolled arcs: regret in percent", pd.DataFrame(table).T)
 
 
-def _regrets(results: Sequence[RobustResult]) -> dict[str, float]:
+def _regret_table(results: Sequence[RobustResult]) -> pd.DataFrame:
     rows = [{k: s.regret.mean for k, s in _backtest(result).scores.items()} for result in results]
-    regret = 100 * pd.DataFrame(rows)
+    return 100 * pd.DataFrame(rows)
+
+
+def _regrets(results: Sequence[RobustResult]) -> dict[str, float]:
+    regret = _regret_table(results)
     ratio = np.array([result.toll / _hindsight_toll(result.problem) for result in results])
     return {
         **{str(rule): mean for rule, mean in regret.mean().items()},

@@ -1,5 +1,6 @@
 """The simulator: scenarios, prices, random loads, the event engine and Monte Carlo evaluation."""
 
+from fleetsim.by_period import ByPeriod
 from fleetsim.demand import Curve
 from fleetsim.engine import Stepper, simulate
 from fleetsim.errors import DecisionError, FleetsimError, InputError, SolverError
@@ -22,6 +23,7 @@ from fleetsim.simulation import Simulation
 from fleetsim.statistics import Estimate
 
 __all__ = [
+    "ByPeriod",
     "Comparison",
     "CompiledPolicy",
     "Curve",

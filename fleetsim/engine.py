@@ -211,7 +211,7 @@ class Stepper:
         if scenario.repeats or pickup < self._end:
             if isinstance(prices, SpotPrices):
                 rates = prices.quote(self._position(period))
-                means = scenario.loads[period] * scenario.lanes.response(rates)[0][0]
+                means = scenario.loads[period] * scenario.terms.at(period).response(rates)[0][0]
             if self._given is None:
                 draw_period(means, self._key, elapsed, loads)
             else:

@@ -52,7 +52,8 @@ def refusals(scenario: Scenario, now: int, refused: Ints) -> list[Event]:
 
 
 def deadheads(scenario: Scenario, now: int, taken: Ints) -> list[Event]:
-    miles, costs = scenario.lane_deadhead, taken * scenario.deadhead_costs
+    miles = scenario.lane_deadhead
+    costs = taken * scenario.terms.at(now % scenario.periods).deadhead_costs
     return [
         event._replace(destination=event.origin, miles=float(miles[event.lane]), periods=0)
         for event in _on_lanes(scenario, now, "deadhead", taken * (miles > 0), 0 * costs, costs)
@@ -61,11 +62,12 @@ def deadheads(scenario: Scenario, now: int, taken: Ints) -> list[Event]:
 
 def loaded_trips(scenario: Scenario, now: int, taken: Ints, rates: Floats) -> list[Event]:
     miles = scenario.lanes.miles * taken
-    money = miles * rates, miles * scenario.running_costs
+    money = miles * rates, miles * scenario.terms.at(now % scenario.periods).running_costs
     return _on_lanes(scenario, now, "depart_loaded", taken, *money)
 
 
 def empty_trips(scenario: Scenario, now: int, empties: Ints) -> list[Event]:
+    costs = scenario.empty_cost_in(now)
     return [
         Event(
             now,
@@ -76,7 +78,7 @@ def empty_trips(scenario: Scenario, now: int, empties: Ints) -> list[Event]:
             int(empties[origin, destination]),
             float(scenario.empty_miles[origin, destination]),
             int(scenario.empty_periods[origin, destination]),
-            cost=float(empties[origin, destination] * scenario.empty_cost[origin, destination]),
+            cost=float(empties[origin, destination] * costs[origin, destination]),
         )
         for origin, destination in np.argwhere(empties).tolist()
     ]

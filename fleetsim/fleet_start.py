@@ -66,7 +66,8 @@ def _worth(scenario: Scenario, volume: Floats, earnings: Floats) -> Floats:
 
     lanes, size, used = scenario.lanes, len(scenario.locations), volume > 0
     margin = earnings[used] / volume[used]
-    empty_cost = scenario.empty_cost / margin.max()
+    # A boundless fleet can wait for the period in which a move is cheapest.
+    empty_cost = scenario.empty_costs.min(axis=0) / margin.max()
     tails, heads = lanes.origin[used], lanes.destination[used]
     costs, limits = -margin / margin.max(), volume[used] / volume.max()
     while True:

@@ -186,14 +186,26 @@ class Lanes(PickledByFields):
 
 
 class LaneError(InputError):
-    """One lane's value is out of range. File readers turn `lane` and `field` into a cell."""
+    """One lane's value is out of range. File readers turn `lane` and `field` into a cell.
 
-    def __init__(self, lane: int, field: str, remedy: str) -> None:
-        super().__init__(f"the {field} of the lane at index {lane} is not valid; {remedy}")
-        self.args = (lane, field, remedy)
+    `period` counts from 0, and is None unless the value holds only in that one.
+    """
+
+    def __init__(self, lane: int, field: str, remedy: str, period: int | None = None) -> None:
+        when = "" if period is None else f" in period {period + 1}"
+        super().__init__(f"the {field} of the lane at index {lane}{when} is not valid; {remedy}")
+        self.args = (lane, field, remedy, period)
         self.lane = lane
         self.field = field
         self.remedy = remedy
+        self.period = period
+
+    def among(self, lanes: int) -> "LaneError":
+        """The same fault, where the index ran over each period's lanes in turn."""
+        if self.period is not None:
+            return self
+        period, lane = divmod(self.lane, lanes)
+        return LaneError(lane, self.field, self.remedy, period)
 
 
 def is_cost_or_blank(costs: Floats) -> Bools:

@@ -52,7 +52,17 @@ class State:
     @property
     def margins(self) -> Floats:
         """What a load earns now on each lane, after the cost of its miles, deadhead included."""
-        return self.scenario.margins(self.rates[0])
+        return self.scenario.terms.at(self.period).margins(self.rates[0])
+
+    @property
+    def haul_values(self) -> Floats:
+        """What hauling a load now adds over refusing it: its margin, and the refusal cost."""
+        return self.margins + self.scenario.refusal_costs
+
+    @property
+    def empty_cost(self) -> Floats:
+        """By origin and destination, what an empty move costs now; infinite where there is none."""
+        return self.scenario.empty_cost_in(self.period)
 
     @property
     def known_loads(self) -> Ints:

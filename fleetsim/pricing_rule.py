@@ -12,6 +12,7 @@ from fleetsim.display import brief
 from fleetsim.errors import InputError
 from fleetsim.prices import Prices
 from fleetsim.scenario import Scenario
+from fleetsim.terms import in_period
 
 
 @brief
@@ -90,10 +91,14 @@ class SpotPrices(Prices):
     def limits(self, scenario: Scenario) -> tuple[Floats, Floats]:
         """By lane, the least and the most that is quoted. A usual rate is always allowed.
 
-        It can lie beyond the lane's own limits, as a locked one may.
+        It can lie beyond the lane's own limits, as a locked one may. Limits that vary by period
+        have a row for each.
         """
-        low, high = scenario.lanes.limits
-        return np.minimum(low, self.rates.min(axis=0)), np.maximum(high, self.rates.max(axis=0))
+        low, high = scenario.terms.allowed
+        return (
+            np.minimum(low, self.rates if low.ndim > 1 else self.rates.min(axis=0)),
+            np.maximum(high, self.rates if high.ndim > 1 else self.rates.max(axis=0)),
+        )
 
     def quote(self, position: Position) -> Floats:
         """The rule's rates, each moved to the nearest that is allowed."""
@@ -109,7 +114,8 @@ class SpotPrices(Prices):
             raise InputError(f"{rule} gave rates of shape {rates.shape}; give shape ({lanes},)")
         for lane in np.flatnonzero(np.isnan(rates))[:1].tolist():
             raise InputError(f"{rule} gave nan on {scenario.lane_label(lane)}; give a number")
-        return np.asarray(np.clip(rates, *self.limits(scenario)))
+        low, high = (in_period(limit, position.period) for limit in self.limits(scenario))
+        return np.asarray(np.clip(rates, low, high))
 
 
 def as_prices(scenario: Scenario, prices: Prices | PricingRule) -> Prices:

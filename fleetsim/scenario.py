@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse.csgraph import connected_components
 
 from fleetsim.arrays import Floats, Ints, PickledByFields, apportion, frozen
+from fleetsim.by_period import ByPeriod
 from fleetsim.display import brief
 from fleetsim.errors import InputError
 from fleetsim.fields import LARGEST
@@ -26,6 +27,7 @@ from fleetsim.network import (
     is_cost_or_blank,
     is_trip_or_blank,
 )
+from fleetsim.terms import Terms, folded
 
 MAX_LOCATIONS = 2_000
 MAX_VEHICLES = 10_000_000
@@ -71,7 +73,11 @@ class Scenario(PickledByFields):
     `loads[period, lane]` is the mean number of loads at today's rate. `empty_miles[from, to]` is
     infinite where there is no such move. Periods count from 0 in arrays, and from 1 in files.
     `empty_travel_periods` and `empty_trip_costs`, by the same indices, give a move its own time and
-    cost. NaN leaves them to its miles.
+    cost. NaN leaves them to its miles. The costs may also be by period first.
+
+    `cost_per_mile` is one number, or one for each period. A move costs what it does in the period
+    that it starts in. `by_period` gives lanes other demand curves, limits or trip costs in some
+    periods. `terms` has the outcome of both, by period and lane.
 
     Loads are known `notice` periods before their pickup. Each one on offer that is not hauled costs
     `refusal_cost`, unless its lane has its own. `elasticity_range` is the least and the most that
@@ -86,7 +92,7 @@ class Scenario(PickledByFields):
     lanes: Lanes
     loads: Floats
     empty_miles: Floats
-    cost_per_mile: float
+    cost_per_mile: float | Floats
     miles_per_period: float | None = None
     repeats: bool = False
     unit: Literal["mile", "km"] = "mile"
@@ -100,6 +106,7 @@ class Scenario(PickledByFields):
     history: History | None = added(None)  # noqa: RUF009
     empty_travel_periods: Floats = added(np.nan)  # noqa: RUF009
     empty_trip_costs: Floats = added(np.nan)  # noqa: RUF009
+    by_period: ByPeriod | None = added(None)  # noqa: RUF009
 
     def __post_init__(self) -> None:
         size = len(self.locations)
@@ -112,12 +119,13 @@ class Scenario(PickledByFields):
         empty_miles[self.locations.kind[:, None] != self.locations.kind] = np.inf
         object.__setattr__(self, "loads", loads)
         object.__setattr__(self, "empty_miles", frozen(empty_miles))
-        for name in ("cost_per_mile", "miles_per_period", "period_hours"):
+        for name in ("miles_per_period", "period_hours"):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, float(getattr(self, name)))
         self._check()
         self._settle_terms()
         self._settle_empty_moves()
+        self._settle_periods()
 
     @classmethod
     def from_frames(
@@ -131,7 +139,7 @@ class Scenario(PickledByFields):
         """A scenario from tables that name their places, with the columns of a scenario folder.
 
         `settings` are the keys of `scenario.toml`, such as `cost_per_mile`. Without `periods`, the
-        last period in `volumes` is the last of all.
+        periods are those of a list of costs, or else run to the last in `volumes`.
         """
         # Tables are read in a package that builds on this one, so it is found only when needed.
         build = resolve_name("scenarios.folder.frames:from_frames")
@@ -179,16 +187,54 @@ class Scenario(PickledByFields):
         return frozen(_own_or(self.empty_travel_periods, by_miles), np.int64)
 
     @cached_property
-    def empty_cost(self) -> Floats:
-        """What each empty move costs; infinite where there is none."""
-        possible = np.isfinite(self.empty_miles)
-        cost = np.where(possible, self.empty_miles, 0.0) * self.cost_per_mile
+    def mile_costs(self) -> Floats:
+        """By period, what a mile costs."""
+        return frozen(np.broadcast_to(self.cost_per_mile, self.periods))
+
+    @cached_property
+    def terms(self) -> Terms:
+        """The lanes' demand curves and costs, by period where they vary."""
+        cells = self.by_period.cells(self.lanes, self.periods) if self.by_period else self.lanes
+        per_mile = np.atleast_1d(self.cost_per_mile)
+        return Terms.of(cells, per_mile, self.lane_deadhead, self.refusal_costs)
+
+    @cached_property
+    def empty_costs(self) -> Floats:
+        """`empty_cost_in` each period in turn, or in only one if all are alike."""
+        possible, per_mile = np.isfinite(self.empty_miles), np.atleast_1d(self.cost_per_mile)
+        cost = np.where(possible, self.empty_miles, 0.0) * per_mile[:, None, None]
         return frozen(np.where(possible, _own_or(self.empty_trip_costs, cost), np.inf))
+
+    def empty_cost_in(self, period: int) -> Floats:
+        """What each empty move costs if it starts in this period; infinite where there is none."""
+        return np.asarray(self.empty_costs[period % len(self.empty_costs)])
+
+    def cost_of_empties(self, period: Ints | int, origin: Ints, destination: Ints) -> Floats:
+        """What each of these empty moves costs, given the period that it starts in."""
+        return np.asarray(self.empty_costs[period % len(self.empty_costs), origin, destination])
+
+    @cached_property
+    def empty_cost(self) -> Floats:
+        """What each empty move costs in the average period."""
+        return frozen(self.empty_costs.mean(axis=0))
 
     @cached_property
     def running_costs(self) -> Floats:
-        """By lane, what a loaded mile costs."""
-        return frozen(_own_or(self.lanes.trip_cost / self.lanes.miles, self.cost_per_mile))
+        """By lane, what a loaded mile costs for the average load."""
+        return self.lane_means(self.terms.running_costs)
+
+    @cached_property
+    def todays_rates(self) -> Floats:
+        """By lane, today's rate for the average load."""
+        return self.lane_means(self.terms.rate)
+
+    def lane_means(self, values: Floats) -> Floats:
+        """By lane, the average over today's loads of one of the `terms`."""
+        if values.ndim == 1:
+            return values
+        # Averaging only the departures from the first period leaves a steady lane exactly as it is.
+        departures = np.average(values - values[0], axis=0, weights=self.loads + 1e-12)
+        return frozen(values[0] + departures)
 
     @cached_property
     def lane_deadhead(self) -> Floats:
@@ -202,8 +248,8 @@ class Scenario(PickledByFields):
 
     @cached_property
     def deadhead_costs(self) -> Floats:
-        """By lane, what that distance costs."""
-        return frozen(self.lane_deadhead * self.cost_per_mile)
+        """By lane, what that distance costs for the average load."""
+        return self.lane_means(self.terms.deadhead_costs)
 
     @cached_property
     def refusal_costs(self) -> Floats:
@@ -229,30 +275,47 @@ class Scenario(PickledByFields):
 
     def mean_loads(self, rates: Floats) -> Floats:
         """The mean number of loads by period and lane, at rates by period and lane."""
-        return self.loads * self.lanes.response(rates)[0]
+        return self.loads * self.terms.response(rates)[0]
 
     def margins(self, rates: Floats) -> Floats:
-        """What one load earns at these rates, after the cost of its miles, deadhead included."""
-        return self.lanes.miles * (rates - self.running_costs) - self.deadhead_costs
+        """What one load earns at rates by period and lane, after its miles and its deadhead."""
+        return self.terms.margins(rates)
 
     def haul_values(self, rates: Floats) -> Floats:
         """What hauling a load adds over refusing it: its margin, and the refusal cost avoided."""
-        return self.margins(rates) + self.refusal_costs
+        return self.terms.haul_values(rates)
 
     def rates_earning(self, margins: Floats | float) -> Floats:
         """The rates at which each lane's load earns these margins: the inverse of `margins`."""
-        return np.asarray(self.running_costs + (margins + self.deadhead_costs) / self.lanes.miles)
+        return self.terms.rates_earning(margins)
 
     def with_elasticity(
         self, elasticity: ArrayLike | None = None, *, scale: float = 1.0
     ) -> "Scenario":
         """The same carrier, with customers who answer otherwise to price.
 
-        Give an `elasticity` for all lanes or for each, or a `scale` for those that they have.
-        Today's rates bring the same loads as before.
+        Give an `elasticity` for all lanes or for each, which then holds in every period, or a
+        `scale` for those that they have. Today's rates bring the same loads as before.
         """
         given = self.lanes.elasticity if elasticity is None else np.asarray(elasticity, dtype=float)
-        return replace(self, lanes=self.lanes.with_elasticity(scale * given))
+        lanes, by_period = self.lanes.with_elasticity(scale * given), self.by_period
+        if by_period:
+            each = scale * (self.terms.elasticity if elasticity is None else given)
+            each = np.broadcast_to(each, self.loads.shape)
+            by_period = by_period.with_elasticity(self.lanes, lanes, each)
+        return replace(self, lanes=lanes, by_period=by_period)
+
+    def over(self, periods: Ints) -> "Scenario":
+        """A horizon that ends, made of these periods of the scenario in this order."""
+        own = self.empty_trip_costs
+        return replace(
+            self,
+            loads=self.loads[periods],
+            cost_per_mile=self.mile_costs[periods],
+            by_period=self.by_period and self.by_period.over(periods),
+            empty_trip_costs=own[periods] if own.ndim > 2 else own,
+            repeats=False,
+        )
 
     def with_fleet(self, vehicles: int) -> "Scenario":
         """The same carrier with this many vehicles, which start in the same proportions."""
@@ -293,6 +356,27 @@ class Scenario(PickledByFields):
         )
         return f"{sizes}, {self.periods:,} periods{' that repeat' * self.repeats}"
 
+    def _settle_periods(self) -> None:
+        """Check what varies by period. What turns out not to is held as if it never had."""
+        costs = np.asarray(self.cost_per_mile, dtype=float)
+        if costs.shape not in ((), (self.periods,)):
+            raise InputError(
+                f"cost_per_mile has {costs.size:,} values; give one number, or one for each of the "
+                f"{self.periods:,} periods"
+            )
+        for cost in costs[~((costs >= 0) & (costs < math.inf))][:1]:
+            raise InputError(f"cost_per_mile is {cost}; give 0 or more")
+        first = float(costs.flat[0])
+        object.__setattr__(self, "cost_per_mile", frozen(costs) if np.ptp(costs) else first)
+        if not isinstance(self.by_period, ByPeriod | None):
+            raise InputError("give by_period as a fleetsim.ByPeriod, such as ByPeriod(rate=rates)")
+        if self.by_period and self.by_period.given:
+            self.by_period.check(*self.loads.shape)
+            # Working out the terms checks every period's.
+            _ = self.terms
+        else:
+            object.__setattr__(self, "by_period", None)
+
     def _settle_terms(self) -> None:
         """Check the notice, the refusal cost and the range, and hold each in its plain type."""
         if not (isinstance(self.notice, Real) and self.notice in range(MAX_NOTICE + 1)):
@@ -306,16 +390,22 @@ class Scenario(PickledByFields):
 
     def _settle_empty_moves(self) -> None:
         """Check the moves' own times and costs. A wait, or a move that cannot be made, has none."""
-        for name, is_valid, remedy in (
-            ("empty_travel_periods", is_trip_or_blank, TRIP_REMEDY),
-            ("empty_trip_costs", is_cost_or_blank, "give 0 or more"),
+        shape = self.empty_miles.shape
+        for name, shapes, is_valid, remedy in (
+            ("empty_travel_periods", [shape], is_trip_or_blank, TRIP_REMEDY),
+            (
+                "empty_trip_costs",
+                [shape, (self.periods, *shape)],
+                is_cost_or_blank,
+                "give 0 or more",
+            ),
         ):
             own = np.asarray(getattr(self, name), dtype=float)
             if np.isnan(own).all():
                 own = np.array(np.nan)
-            elif own.shape == self.empty_miles.shape:
-                is_move = np.isfinite(self.empty_miles) & ~np.eye(len(own), dtype=bool)
-                own = np.where(is_move, own, np.nan)
+            elif own.shape in shapes:
+                is_move = np.isfinite(self.empty_miles) & ~np.eye(shape[0], dtype=bool)
+                own = folded(np.where(is_move, own, np.nan).reshape(-1, *shape))
             else:
                 raise InputError(f"give {name} as a row and a column per location")
             if not is_valid(own).all():
@@ -335,8 +425,6 @@ class Scenario(PickledByFields):
             raise InputError(f"give loads between 0 and {MAX_LOADS:,.0f} a period")
         if not (self.empty_miles >= 0).all():
             raise InputError("give empty_miles of 0 or more, or infinity for no such move")
-        if not 0 <= self.cost_per_mile < math.inf:
-            raise InputError(f"cost_per_mile is {self.cost_per_mile}; give 0 or more")
         if self.fleet > MAX_VEHICLES:
             raise InputError(f"the fleet is over the limit; give at most {MAX_VEHICLES:,} vehicles")
         if self.miles_per_period is not None:

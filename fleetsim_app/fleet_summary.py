@@ -5,16 +5,18 @@ from pathlib import Path
 
 import numpy as np
 
-from fleetsim import Estimate, Scenario
+from fleetsim import Estimate, Prices, Scenario
+from fleetsim.prices import block_starts, price_blocks
 from fleetsim_app.console import say, say_table
 from fleetsim_app.history_summary import say_history
 from fleetsim_app.reports import hedge_wording
 from fleetsim_app.reports.bound_wording import headroom, share_reached
 from fleetsim_app.reports.fleet_cash import share_hauled
 from fleetsim_app.reports.spot_wording import spot_lines
-from fleetsim_app.reports.wording import cycle, period, span
+from fleetsim_app.reports.wording import block_changes, cycle, period, span
 from fleetsim_app.settling_notices import run_notices
 from pricing import Explanation, FleetResult
+from pricing.explanation.blocks import rates_by_block
 from scenarios.tables.names import counted
 
 _LANES_SHOWN = 5
@@ -40,9 +42,18 @@ def describe(scenario: Scenario) -> str:
 
 def limit_notices(scenario: Scenario) -> list[str]:
     """Why new rates may earn less than today's, if today's are not allowed."""
-    (low, high), today = scenario.lanes.limits, scenario.lanes.rate
-    if outside := int(((today < low) | (today > high)).sum()):
+    (low, high), today = scenario.terms.limits, Prices.today(scenario).rates
+    if outside := int(((today < low) | (today > high)).any(axis=0).sum()):
         return [f"Today's rates break the limits on {counted(outside, 'lane')}; new ones cannot."]
+    return []
+
+
+def block_notices(result: FleetResult) -> list[str]:
+    """Why new rates may earn less than today's, if today's vary where the new ones may not."""
+    today, blocks = Prices.today(result.scenario).rates, price_blocks(result.scenario, result.vary)
+    if uneven := int((today != today[block_starts(blocks)][blocks]).any(axis=0).sum()):
+        lanes = counted(uneven, "lane")
+        return [f"On {lanes}, today's rates differ between periods that --vary gives one rate."]
     return []
 
 
@@ -50,8 +61,8 @@ def lock_notices(result: FleetResult) -> list[str]:
     """How many rates were not the search's to set."""
     if not result.locked:
         return []
-    today = result.scenario.lanes.rate
-    moved = sum(not np.isclose(rate, today[lane]) for lane, rate in result.locked.items())
+    today = Prices.today(result.scenario).rates
+    moved = sum(not np.allclose(rate, today[:, lane]) for lane, rate in result.locked.items())
     away = f", {moved:,} of them away from today's rate, which counts in the gain" * bool(moved)
     return [f"Locked: {counted(len(result.locked), 'lane')}{away}."]
 
@@ -130,6 +141,7 @@ def _say_gain(explanation: Explanation) -> None:
     notices += [
         *hedge_wording.hedge_notices(result),
         *limit_notices(scenario),
+        *block_notices(result),
         *lock_notices(result),
     ]
     for notice in filter(None, notices):
@@ -158,13 +170,16 @@ def _growth(gain: Estimate, baseline: Estimate) -> str:
 
 def _say_largest_changes(explanation: Explanation) -> None:
     scenario, new = explanation.result.scenario, explanation.lanes["proposed"].to_numpy()
-    lanes = scenario.lanes
-    weight = np.abs(new - lanes.rate) * lanes.miles * scenario.loads.sum(axis=0)
+    today = explanation.lanes["today"].to_numpy()
+    weight = np.abs(new - today) * scenario.lanes.miles * scenario.loads.sum(axis=0)
     rows = [
-        (scenario.lane_label(lane), f"{lanes.rate[lane]:.2f}", f"{new[lane]:.2f}")
+        (scenario.lane_label(lane), f"{today[lane]:.2f}", f"{new[lane]:.2f}")
         for lane in np.argsort(-weight, kind="stable")[:_LANES_SHOWN].tolist()
         if weight[lane] > 0
     ]
+    if blocks := rates_by_block(explanation):
+        say()
+        say(block_changes(blocks))
     if rows:
         say()
         say_table(rows, (f"Largest changes, per {scenario.unit}", "Today", "New"))

@@ -81,7 +81,7 @@ def trial_for_run(
         workers=workers,
         progress=progress,
     )
-    if around == "today" and (finished.prices.rates != scenario.lanes.rate).any():
+    if around == "today" and (finished.prices.rates != scenario.terms.rate).any():
         notes.append(
             "The test is round today's rates, so it puts off the run's new ones. --around run "
             "tests round those instead."

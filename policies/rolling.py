@@ -36,13 +36,14 @@ class RollingPolicy:
         window = self.window or usual_window(scenario)
         if not scenario.repeats:
             window = min(window, scenario.periods - state.period)
-        network = SpaceTime(scenario, window)
+        network = SpaceTime(scenario, window, first=state.period)
         ahead = (state.period + np.arange(window)) % scenario.periods
         rates = state.prices.rates[ahead]
-        forecast = scenario.loads[ahead] * scenario.lanes.response(rates)[0]
+        forecast = scenario.loads[ahead] * scenario.terms.at(ahead).response(rates)[0]
         known = state.known_loads[:window]
         forecast[: len(known)], rates[: len(known)] = known, state.rates[: len(known)]
-        offers = Offers.of(scenario, np.rint(_PARTS * forecast).astype(np.int64), rates)
+        parts = np.rint(_PARTS * forecast).astype(np.int64)
+        offers = Offers.of(scenario, parts, rates, state.period)
         plan = network.dispatch(
             offers, _PARTS * np.vstack([state.vehicles, state.inbound]), _DIGITS
         )

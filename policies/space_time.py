@@ -32,10 +32,11 @@ class Offers(NamedTuple):
     refusals: float
 
     @classmethod
-    def of(cls, scenario: Scenario, loads: Ints, rates: Floats) -> "Offers":
-        """From loads and their rates by period and lane."""
+    def of(cls, scenario: Scenario, loads: Ints, rates: Floats, first: int = 0) -> "Offers":
+        """From loads and their rates by period and lane, from the scenario's period `first` on."""
         period, lane = np.nonzero(loads)
-        number, worth = loads[period, lane], scenario.haul_values(rates)[period, lane]
+        terms = scenario.terms.at((first + np.arange(len(rates))) % scenario.periods)
+        number, worth = loads[period, lane], terms.haul_values(rates)[period, lane]
         return cls(period, lane, number, worth, float(number @ scenario.refusal_costs[lane]))
 
 
@@ -50,14 +51,17 @@ class SpaceTime:
     """A scenario's empty moves and waits over `periods`, ready for any loads.
 
     `end_values[k, location]` is what a vehicle is worth there `k + 1` periods after the last one.
-    Without it a vehicle is worth nothing at the end.
+    Without it a vehicle is worth nothing at the end. The plan starts in the scenario's period
+    `first`.
     """
 
-    def __init__(self, scenario: Scenario, periods: int, end_values: Floats | None = None) -> None:
+    def __init__(
+        self, scenario: Scenario, periods: int, end_values: Floats | None = None, first: int = 0
+    ) -> None:
         self.scenario, self.periods, self._end_values = scenario, periods, end_values
         self.size = len(scenario.locations)
         self.sink = periods * self.size
-        origin, destination = np.nonzero(np.isfinite(scenario.empty_cost))
+        origin, destination = np.nonzero(np.isfinite(scenario.empty_miles))
         if periods * len(origin) > MAX_ARCS:
             raise InputError(
                 f"a plan for {self.size:,} locations over {periods:,} periods is too large; use "
@@ -68,7 +72,7 @@ class SpaceTime:
         period, pair = np.nonzero(useful)
         self.moves = np.stack([period, origin[pair], destination[pair]])
         """The period, origin and destination of each empty move or wait."""
-        cost = scenario.empty_cost[origin, destination][pair]
+        cost = scenario.cost_of_empties(first + period, origin[pair], destination[pair])
         self._empties = self._arcs(
             self.moves, arrival[useful], np.full(len(pair), UNLIMITED), -cost
         )

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from fleetsim.errors import InputError, require_choice
 from fleetsim.evaluation import report_keys
 from fleetsim.policy import Policy
-from fleetsim.prices import Prices, Vary, settled_vary
+from fleetsim.prices import Prices, Vary, block_limits, price_blocks, settled_vary
 from fleetsim.progress import Progress, silent
 from fleetsim.scenario import Scenario
 from fleetsim.workers import worker_count
@@ -18,7 +18,7 @@ from policies.names import ready_policy
 from policies.period.solvers import Solver, period_solver
 from pricing.deterministic.optimizer import price_known_loads
 from pricing.deterministic.primal_dual import KingTopalogluSettings
-from pricing.fleet_request import Request, held_in_blocks
+from pricing.fleet_request import Request, checked_start
 from pricing.fleet_result import FleetResult
 from pricing.locks import checked_locks, with_locks
 from pricing.spot.optimizer import with_spot_rates
@@ -104,7 +104,7 @@ def optimize(
     policy: Policy | str | None = None,
     solver: Solver = "compiled",
     start: Prices | None = None,
-    locked: Mapping[Any, float] | None = None,
+    locked: Mapping[Any, Any] | None = None,
     hedge: HedgeChoice = "scenario",
     spot: bool = False,
     seed: int = 0,
@@ -116,9 +116,13 @@ def optimize(
 ) -> FleetResult:
     """Find a rate for every lane and a dispatch policy to suit, and measure what they earn.
 
-    `vary` is "period", "lane", or a number of periods for which each rate holds. By default it is
-    "period", or "lane" if the scenario repeats. `settings` are the method's own. `replications`
-    is the number of paths reported on, by default from 100 to 2,000 according to their cost.
+    `vary` says which periods share a rate. It is "period", "lane", a number of periods for which
+    each rate holds, "weekend", blocks of periods from 1 as in "1-5,6-7", or a label for each
+    period. By default it is "period". If the scenario repeats it is "lane", or the blocks in which
+    today's rates and the limits hold, where those vary.
+
+    `settings` are the method's own. `replications` is the number of paths reported on, by default
+    from 100 to 2,000 according to their cost.
 
     Given a `policy` or its name, the rates are found for it and it stays as it is. The baseline is
     then today's rates under that same policy. `solver` solves each period's flow problem, in
@@ -126,7 +130,8 @@ def optimize(
     given.
 
     `locked` holds some lanes at given rates, and the rest are priced around them. Its keys are
-    lanes' indices, or their rows of `Scenario.lane_table`, such as `("Dallas", "Denver")`.
+    lanes' indices, or their rows of `Scenario.lane_table`, such as `("Dallas", "Denver")`. Each
+    value is a rate, or one for each period.
 
     `hedge` is the least and the most that the elasticities may be, as multiples of the scenario's.
     The rates then gain most on average while losing nowhere in that range. By default it is the
@@ -153,6 +158,7 @@ def optimize(
     vary = settled_vary(scenario, vary)
     locks = checked_locks(locked, scenario)
     allowed = with_locks(scenario, locks)
+    block_limits(allowed, price_blocks(scenario, vary))
     run = partial(with_spot_rates, chosen.run) if spot else chosen.run
     result = run(
         Request(
@@ -162,7 +168,7 @@ def optimize(
             settings=settings,
             policy=None if policy is None else on_solver(policy, solver),
             solver=solver,
-            start=None if start is None else held_in_blocks(start, allowed, vary),
+            start=None if start is None else checked_start(start, allowed, vary),
             hedge=range_to_hedge(method, hedge, scenario),
             seed=seed,
             replications=replications,

@@ -4,17 +4,14 @@ from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 
-import numpy as np
-
 from fleetsim.engine import simulate
 from fleetsim.errors import InputError
 from fleetsim.fingerprint import fingerprint
 from fleetsim.policy import Policy
-from fleetsim.prices import Prices, Vary, block_starts, price_blocks
+from fleetsim.prices import Prices, Vary, held_in_blocks
 from fleetsim.pricing_rule import require_fixed
 from fleetsim.progress import Progress
 from fleetsim.scenario import Scenario
-from policies.bounds.fluid import block_sums
 from policies.period.solvers import Solver
 from pricing.locks import Locks
 from pricing.running.checkpoint import Checkpoint
@@ -72,15 +69,10 @@ def choices_used(
     return [(name, value) for name, value in chosen.items() if value is not None]
 
 
-def held_in_blocks(prices: Prices, scenario: Scenario, vary: Vary) -> Prices:
+def checked_start(prices: Prices, scenario: Scenario, vary: Vary) -> Prices:
     """These prices within the limits, and averaged over the loads of periods that share a rate."""
     require_fixed(prices, "the start of a search")
     if not isinstance(prices, Prices):
         raise InputError("give the start as Prices, such as Prices.today(scenario)")
     prices.check(scenario)
-    blocks, weights = price_blocks(scenario, vary), scenario.loads + 1e-12
-    first = prices.rates[block_starts(blocks)]
-    # Averaging only the departures from the first rate leaves a steady one exactly as it is.
-    above = block_sums(weights * (prices.rates - first[blocks]), blocks)
-    held = np.maximum(0.0, first + above / block_sums(weights, blocks))
-    return Prices(held[blocks]).within_limits(scenario)
+    return held_in_blocks(prices, scenario, vary)

@@ -13,7 +13,7 @@ from fleetsim.prices import Prices, Vary
 from fleetsim.scenario import Scenario
 from fleetsim.statistics import Estimate
 from policies.period.solvers import Solver
-from pricing.locks import Locks
+from pricing.locks import Locks, locks_table
 from pricing.spot.outcome import Spot
 from pricing.status import Status
 from pricing.stochastic.hedging.outcome import Hedge
@@ -117,8 +117,7 @@ class FleetResult:
         """The tables that a run folder holds, by file name."""
         tables = {"prices": self.prices.table(self.scenario), "trace": self.trace}
         if self.locked:
-            lanes = self.scenario.lane_table().iloc[list(self.locked)].reset_index(drop=True)
-            tables["locked"] = lanes.assign(rate=list(self.locked.values()))
+            tables["locked"] = locks_table(self.scenario, self.locked)
         return tables if self.plan is None else tables | {"plan": self.plan}
 
     def summary(self) -> dict[str, Any]:

@@ -13,7 +13,9 @@ def fitted_example(*, workers: int | None = None, progress: Progress = silent) -
     """It has notice, deadhead, an inferred refusal cost, and a history to be held to."""
     truth = committed_example()
     history = hauled_history(truth, progress=progress)
-    fitted = fit(history, cost_per_mile=truth.cost_per_mile, workers=workers, progress=progress)
+    fitted = fit(
+        history, cost_per_mile=float(truth.cost_per_mile), workers=workers, progress=progress
+    )
     return replace(
         fitted.scenario,
         description="The cities are real. The carrier and its half year of loads are made up.",

@@ -6,6 +6,7 @@ import pandas as pd
 from fleetsim import Curve, InputError, Prices, Scenario
 from fleetsim.arrays import Floats, Ints
 from fleetsim.demand import responses
+from fleetsim.terms import Terms
 from scenarios.tables.options import MAX_ROWS
 
 FIRST_DAY = np.datetime64("2025-01-06T00:00:00")
@@ -27,19 +28,25 @@ def make_history(
     With `quotes` there is a row for each quote, and a column `won` drawn from the lane's curve.
     `prices` take the place of today's rates.
     """
-    random, lanes = np.random.default_rng(seed), scenario.lanes
-    win_rate = np.where(lanes.curve == Curve.LOGIT, lanes.shape, WIN_RATE) if quotes else 1.0
+    random = np.random.default_rng(seed)
     prices = prices or Prices.today(scenario)
     # A price decides whether a quote is won, not whether it is asked for.
-    means = scenario.loads / win_rate if quotes else scenario.mean_loads(prices.rates)
+    means = (
+        scenario.loads / _win_rates(scenario.terms) if quotes else scenario.mean_loads(prices.rates)
+    )
     period, lane = _arrivals(means, periods_in(days, scenario, means), random)
     rates = prices.rates[period % scenario.periods, lane]
     history, premium = priced_rows(scenario, period, lane, rates, random)
     if quotes:
-        curves = lanes.curve[lane], lanes.elasticity[lane], lanes.shape[lane]
-        chance = np.asarray(win_rate)[lane] * responses(*curves, premium[None, :])[0, 0]
+        terms = scenario.terms.of_loads(period % scenario.periods, lane)
+        curves = terms.curve, terms.elasticity, terms.shape
+        chance = _win_rates(terms) * responses(*curves, premium[None, :])[0, 0]
         history["won"] = random.random(len(lane)) < chance
     return in_order(history)
+
+
+def _win_rates(terms: Terms) -> Floats:
+    return np.where(terms.curve == Curve.LOGIT, terms.shape, WIN_RATE)
 
 
 def period_length(scenario: Scenario) -> float:
@@ -62,7 +69,8 @@ def priced_rows(
     lanes, seconds = scenario.lanes, period_length(scenario)
     times = FIRST_DAY + ((period + random.random(len(lane))) * seconds).astype("m8[s]")
     premium = 1 + PRICE_SPREAD * random.standard_normal(len(lane)).clip(-4, 4)
-    premium *= rates / lanes.rate[lane]
+    today = scenario.terms.of_loads(period % scenario.periods, lane).rate
+    premium *= rates / today
     miles = lanes.miles[lane] * (1 + MILES_SPREAD * random.standard_normal(len(lane)).clip(-4, 4))
     names = np.array(scenario.locations.names, dtype=object)
     rows = pd.DataFrame(
@@ -71,7 +79,7 @@ def priced_rows(
             "origin": names[lanes.origin[lane]],
             "destination": names[lanes.destination[lane]],
             "km" if scenario.unit == "km" else "miles": miles.round(2),
-            "revenue": (miles * lanes.rate[lane] * premium).round(2),
+            "revenue": (miles * today * premium).round(2),
         }
     )
     if scenario.locations.equipment:

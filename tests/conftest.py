@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from hypothesis import settings
 
-from fleetsim import Lanes, Locations, Scenario
+from fleetsim import ByPeriod, Lanes, Locations, Scenario
 from fleetsim_app.cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -132,6 +132,36 @@ def with_terms():
             locations=replace(scenario.locations, deadhead=deadhead),
             lanes=replace(scenario.lanes, refusal_cost=own),
             refusal_cost=rng.uniform(0, 800),
+        )
+
+    return build
+
+
+@pytest.fixture(scope="session")
+def varying():
+    """Gives a scenario random costs, demand curves and limits in some of its periods."""
+
+    def build(scenario, seed, limits=True):
+        rng, shape = np.random.default_rng([seed, 2]), scenario.loads.shape
+
+        def some(values):
+            return np.where(rng.random(np.shape(values)) < 0.5, values, np.nan)
+
+        rate = scenario.lanes.rate * rng.uniform(0.88, 1.12, shape)
+        by_period = ByPeriod(
+            rate=some(rate),
+            elasticity=some(rng.uniform(1.5, 4, shape)),
+            curve=some(rng.integers(0, 4, shape)),
+            min_rate=some(0.8 * rate) if limits else np.nan,
+            max_rate=some(1.2 * rate) if limits else np.nan,
+            trip_cost=some(scenario.lanes.miles * rng.uniform(0, 1.5, shape)),
+        )
+        moves = (scenario.periods, *scenario.empty_miles.shape)
+        return replace(
+            scenario,
+            by_period=by_period,
+            cost_per_mile=scenario.cost_per_mile * rng.uniform(0.3, 1.7, scenario.periods),
+            empty_trip_costs=some(rng.uniform(0, 600, moves)),
         )
 
     return build

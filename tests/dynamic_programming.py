@@ -22,20 +22,21 @@ def best_profit(scenario, prices=None):
     earns, and within about 0.01% of the best.
     """
     assert not scenario.notice, "the recursion does not carry known loads"
-    decisions = cache(lambda position: _decisions(scenario, position))
+    decisions = cache(lambda position, row: _decisions(scenario, position, row))
     places = np.repeat(np.arange(len(scenario.locations)), scenario.locations.vehicles)
     start = tuple((0, place) for place in places.tolist())
     positions, unseen = {start}, [start]
     while unseen:
-        new = {after for _, after in decisions(unseen.pop())} - positions
+        new = {after for _, after in decisions(unseen.pop(), 0)} - positions
         positions |= new
         unseen += new
 
     def cycle_before(values):
         for period in reversed(range(scenario.periods)):
-            limits = scenario.lanes.limits if prices is None else [prices.rates[period]] * 2
+            terms, row = scenario.terms.at(period), period % len(scenario.empty_costs)
+            limits = terms.limits if prices is None else [prices.rates[period]] * 2
             values = {
-                at: _best_offer(scenario, period, _by_loads(decisions(at), values), *limits)
+                at: _best_offer(scenario, period, _by_loads(decisions(at, row), values), *limits)
                 for at in positions
             }
         return values
@@ -53,7 +54,7 @@ def best_profit(scenario, prices=None):
     raise AssertionError("no steady state: let a vehicle reach every place from every other")
 
 
-def _decisions(scenario, position):
+def _decisions(scenario, position, period):
     """The least cost of empty moves for each count of loads by lane and next position.
 
     A position is each vehicle's periods until it is free, and where it will be.
@@ -62,7 +63,7 @@ def _decisions(scenario, position):
     for wait, at in position:
         empties = [
             (-1, cost, (int(scenario.empty_periods[at, to]) - 1, to))
-            for to, cost in enumerate(scenario.empty_cost[at])
+            for to, cost in enumerate(scenario.empty_cost_in(period)[at])
             if np.isfinite(cost)
         ]
         loaded = [
@@ -90,7 +91,7 @@ def _best_offer(scenario, period, worth, low, high):
     """The expected profit from this period on, at the best rates between `low` and `high`."""
     count, is_fixed = len(scenario.lanes), np.array_equal(low, high)
     # Today's rate is tried too, since a curve may have its kink there.
-    today, best = np.clip(scenario.lanes.rate, low, high), -np.inf
+    today, best = np.clip(scenario.terms.at(period).rate, low, high), -np.inf
     shares = np.linspace(0, 1, RATES)[:, None]
     rates = low[None] if is_fixed else np.vstack([low + (high - low) * shares**2, today])
     for _ in range(1 if is_fixed else ZOOMS):
@@ -106,9 +107,9 @@ def _best_offer(scenario, period, worth, low, high):
 
 def _expected_profits(scenario, period, worth, rates):
     """For every combination of these rates, with an axis for each lane."""
-    count = len(scenario.lanes)
-    means = scenario.loads[period] * scenario.lanes.response(rates)[0]
-    gains, chances = scenario.haul_values(rates), []
+    count, terms = len(scenario.lanes), scenario.terms.at(period)
+    means = scenario.loads[period] * terms.response(rates)[0]
+    gains, chances = terms.haul_values(rates), []
     # The axes are each lane's rate, then each lane's loads.
     earned = worth
     for lane, outcomes in enumerate(worth.shape):

@@ -35,7 +35,8 @@ def _period(scenario, prices, policy, period, fleet):
         rates = prices.quote(
             Position(scenario, prices, period, supply[0], supply[1:], [], [], None)
         )
-    means = scenario.loads[period] * lanes.response(rates)[0][0]
+    terms = scenario.terms.at(period)
+    means = scenario.loads[period] * terms.response(rates)[0][0]
     # More loads than vehicles are as good as just as many.
     odds = [
         np.diff(pdtr(np.arange(most), mean), prepend=0.0, append=1.0)
@@ -52,7 +53,7 @@ def _period(scenario, prices, policy, period, fleet):
         np.subtract.at(after[0], lanes.origin, moves.loads)
         np.add.at(after, (scenario.lane_periods - 1, lanes.destination), moves.loads)
         np.add.at(after, (scenario.empty_periods - 1, np.arange(size)), empties)
-        costs = (scenario.empty_cost * empties).sum()
-        earned += chance * (scenario.haul_values(rates) @ moves.loads - costs)
+        costs = (scenario.empty_cost_in(period) * empties).sum()
+        earned += chance * (terms.haul_values(rates) @ moves.loads - costs)
         later[tuple(after.ravel())] += chance
     return earned, later

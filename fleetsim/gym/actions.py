@@ -47,19 +47,17 @@ class Actions:
         """The loads that gain most by the action's values, and then its empty moves."""
         scenario, lanes, parts = state.scenario, state.scenario.lanes, self._split(action)
         worth = self.load_value * parts["worth"]
-        gains = (
-            scenario.haul_values(state.rates[0]) + worth[lanes.destination] - worth[lanes.origin]
-        )
+        gains = state.haul_values + worth[lanes.destination] - worth[lanes.origin]
         gains -= self._period_value * parts["time_charge"] * scenario.lane_periods
         taken = best_loads_first(state, gains)
         released = np.maximum(-parts["moves"], 0) * vehicles_left(state, taken)
         called = np.maximum(parts["moves"], 0) * self._most_called
-        return Decision(taken, _cheapest_first(scenario, _whole(released), _whole(called)))
+        return Decision(taken, _cheapest_first(state.empty_cost, _whole(released), _whole(called)))
 
     def rates(self, action: ArrayLike, position: Position) -> Floats:
         """By lane, a rate between the usual one and the furthest that is allowed."""
         change, usual = self._split(action)["rates"], position.usual_rates
-        low, high = position.scenario.lanes.limits
+        low, high = position.scenario.terms.at(position.period).limits
         reach = self._rate_range * usual
         room = np.clip(np.where(change < 0, usual - low, high - usual), 0, reach)
         return np.asarray(usual + change * room)
@@ -78,13 +76,11 @@ class Actions:
         return {name: numbers[part] for name, part in self.parts.items()}
 
 
-def _cheapest_first(scenario: Scenario, released: Ints, called: Ints) -> Ints:
+def _cheapest_first(costs: Floats, released: Ints, called: Ints) -> Ints:
     """Empty moves that answer the calls with released vehicles. Those that nobody calls wait."""
-    empties = np.zeros(scenario.empty_cost.shape, dtype=np.int64)
-    origins, destinations = np.nonzero(
-        np.outer(released, called) * np.isfinite(scenario.empty_cost)
-    )
-    for pair in np.argsort(scenario.empty_cost[origins, destinations], kind="stable"):
+    empties = np.zeros(costs.shape, dtype=np.int64)
+    origins, destinations = np.nonzero(np.outer(released, called) * np.isfinite(costs))
+    for pair in np.argsort(costs[origins, destinations], kind="stable"):
         origin, destination = origins[pair], destinations[pair]
         empties[origin, destination] = sent = min(released[origin], called[destination])
         released[origin] -= sent

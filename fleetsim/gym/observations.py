@@ -29,7 +29,7 @@ class Observer:
         self._known_periods = scenario.notice + dispatches
         self._usual_vehicles = max(1.0, scenario.fleet / locations)
         self._usual_loads = np.maximum(1.0, means.max(axis=0))
-        self._usual_rates = scenario.lanes.rate
+        self._usual_rates = scenario.todays_rates
         outbound = outbound_loads(scenario, prices)
         self._forecasts = _squashed(outbound, np.maximum(1.0, outbound.mean(axis=0)))
         rates_vary = sets_rates or rule_of(prices) or (prices.rates != prices.rates[0]).any()

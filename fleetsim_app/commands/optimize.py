@@ -14,9 +14,10 @@ def optimize(
     vary: Annotated[
         str | None,
         typer.Option(
-            metavar="period|lane|N",
-            help="A rate for each period, for each lane, or for each N periods.",
-            show_default="period, or lane if the scenario repeats",
+            metavar="HOW",
+            help="Which periods share a rate: period (none), lane (all), weekend (weekdays, and "
+            "weekends), a number N (each N in turn), or blocks as in 1-5,6-7 or 2-6,7+1.",
+            show_default="period, or as today's rates vary if the scenario repeats",
         ),
     ] = None,
     method: Annotated[

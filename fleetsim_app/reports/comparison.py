@@ -58,16 +58,16 @@ def _headlines(run: ComparisonRun) -> list[Headline]:
 
 
 def _notices(run: ComparisonRun) -> list[str]:
-    scenario, lanes = run.scenario, run.scenario.lanes
+    scenario, terms = run.scenario, run.scenario.terms
     changed = {
         word: prices.rates
         for word, prices in run.prices.items()
-        if rule_of(prices) or not np.allclose(prices.rates, lanes.rate, rtol=_SAME_RATE)
+        if rule_of(prices) or not np.allclose(prices.rates, terms.rate, rtol=_SAME_RATE)
     }
     notices = [elasticity_notice(scenario)] if changed else []
     notices += unsettled_notices(scenario, run.comparison.results)
     for word, rates in changed.items():
-        outside = (rates < lanes.min_rate * (1 - 1e-6)) | (rates > lanes.max_rate * (1 + 1e-6))
+        outside = (rates < terms.min_rate * (1 - 1e-6)) | (rates > terms.max_rate * (1 + 1e-6))
         if count := int(outside.any(axis=0).sum()):
             first = scenario.lane_label(int(outside.any(axis=0).argmax()))
             more = f" and {count - 1:,} more" if count > 1 else ""
@@ -112,7 +112,7 @@ def _rates(run: ComparisonRun) -> Section:
     rivals = [word for word in rates if word != "today"]
     rivals = rivals if len(rivals) > 1 else list(rates)
     gaps = np.ptp([run.prices[word].rates for word in rivals], axis=0)
-    differs = (gaps > _SAME_RATE * scenario.lanes.rate).any(axis=0)
+    differs = (gaps > _SAME_RATE * scenario.terms.rate).any(axis=0)
     stake = (gaps * scenario.loads).sum(axis=0) * scenario.lanes.miles
     order = np.argsort(-stake, kind="stable")
     ends = scenario.lane_table().rename(columns=str.capitalize)

@@ -14,6 +14,7 @@ from fleetsim_app.reports.hedge_wording import hedge_notices
 from fleetsim_app.reports.maps import maps
 from fleetsim_app.reports.wording import (
     amount,
+    block_changes,
     decimals,
     distance,
     elasticity_notice,
@@ -24,9 +25,11 @@ from fleetsim_app.reports.wording import (
 )
 from fleetsim_app.settling_notices import run_notices
 from pricing import Explanation, FleetResult
+from pricing.explanation.blocks import rates_by_block
 from pricing.explanation.reasons import UNCHANGED
 from scenarios.tables.names import counted
 
+_MOST_BLOCKS = 3
 _MOST_ROWS = 20_000
 _PAGE_ROWS = 10
 _THIN_HISTORY = 5
@@ -139,12 +142,16 @@ def _fit_notices(result: FleetResult) -> list[str]:
 def _lanes(explanation: Explanation) -> Section:
     result, lanes = explanation.result, explanation.lanes
     scenario, rates = result.scenario, result.prices.rates
+    blocks = rates_by_block(explanation)
+    by_block = {block.name: block.proposed for block in blocks if len(blocks) <= _MOST_BLOCKS}
+    lanes = lanes.assign(**by_block)
     headers = {
         "origin": "Origin",
         "destination": "Destination",
         "equipment": "Equipment",
         "lane": "Lane",
         "today": "Today",
+        **{name: f"Proposed, {name}" for name in by_block},
         "proposed": "Proposed",
         "change": "Change",
         "break_even": "Break-even",
@@ -169,7 +176,9 @@ def _lanes(explanation: Explanation) -> Section:
         text += " The running cost includes the deadhead to the load."
     if scenario.refusal_costs.any():
         text += " Break-even and margin leave out the cost of refusing a load."
-    if not (rates == rates[0]).all():
+    if blocks:
+        text += f" {block_changes(blocks)} Rates that name no block are averages."
+    elif not (rates == rates[0]).all():
         text += " Rates vary by period: these are averages, and the rate sheet has each period."
     caption = f"Loads are those hauled {span(scenario)}; margin is their revenue less running cost."
     if "History" in rows:

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from fleetsim import Scenario
+from fleetsim import Prices, Scenario
+from fleetsim.prices import held_in_blocks
 from fleetsim_app.reports.wording import amount, mean_elasticity, span
 from pricing import Explanation, FleetResult, Hedge
 from pricing.fleet import METHODS
@@ -37,8 +38,9 @@ def hedge_notices(result: FleetResult) -> list[str]:
     scenario, hedge = result.scenario, result.hedge
     if hedge is None:
         return _unhedged_notices(result)
-    low, high = with_locks(scenario, result.locked).lanes.limits
-    is_today_allowed = np.array_equal(np.clip(scenario.lanes.rate, low, high), scenario.lanes.rate)
+    today = Prices.today(scenario)
+    allowed = held_in_blocks(today, with_locks(scenario, result.locked), result.vary)
+    is_today_allowed = np.array_equal(allowed.rates, today.rates)
     notices, worst = [], hedge.worst_gain
     if result.kept_today:
         within = range_words(scenario, hedge.low, hedge.high)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fleetsim_app.reports import wording
+from fleetsim_app.reports.rate_sheet import period_factors
 from fleetsim_app.reports.workbook import MAX_ROWS, Tab, write_workbook
 from pricing import TrialResult
 from scenarios.tables.names import counted
@@ -31,9 +32,14 @@ def write_trial_sheet(result: TrialResult, path: Path) -> None:
         "Loads a week today": (table["weekly_loads"], _RATE),
     }
     rows = pd.DataFrame({header: cells for header, (cells, _) in columns.items()})
+    factors = period_factors(result.design.prices.rates, table["rate"].to_numpy())
+    rows = rows.join(factors)
     busiest = rows.iloc[np.argsort(-table["weekly_loads"].to_numpy(), kind="stable")[:MAX_ROWS]]
     formats = {header: style for header, (_, style) in columns.items()}
+    formats |= dict.fromkeys(factors.columns, "0.000")
     notes = _notes(result)
+    if not factors.empty:
+        notes["Period factors"] = "A period's rate is the shaded rate times its factor."
     about = pd.DataFrame({"Item": list(notes), "Meaning": list(notes.values())})
     tabs = [Tab("Rates", busiest, formats, [to_charge], frozen=2), Tab("About", about, prose=True)]
     if (towns := result.design.markets) is not None:

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 
 from fleetsim import Estimate, Scenario
 from pricing import FleetResult
+from pricing.explanation.blocks import BlockRates
 from scenarios.tables.names import counted
 
 _PERIODS = {1.0: "hour", 24.0: "day"}
@@ -72,6 +73,12 @@ def leading_gain(result: FleetResult) -> tuple[Estimate, str]:
     return result.gain, ""
 
 
+def block_changes(blocks: list[BlockRates]) -> str:
+    """How far rates move in each block of periods."""
+    changes = ", ".join(f"{block.name} {percent(block.change, '+')}" for block in blocks)
+    return f"Average change in rates: {changes}."
+
+
 def distance(scenario: Scenario) -> str:
     """The plural of the scenario's unit."""
     return "km" if scenario.unit == "km" else "miles"
@@ -79,14 +86,15 @@ def distance(scenario: Scenario) -> str:
 
 def mean_elasticity(scenario: Scenario) -> float:
     """That of the average load."""
-    return float(np.average(scenario.lanes.elasticity, weights=scenario.loads.sum(axis=0) + 1e-12))
+    by_lane = scenario.lane_means(scenario.terms.elasticity)
+    return float(np.average(by_lane, weights=scenario.loads.sum(axis=0) + 1e-12))
 
 
 def elasticity_notice(scenario: Scenario) -> str:
     """What any gain from a change of rates rests on."""
     lanes, loads = scenario.lanes, scenario.loads.sum(axis=0) + 1e-12
     mean = mean_elasticity(scenario)
-    typical = f"{mean:.2g}%" if np.ptp(lanes.elasticity) < 0.05 else f"about {mean:.2g}%"
+    typical = f"{mean:.2g}%" if np.ptp(scenario.terms.elasticity) < 0.05 else f"about {mean:.2g}%"
     answer = f"a rate 1% higher loses {typical} of a lane's loads"
     if scenario.elasticity_source == "assumed":
         return (

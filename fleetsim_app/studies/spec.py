@@ -63,7 +63,7 @@ class MethodChoice(BaseModel):
 
     method: Word
     name: Word | None = None
-    vary: str | int | None = None
+    vary: str | int | list[str | int] | None = None
     settings: dict[str, Any] = Field(default_factory=dict)
     for_policy: bool = False
     start: Word | None = None

@@ -13,20 +13,22 @@ from functools import cached_property
 import numpy as np
 from scipy.optimize import Bounds, OptimizeResult, minimize
 
-from fleetsim.arrays import Floats, Ints
+from fleetsim.arrays import Floats
+from fleetsim.by_period import ByPeriod
 from fleetsim.deadline import out_of_time
 from fleetsim.network import Lanes
-from fleetsim.prices import Prices, Vary, block_starts, price_blocks
+from fleetsim.prices import Prices, Vary, block_rates, block_sums, price_blocks
 from fleetsim.progress import Progress, Update, silent
 from fleetsim.scenario import MAX_LOADS, Scenario
 from policies.bounds.fluid_dual import (
+    Answers,
     LaneCurves,
     best_prices,
     empty_terms,
     lane_terms,
     raise_values,
-    tabulate,
 )
+from policies.bounds.shared_rates import best_shared_rates
 from policies.period.graph import moves_of
 
 _ROUNDS = 100
@@ -78,27 +80,27 @@ class Fluid:
         """The fluid rates. One that holds for several periods answers their mean cost.
 
         A period whose loads would be refused at any rate counts only by their refusal cost. A lane
-        with no demand in a block keeps today's rate.
+        with no demand in a block keeps today's rate. Periods whose curves differ have no one mean
+        cost, so their rate is found by search.
         """
         scenario, blocks = self.scenario, price_blocks(self.scenario, vary)
-        low, high = scenario.lanes.limits
+        today = block_rates(Prices.today(scenario), scenario, blocks)
+        if scenario.terms.demand_varies:
+            shared = best_shared_rates(scenario, blocks, self.costs, self.rates)
+            return Prices(np.where(block_sums(scenario.loads, blocks) > 0, shared, today)[blocks])
+        low, high = scenario.terms.limits
         refusal = scenario.refusal_costs / scenario.lanes.miles
         weights = scenario.loads * np.where(self.costs < high + refusal, 1.0, 1e-9)
         demand = block_sums(weights, blocks)
         costs = block_sums(weights * self.costs + (scenario.loads - weights) * refusal, blocks)
         costs /= np.where(demand > 0, demand, 1.0)
-        rates = np.where(demand > 0, self._best_rates(costs), scenario.lanes.rate)
+        rates = np.where(demand > 0, self._best_rates(costs), today)
         return Prices(np.clip(rates, low, high)[blocks])
 
     def _best_rates(self, costs: Floats) -> Floats:
-        rate = self.scenario.lanes.rate
+        rate = self.scenario.terms.rate
         relative = best_prices(LaneCurves.of(self.scenario), np.ascontiguousarray(costs / rate))
         return np.asarray(rate * relative)
-
-
-def block_sums(by_period: Floats, blocks: Ints) -> Floats:
-    """Rows added up over the periods that share a rate."""
-    return np.add.reduceat(by_period, block_starts(blocks), axis=0)
 
 
 def solve_fluid(scenario: Scenario, *, progress: Progress = silent) -> Fluid:
@@ -122,7 +124,8 @@ def rough_values(scenario: Scenario, prices: Prices) -> Floats:
         travel_periods=scenario.lanes.travel_periods,
         trip_cost=scenario.lanes.trip_cost,
     )
-    problem = replace(scenario, lanes=held, loads=np.minimum(means, MAX_LOADS))
+    costs = scenario.by_period and ByPeriod(trip_cost=scenario.by_period.trip_cost)
+    problem = replace(scenario, lanes=held, loads=np.minimum(means, MAX_LOADS), by_period=costs)
     return _solve(problem, _ROUGH_TOLERANCE, silent).arrival_values
 
 
@@ -175,13 +178,13 @@ class _Dual:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario, self.moves = scenario, moves_of(scenario)
         self.curves = LaneCurves.of(scenario)
-        self.least, self.table = tabulate(self.curves)
+        self.answers = Answers.of(self.curves)
         self.loads = np.ascontiguousarray(scenario.loads.T)
         self.accepted = np.zeros(self.loads.shape)
         periods, size = scenario.periods, len(scenario.locations)
         self.flows = np.zeros((periods, size, size))
         self.times = np.arange(periods + scenario.longest_trip)
-        self.small = 1e-6 * float(scenario.loads.sum(axis=0) @ self.curves.revenue)
+        self.small = 1e-6 * self.curves.in_money(scenario.loads)
         curvature = self._curvature()
         self.stiffness = np.sqrt(3 * curvature)
         self.scale = np.tile(1 / np.sqrt(curvature), periods)
@@ -205,7 +208,7 @@ class _Dual:
         """The augmented Lagrangian and its gradient. `renew` also updates the multipliers."""
         values = self.values(point)
         slopes = np.zeros(len(values))
-        curves = (self.curves, self.least, self.table)
+        curves = (self.curves, self.answers)
         total = lane_terms(self.moves, *curves, self.loads, values, self.accepted, slopes, renew)
         if penalised:
             total += empty_terms(self.moves, self.stiffness, values, self.flows, slopes, renew)
@@ -252,6 +255,7 @@ class _Dual:
     def _curvature(self) -> Floats:
         """By location, about how many loads a period a unit of value there adds or turns away."""
         lanes, size = self.scenario.lanes, len(self.scenario.locations)
-        each = self.loads.mean(axis=1) * np.maximum(lanes.elasticity, 0.5) / self.curves.revenue / 2
+        elasticity, revenue = self.curves.elasticity.mean(axis=0), self.curves.revenue.mean(axis=0)
+        each = self.loads.mean(axis=1) * np.maximum(elasticity, 0.5) / revenue / 2
         total = np.bincount(lanes.origin, each, size) + np.bincount(lanes.destination, each, size)
         return total + (0.1 * total.mean() or 1.0)

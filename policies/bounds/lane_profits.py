@@ -24,25 +24,27 @@ _FAR = 1e12
 
 
 class LaneProfits(NamedTuple):
-    """`offers[form[lane], k]` is the best offer between `costs[k]` and `costs[k + 1]`."""
+    """`offers[form[period, lane], k]` is the best offer between `costs[k]` and `costs[k + 1]`.
+
+    As in `LaneCurves`, one row may stand for all periods.
+    """
 
     form: Ints
     """Lanes with the same curve and limits share their offers."""
     costs: Floats
     offers: Floats
     least: Floats
-    """By lane, the volume at the highest allowed rate."""
+    """By period and lane, the volume at the highest allowed rate."""
 
     @classmethod
     def of(cls, curves: LaneCurves) -> "LaneProfits":
-        terms = [curves.curve, curves.elasticity, curves.shape, curves.low, curves.high]
-        forms, form = np.unique(np.column_stack(terms), axis=0, return_inverse=True)
+        forms, form = curves.forms()
         count = int(np.clip(_TABLE_OFFERS // len(forms), _FEWEST_OFFERS, _MOST_OFFERS))
         even = np.linspace(-1, 1, count + 1)[1:-1]
         costs = np.concatenate([[-_FAR], _USUAL_COST + even / (1 - np.abs(even)), [_FAR]])
         offers, least = np.empty((len(forms), count, 2)), np.empty(len(forms))
-        _draw_chords(np.ascontiguousarray(forms), costs, offers, least)
-        return cls(form.ravel(), costs, offers, least[form.ravel()])
+        _draw_chords(forms, costs, offers, least)
+        return cls(form, costs, offers, least[form])
 
     def best_offers(self, costs: Floats) -> tuple[Floats, Floats]:
         """The income and the volume of the best offer at rows of costs, a column per lane."""

@@ -90,14 +90,14 @@ class _ValuedLoads:
     def __init__(self, fluid: Fluid, profits: LaneProfits, loss_limit: Floats) -> None:
         scenario, lanes = fluid.scenario, fluid.scenario.lanes
         self.profits, self.curves = profits, LaneCurves.of(scenario)
-        self.costs = fluid.costs / lanes.rate
+        self.costs = fluid.costs / scenario.terms.rate
         limit = self.costs - loss_limit[:, lanes.origin] / self.curves.revenue
         self.volume = profits.best_offers(np.maximum(limit, _as_empty(scenario, self.curves)))[1]
         self.means = scenario.loads * self.volume
         income, volume = profits.best_offers(self.costs)
         refused = np.maximum(0.0, self.costs - self.curves.high - self.curves.refusal)
         each = income - volume * self.costs + profits.least * refused
-        self.surplus = float((scenario.loads * each).sum(axis=0) @ self.curves.revenue)
+        self.surplus = self.curves.in_money(scenario.loads * each)
         """What the loads that gain add in a mean cycle, less the refusal costs of all."""
 
     def draw(self, rng: np.random.Generator, cycles: int) -> tuple[Ints, Ints, Floats]:
@@ -111,18 +111,20 @@ class _ValuedLoads:
         period, lane = np.divmod(np.concatenate(drawn), count)
         rank = rng.random(len(lane)) * self.volume[period % periods, lane]
         profits, curves = self.profits, self.curves
-        form, last = profits.form[lane], profits.offers.shape[1] - 2
+        at = period % len(profits.form), lane
+        form, last = profits.form[at], profits.offers.shape[1] - 2
         winner = np.zeros(len(lane), dtype=np.int64)
         for stride in 2 ** np.arange(last.bit_length())[::-1]:
             dearer = np.minimum(winner + stride, last)
             winner = np.where(profits.offers[form, dearer, VOLUME] > rank, dearer, winner)
-        certain = (curves.high + curves.refusal)[lane]
-        value = np.where(rank < profits.least[lane], certain, profits.costs[winner + 1])
-        return period, lane, curves.revenue[lane] * (value - self.costs[period % periods, lane])
+        certain = (curves.high + curves.refusal)[at]
+        value = np.where(rank < profits.least[at], certain, profits.costs[winner + 1])
+        return period, lane, curves.revenue[at] * (value - self.costs[period % periods, lane])
 
 
 def _as_empty(scenario: Scenario, curves: LaneCurves) -> Floats:
-    """By lane, the relative value at which a load is no better than an empty move as quick."""
+    """By period and lane, the relative value at which a load only equals an empty move as quick."""
     ends = scenario.lanes.origin, scenario.lanes.destination
     as_quick = scenario.empty_periods[ends] <= scenario.lane_periods
-    return curves.cost - np.where(as_quick, scenario.empty_cost[ends], np.inf) / curves.revenue
+    empty = np.where(as_quick, scenario.empty_costs[:, ends[0], ends[1]], np.inf)
+    return curves.cost - empty / curves.revenue

@@ -34,8 +34,8 @@ class ShortfallFlow:
         places, hubs = np.arange(size), np.arange(size, self.width)
         arcs = []
         for period in range(scenario.periods):
-            ahead = fluid.values[period:].ravel()
-            loss = np.maximum(0.0, ahead[:size, None] + moves.empty_cost - ahead[moves.empty_node])
+            ahead, costs = fluid.values[period:].ravel(), scenario.empty_cost_in(period)
+            loss = np.maximum(0.0, ahead[:size, None] + costs - ahead[moves.empty_node])
             if kept < size:
                 self.loss_limit[period] = np.partition(loss, kept, axis=1)[:, kept]
             limit = self.loss_limit[period]

@@ -23,14 +23,18 @@ from fleetsim.tallies import (
     REVENUE,
     TAKEN,
 )
+from fleetsim.terms import as_rows
 from policies.period.graph import NONE, Functions, Graph, Moves, moves_of, new_graph
 from policies.period.step import NO_PLANS, Plans, play_period
 from policies.spot.quoting import Quoter, quote_period
 from policies.spot.rule import quoter_for
 
 
-class Terms(NamedTuple):
-    """What loads and moves are counted at. The first three are by period and lane, and wrap."""
+class PathTerms(NamedTuple):
+    """What loads and moves are counted at.
+
+    The first three and the last two are by period and lane, and wrap round after their last row.
+    """
 
     means: Floats
     haul_values: Floats
@@ -47,7 +51,8 @@ class CompiledPaths:
     """The `TallyingLoop` of a policy that dispatches by these value functions."""
 
     def __init__(self, scenario: Scenario, prices: Prices, functions: Functions) -> None:
-        self._terms = Terms(
+        terms = scenario.terms
+        self._terms = PathTerms(
             scenario.mean_loads(prices.rates),
             scenario.haul_values(prices.rates),
             prices.rates * scenario.lanes.miles,
@@ -55,8 +60,7 @@ class CompiledPaths:
             scenario.lanes.miles,
             scenario.lane_deadhead,
             scenario.empty_miles,
-            scenario.lanes.miles * scenario.running_costs,
-            scenario.deadhead_costs,
+            *as_rows(terms.miles * terms.running_costs, terms.deadhead_costs),
         )
         self._scenario, self._prices, self._functions = scenario, prices, functions
         self._start = starting_supply(scenario, prices)
@@ -97,7 +101,7 @@ def starting_supply(scenario: Scenario, prices: Prices) -> Ints:
 def _tally_paths(
     moves: Moves,
     functions: Functions,
-    terms: Terms,
+    terms: PathTerms,
     quoter: Quoter | None,
     start: Ints,
     first_draw: int,
@@ -124,16 +128,18 @@ def _tally_paths(
                 drawn += 1
             play_period(graph, terms.haul_values, known, supply, now, no_plans)
             if first + now + moves.leads > 0:
-                _tally_period(graph, terms, terms.revenues[now % periods], first + now, end, total)
+                _tally_period(graph, terms, now, first + now, end, total)
         total[PROFIT] += total[REVENUE] - total[REFUSAL_COSTS]
 
 
 @inlined
 def _tally_period(
-    graph: Graph, terms: Terms, revenues: Floats, time: int, end: int, total: Floats
+    graph: Graph, terms: PathTerms, now: int, time: int, end: int, total: Floats
 ) -> None:
     """Add the moves that a solved period carries out."""
-    arcs, size = graph.arcs, len(terms.empty_miles)
+    arcs, size, row = graph.arcs, len(terms.empty_miles), now % len(terms.trip_costs)
+    revenues = terms.revenues[now % len(terms.revenues)]
+    empty_costs = graph.moves.empty_costs[now % len(graph.moves.empty_costs)]
     for arc in range(arcs.used[0]):
         origin, lane, sent = arcs.tail[arc], arcs.lane[arc], arcs.flow[arc]
         if origin >= size:
@@ -143,7 +149,7 @@ def _tally_period(
             total[TAKEN] += sent
             total[REFUSAL_COSTS] += (arcs.capacity[arc] - sent) * terms.refusal_costs[lane]
             total[EMPTY_MILES] += sent * terms.deadhead[lane]
-            total[PROFIT] -= sent * terms.deadhead_costs[lane]
+            total[PROFIT] -= sent * terms.deadhead_costs[row, lane]
             if len(total) > FIRST_LANE:
                 total[FIRST_LANE + lane] += sent
         if not sent:
@@ -153,9 +159,9 @@ def _tally_period(
         trips = sent * (within / periods if graph.moves.repeats else 1.0)
         if lane == NONE:
             total[EMPTY_MILES] += trips * terms.empty_miles[origin, destination]
-            total[PROFIT] -= trips * graph.moves.empty_cost[origin, destination]
+            total[PROFIT] -= trips * empty_costs[origin, destination]
         else:
             total[REVENUE] += trips * revenues[lane]
             total[LOADED_MILES] += trips * terms.miles[lane]
-            total[PROFIT] -= trips * terms.trip_costs[lane]
+            total[PROFIT] -= trips * terms.trip_costs[row, lane]
             total[BUSY] += sent * within

@@ -68,7 +68,7 @@ def record_cycle(
 
     A `quoter` writes the rows of `haul_values`, and draws the loads from `key`, as they come.
     """
-    graph, size, periods = new_graph(moves, functions), len(moves.empty_cost), len(functions.slopes)
+    graph, size, periods = new_graph(moves, functions), len(moves.empty_node), len(functions.slopes)
     arcs, loads, planned = graph.arcs, fleets.loads[path], fleets.planned[path]
     gain, loss = np.empty(len(graph.nodes.value)), np.empty(len(graph.nodes.value))
     swaps = np.empty((size, size), np.int64)

@@ -19,6 +19,7 @@ from policies.learning.batches import BATCH, BatchSimulator
 
 _SETTLING_PATHS = 256
 _SETTLING_WORK = 30_000
+_EVERY = slice(None)
 
 
 @brief
@@ -39,22 +40,27 @@ class TruckValues:
     arriving: Floats
     taken: Floats
 
-    def break_even(self, origin: Ints, destination: Ints, miles: Floats) -> Floats:
+    def break_even(
+        self, origin: Ints, destination: Ints, miles: Floats, periods: Ints | slice = _EVERY
+    ) -> Floats:
         """The rate per mile, by period, at which a load just pays for its miles and its truck.
 
         Its miles include the deadhead. A refusal cost is left out, since a load that was never
         taken on need not be refused.
 
         The moves need not be lanes of the scenario. One that outlasts its longest trip loses
-        value for each further period as the trips in it do.
+        value for each further period as the trips in it do. `periods` picks the rows that are
+        wanted, by default all.
         """
         scenario = self.scenario
-        lead, running_cost = _trip_terms(scenario, origin, destination, miles)
+        lead, running_cost = _trip_terms(scenario, origin, destination, miles, periods)
         covered = np.minimum(lead, scenario.longest_trip)
-        away = self.leaving[:, origin] - self.arriving[:, covered - 1, destination]
-        trip = np.where(origin == destination, self.local_cost[:, covered - 1, origin], away)
-        trip += np.outer(self._period_value(), lead - covered)
-        deadhead = scenario.locations.deadhead[origin] * scenario.cost_per_mile
+        leaving, arriving = self.leaving[periods], self.arriving[periods]
+        away = leaving[:, origin] - arriving[:, covered - 1, destination]
+        local = self.local_cost[periods][:, covered - 1, origin]
+        trip = np.where(origin == destination, local, away)
+        trip += np.outer(self._period_value()[periods], lead - covered)
+        deadhead = np.outer(scenario.mile_costs[periods], scenario.locations.deadhead[origin])
         return np.asarray(running_cost + (trip + deadhead) / miles)
 
     def _period_value(self) -> Floats:
@@ -64,17 +70,20 @@ class TruckValues:
 
 
 def _trip_terms(
-    scenario: Scenario, origin: Ints, destination: Ints, miles: Floats
+    scenario: Scenario, origin: Ints, destination: Ints, miles: Floats, periods: Ints | slice
 ) -> tuple[Ints, Floats]:
-    """Each trip's periods and cost per mile: by its miles, unless its lane states its own."""
+    """Each trip's time, and its cost per mile in these periods: as its lane states, if it does."""
     lanes, asked = scenario.lanes, [origin, destination, miles]
+    running = np.broadcast_to(scenario.terms.running_costs, scenario.loads.shape)[periods]
     if all(map(np.array_equal, asked, [lanes.origin, lanes.destination, lanes.miles])):
-        return scenario.lane_periods, scenario.running_costs
-    periods, costs = scenario.travel_periods(miles), np.full(len(miles), scenario.cost_per_mile)
-    for lane in np.flatnonzero(~np.isnan(np.fmax(lanes.travel_periods, lanes.trip_cost))):
+        return scenario.lane_periods, running
+    per_mile = scenario.mile_costs[periods, None]
+    times, costs = scenario.travel_periods(miles), per_mile.repeat(len(miles), axis=1)
+    has_own = ~np.isnan(np.fmax(lanes.travel_periods, lanes.trip_cost))
+    for lane in np.flatnonzero(has_own | (running != per_mile).any(axis=0)):
         same = (origin == lanes.origin[lane]) & (destination == lanes.destination[lane])
-        periods[same], costs[same] = scenario.lane_periods[lane], scenario.running_costs[lane]
-    return periods, costs
+        times[same], costs[:, same] = scenario.lane_periods[lane], running[:, [lane]]
+    return times, costs
 
 
 def truck_values(

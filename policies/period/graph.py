@@ -29,13 +29,14 @@ Indices = NDArray[np.uint32]
 
 
 class Moves(NamedTuple):
-    """What is the same in every period: where each load and each empty move begins and ends."""
+    """Where each load and each empty move begins and ends, and what the empty ones cost."""
 
     lane_origin: Ints
     lane_destination: Ints
     lane_node: Ints
     empty_node: Ints
-    empty_cost: Floats
+    empty_costs: Floats
+    """By period, origin and destination. They wrap round after the last row."""
     leads: int
     notice: int
     repeats: bool
@@ -49,7 +50,7 @@ def moves_of(scenario: Scenario) -> Moves:
         lane_destination=lanes.destination,
         lane_node=frozen(node_at(scenario.lane_periods, lanes.destination, size), np.int64),
         empty_node=frozen(node_at(scenario.empty_periods, np.arange(size), size), np.int64),
-        empty_cost=scenario.empty_cost,
+        empty_costs=scenario.empty_costs,
         leads=scenario.longest_trip,
         notice=scenario.notice,
         repeats=bool(scenario.repeats),
@@ -139,12 +140,10 @@ class Graph(NamedTuple):
 @compiled
 def new_graph(moves: Moves, functions: Functions) -> Graph:
     """Room for any period of this scenario. It may be used again, by one thread at a time."""
-    size, known = len(moves.empty_cost), moves.notice + 1
+    size, known = len(moves.empty_node), moves.notice + 1
     count, most = (known + moves.leads) * size, known * (len(moves.lane_node) + size * size)
     closed_cost = np.empty((known * size, size))
-    for tail in range(len(closed_cost)):
-        for destination in range(size):
-            closed_cost[tail, destination] = _empty_cost(moves, tail, destination)
+    _close_empty_moves(moves, closed_cost, signed(0))
     by_arc, by_node = np.empty((5, most), np.int64), np.zeros((4, count), np.int64)
     ends, visits = np.empty((2, most), np.uint32), np.empty((3, count), np.uint32)
     money = np.empty((4, count))
@@ -171,7 +170,7 @@ def new_graph(moves: Moves, functions: Functions) -> Graph:
 def window_of(graph: Graph, now: int) -> Window:
     """The window as period `now` of a path sees it. It stops at the end of a horizon."""
     moves, functions = graph.moves, graph.functions
-    size, periods = len(moves.empty_cost), len(functions.slopes)
+    size, periods = len(moves.empty_node), len(functions.slopes)
     last = now + moves.notice if moves.repeats else min(now + moves.notice, periods - 1)
     first_arrival = (last - now + 1) * size
     nodes = first_arrival + moves.leads * size
@@ -188,10 +187,10 @@ def lay_out(
     `loads` and `haul_values` are by period and lane, and each wraps round after its last row.
     """
     moves, arcs, size = graph.moves, graph.arcs, window.locations
-    for arc in range(arcs.used[0]):
-        if arcs.lane[arc] == NONE and arc != arcs.tail[arc]:
-            tail, destination = arcs.tail[arc], arcs.head[arc] % size
-            arcs.closed_cost[tail, destination] = _empty_cost(moves, tail, destination)
+    if len(moves.empty_costs) > 1:
+        _close_empty_moves(moves, arcs.closed_cost, now)
+    else:
+        _close_opened_moves(moves, arcs)
     arcs.used[0] = 0
     for node in range(window.nodes):
         arcs.first_in[node] = arcs.first_out[node] = NONE
@@ -228,7 +227,7 @@ def open_arc(arcs: Arcs, tail: int, head: int, lane: int, profit: float, capacit
 @inlined
 def open_empty_move(graph: Graph, tail: int, destination: int, capacity: int) -> int:
     """Give a closed empty move its arc."""
-    arcs, origin = graph.arcs, tail % len(graph.moves.empty_cost)
+    arcs, origin = graph.arcs, tail % len(graph.moves.empty_node)
     cost, arcs.closed_cost[tail, destination] = arcs.closed_cost[tail, destination], np.inf
     head = tail - origin + graph.moves.empty_node[origin, destination]
     return open_arc(arcs, tail, head, NONE, -cost, capacity)
@@ -237,7 +236,7 @@ def open_empty_move(graph: Graph, tail: int, destination: int, capacity: int) ->
 @inlined
 def best_closed_move(graph: Graph, tail: int, values: Floats) -> tuple[float, int]:
     """The most that an empty move without an arc earns, at these values of its end, and where."""
-    origin = tail % len(graph.moves.empty_cost)
+    origin = tail % len(graph.moves.empty_node)
     heads, costs = graph.moves.empty_node[origin], graph.arcs.closed_cost[tail]
     best, choice, layer = -np.inf, NONE, np.uint64(tail - origin)
     for destination in range(len(heads)):
@@ -260,8 +259,21 @@ def set_link(graph: Graph, window: Window, node: int, vehicles: int) -> None:
 
 
 @inlined
-def _empty_cost(moves: Moves, tail: int, destination: int) -> float:
-    """As the plan counts it. Staying put is the wait, and no empty move."""
-    lead, origin = divmod(signed(tail), len(moves.empty_cost))
-    cost: float = (1 - HAIR * lead) * moves.empty_cost[origin, destination]
-    return np.inf if origin == destination else cost
+def _close_empty_moves(moves: Moves, closed_cost: Floats, now: int) -> None:
+    """Give each its cost as the plan of `now` counts it. Staying put is the wait, and no move."""
+    size = len(moves.empty_node)
+    for lead in range(len(closed_cost) // size):
+        weight, costs = 1 - HAIR * lead, moves.empty_costs[(now + lead) % len(moves.empty_costs)]
+        for origin in range(size):
+            for destination in range(size):
+                closed_cost[lead * size + origin, destination] = weight * costs[origin, destination]
+            closed_cost[lead * size + origin, origin] = np.inf
+
+
+@inlined
+def _close_opened_moves(moves: Moves, arcs: Arcs) -> None:
+    """Where all periods cost the same, only the moves that the last one opened need closing."""
+    for arc in range(arcs.used[0]):
+        if arcs.lane[arc] == NONE and arc != arcs.tail[arc]:
+            destination = arcs.head[arc] % len(moves.empty_node)
+            arcs.closed_cost[arcs.tail[arc], destination] = -arcs.profit[arc]

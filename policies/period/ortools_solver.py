@@ -22,7 +22,8 @@ def solve_ortools(problem: PeriodProblem) -> Plan:
     supply = np.pad(problem.supply, ((0, known - 1), (0, 0)))
     lead, lane = np.nonzero(problem.loads)
     can_leave = (supply[:known] > 0) | (np.arange(known) > 0)[:, None]
-    when, origin, destination = np.nonzero(np.isfinite(moves.empty_cost) & can_leave[..., None])
+    costs = np.broadcast_to(problem.empty_costs, (known, size, size))
+    when, origin, destination = np.nonzero(np.isfinite(costs) & can_leave[..., None])
     link_tails, link_heads, room, slopes = _links(problem, supply)
     flow = best_flow(
         tails=np.concatenate(
@@ -41,7 +42,7 @@ def solve_ortools(problem: PeriodProblem) -> Plan:
         profits=np.concatenate(
             [
                 problem.weights[lead] * problem.haul_values[lead, lane],
-                -problem.weights[when] * moves.empty_cost[origin, destination],
+                -problem.weights[when] * costs[when, origin, destination],
                 slopes,
             ]
         ),

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetsim.arrays import Floats, Ints, read_only, signed
+from fleetsim.arrays import Floats, Ints, frozen, read_only, signed
 from fleetsim.compiled import compiled
 from fleetsim.policy import Decision, State
 from fleetsim.scenario import Scenario
@@ -35,7 +35,8 @@ class PeriodProblem:
     `supply[lead, location]` arrive that many periods from now, lead 0 being those to send. `loads`
     and `haul_values` have a row for now and for each later period that is known. After the last of
     those, `slopes[lead − 1, location]` are the falling values of a first, second, third vehicle:
-    of those that arrive at that lead or, if `chained`, of all that have arrived by then.
+    of those that arrive at that lead or, if `chained`, of all that have arrived by then. `period`
+    is the scenario's period that it is now, which sets the cost of the empty moves.
     """
 
     scenario: Scenario
@@ -44,14 +45,22 @@ class PeriodProblem:
     haul_values: Floats
     slopes: Floats
     chained: bool = False
+    period: int = 0
 
     @classmethod
     def of(cls, state: State, slopes: Floats, chained: bool = False) -> "PeriodProblem":
         """`slopes` are those of every period."""
         supply, loads = np.vstack([state.vehicles, state.inbound]), state.known_loads
-        values = state.scenario.haul_values(state.rates[: len(loads)])
+        periods = (state.period + np.arange(len(loads))) % state.scenario.periods
+        values = state.scenario.terms.at(periods).haul_values(state.rates[: len(loads)])
         last = (state.period + len(loads) - 1) % len(slopes)
-        return cls(state.scenario, supply, loads, values, slopes[last], chained)
+        return cls(state.scenario, supply, loads, values, slopes[last], chained, state.period)
+
+    @property
+    def empty_costs(self) -> Floats:
+        """By lead, origin and destination, with one row for all leads if they are alike."""
+        costs, periods = self.scenario.empty_costs, self.period + np.arange(len(self.loads))
+        return costs if len(costs) == 1 else frozen(costs[periods % len(costs)])
 
     @property
     def weights(self) -> Floats:
@@ -74,7 +83,7 @@ class PeriodProblem:
         counts = self.arrivals(plan).cumsum(axis=0) if self.chained else self.arrivals(plan)
         ranks = np.arange(counts.max())
         each = self.slopes[..., segments_of(ranks, self.slopes.shape[-1])]
-        costs = np.where(plan.empties > 0, self.scenario.empty_cost, 0.0) * plan.empties
+        costs = np.where(plan.empties > 0, self.empty_costs, 0.0) * plan.empties
         earned = (self.haul_values * plan.loads).sum(axis=1) - costs.sum(axis=(1, 2))
         return float(self.weights @ earned + (each * (ranks < counts[..., None])).sum())
 
@@ -101,7 +110,9 @@ def _run(
 ) -> tuple[Ints, Ints, Floats, Floats]:
     slopes = np.ascontiguousarray(problem.slopes, dtype=float)
     return _solve_period(
-        moves_of(problem.scenario)._replace(notice=len(problem.loads) - 1, repeats=True),
+        moves_of(problem.scenario)._replace(
+            empty_costs=problem.empty_costs, notice=len(problem.loads) - 1, repeats=True
+        ),
         Functions(read_only(slopes.reshape(1, -1, slopes.shape[-1])), problem.chained),
         np.array(problem.haul_values, dtype=float, order="C"),
         np.array(problem.loads, dtype=np.int64, order="C"),
@@ -122,7 +133,7 @@ def _solve_period(
     with_values: bool,
 ) -> tuple[Ints, Ints, Floats, Floats]:
     graph, now = new_graph(moves, functions), signed(0)
-    arcs, window, size = graph.arcs, window_of(graph, now), len(moves.empty_cost)
+    arcs, window, size = graph.arcs, window_of(graph, now), len(moves.empty_node)
     play_period(graph, haul_values, loads, supply, now, plans)
     taken, empties = np.zeros(loads.shape, np.int64), np.zeros((len(loads), size, size), np.int64)
     for arc in range(window.first_arrival, arcs.used[0]):

@@ -51,7 +51,7 @@ def plans_for(
         offered, values = loads[ahead % len(loads)], haul_values[ahead % len(haul_values)]
         slopes = functions.slopes[ahead[-1] % scenario.periods]
         slopes = slopes.reshape(-1, size, slopes.shape[-1])
-        problem = PeriodProblem(scenario, vehicles, offered, values, slopes, functions.chained)
+        problem = PeriodProblem(scenario, vehicles, offered, values, slopes, functions.chained, now)
         plan = solve(problem)
         plans.loads[now, : len(ahead)], plans.empties[now, : len(ahead)] = plan
         vehicles = np.pad(

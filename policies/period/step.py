@@ -64,7 +64,7 @@ def play_period(
 @inlined
 def read_loads_taken(graph: Graph, lead: int, taken: Floats) -> None:
     """Fill `taken[lane]` with the loads that a solved period takes, or plans to take at a lead."""
-    arcs, size = graph.arcs, len(graph.moves.empty_cost)
+    arcs, size = graph.arcs, len(graph.moves.empty_node)
     for lane in range(len(taken)):
         taken[lane] = 0
     for arc in range(arcs.used[0]):

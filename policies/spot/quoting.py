@@ -26,7 +26,10 @@ SIGNALS = 4
 
 
 class RuleTables(NamedTuple):
-    """The arrays of a `SpotRule`, which documents them, with its leads and locations as nodes."""
+    """The arrays of a `SpotRule`, which documents them, with its leads and locations as nodes.
+
+    The last two always have a first axis, which is by period or else has one row for all.
+    """
 
     rents: Floats
     usual_signals: Floats
@@ -38,17 +41,21 @@ class RuleTables(NamedTuple):
 
 
 class LaneTerms(NamedTuple):
-    """What follows from a rate in the scenario that is played. All but `loads` are by lane."""
+    """What follows from a rate in the scenario that is played.
 
+    The first two are by lane, and the rest by period and lane. After `loads`, they may instead all
+    have one row for every period.
+    """
+
+    miles: Floats
+    refusal_costs: Floats
     loads: Floats
     curve: Ints
     elasticity: Floats
     shape: Floats
     rate: Floats
-    miles: Floats
     running_costs: Floats
     deadhead_costs: Floats
-    refusal_costs: Floats
     low: Floats
     high: Floats
 
@@ -79,7 +86,7 @@ class Quoter(NamedTuple):
 def quote_period(quoter: Quoter, loads: Ints, supply: Ints, now: int, pickup: int) -> None:
     """Fill in the quotes for period `pickup`. `loads` has those before it, and wraps round."""
     rule, lanes, quotes, moves, _ = quoter
-    size, row, period = len(moves.empty_cost), pickup % len(quotes.rates), pickup % len(lanes.loads)
+    size, row, period = len(moves.empty_node), pickup % len(quotes.rates), pickup % len(lanes.loads)
     if pickup > period and not moves.repeats:
         return
     signals, usual = quotes.signals[row], rule.usual_signals[period]
@@ -98,16 +105,17 @@ def quote_period(quoter: Quoter, loads: Ints, supply: Ints, now: int, pickup: in
             arriving[node] += rule.destination_weights[node % size, kind] * unusual
             if node < len(rule.origin_weights):
                 leaving[node % size] += rule.origin_weights[node, kind] * unusual
-    for lane in range(len(lanes.rate)):
-        end = moves.lane_node[lane]
+    terms_row, rule_row = period % len(lanes.rate), period % len(rule.best_rates)
+    for lane in range(len(lanes.miles)):
+        at, end = (terms_row, lane), moves.lane_node[lane]
         cost = rule.usual_costs[period, lane] + leaving[moves.lane_origin[lane]]
         cost += arriving[end if end < len(arriving) else end - size]
-        rate = min(max(_best_rate(rule, lane, cost), lanes.low[lane]), lanes.high[lane])
-        form = lanes.curve[lane], lanes.elasticity[lane], lanes.shape[lane]
-        margin = lanes.miles[lane] * (rate - lanes.running_costs[lane]) - lanes.deadhead_costs[lane]
+        rate = min(max(_best_rate(rule, rule_row, lane, cost), lanes.low[at]), lanes.high[at])
+        form = lanes.curve[at], lanes.elasticity[at], lanes.shape[at]
+        margin = lanes.miles[lane] * (rate - lanes.running_costs[at]) - lanes.deadhead_costs[at]
         quotes.costs[row, lane], quotes.rates[row, lane] = cost, rate
         quotes.means[row, lane] = (
-            lanes.loads[period, lane] * response(*form, rate / lanes.rate[lane])[0]
+            lanes.loads[period, lane] * response(*form, rate / lanes.rate[at])[0]
         )
         quotes.haul_values[row, lane] = margin + lanes.refusal_costs[lane]
         quotes.revenues[row, lane] = rate * lanes.miles[lane]
@@ -126,7 +134,7 @@ def offer_new_loads(quoter: Quoter, loads: Ints, supply: Ints, now: int, key: np
 @compiled
 def _counts(quoter: Quoter, loads: Ints, supply: Ints, now: int) -> Ints:
     """By node, the vehicles that will have come, if the loads known are dispatched by the rents."""
-    moves, size = quoter.moves, len(quoter.moves.empty_cost)
+    moves, size = quoter.moves, len(quoter.moves.empty_node)
     counts = supply.copy()
     if moves.notice < 0:
         for node in range(size, len(counts)):
@@ -153,8 +161,9 @@ def _read_signals(rents: Floats, counts: Ints, size: int, signals: Floats) -> No
 
 
 @inlined
-def _best_rate(rule: RuleTables, lane: int, cost: float) -> float:
-    least, most, rates = rule.cost_range[lane, 0], rule.cost_range[lane, 1], rule.best_rates[lane]
+def _best_rate(rule: RuleTables, row: int, lane: int, cost: float) -> float:
+    least, most = rule.cost_range[row, lane, 0], rule.cost_range[row, lane, 1]
+    rates = rule.best_rates[row, lane]
     place = min(max((cost - least) / (most - least), 0.0), 1.0) * (len(rates) - 1)
     knot = min(int(place), len(rates) - 2)
     return float(rates[knot] + (place - knot) * (rates[knot + 1] - rates[knot]))

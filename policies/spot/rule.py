@@ -5,13 +5,14 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from fleetsim.arrays import Floats, Ints, PickledByFields, freeze, frozen, read_only
+from fleetsim.arrays import Floats, Ints, PickledByFields, freeze, read_only
 from fleetsim.display import brief
 from fleetsim.errors import InputError
 from fleetsim.policy import plays_as
 from fleetsim.prices import Prices
 from fleetsim.pricing_rule import Position, SpotPrices
 from fleetsim.scenario import Scenario
+from fleetsim.terms import as_rows
 from policies.learning.rents import check_slopes
 from policies.period.graph import moves_of
 from policies.period.step import NO_PLANS
@@ -32,7 +33,8 @@ class SpotRule(PickledByFields):
     signals come from `rents`, which are as `Rents.slopes`.
 
     `best_rates[lane]` answer to costs in even steps across `cost_range[lane]`. So the rule carries
-    the demand curves that it was learned on, and does not know if the real ones differ.
+    the demand curves that it was learned on, and does not know if the real ones differ. Where those
+    curves vary by period, both arrays are by period first.
     """
 
     rents: Floats
@@ -47,13 +49,14 @@ class SpotRule(PickledByFields):
         freeze(self, np.float64, *self.arrays())
         check_slopes(self.rents)
         (periods, leads, size, _), lanes = self.rents.shape, self.usual_costs.shape[-1:]
+        curves = (periods, *lanes) if self.best_rates.ndim > 2 else lanes
         shapes = [
             (self.usual_signals, (periods, leads, size, SIGNALS)),
             (self.origin_weights, (min(leads, ORIGIN_LEADS), size, SIGNALS)),
             (self.destination_weights, (size, SIGNALS)),
             (self.usual_costs, (periods, *lanes)),
-            (self.cost_range, (*lanes, 2)),
-            (self.best_rates, (*lanes, max(2, *self.best_rates.shape[-1:]))),
+            (self.cost_range, (*curves, 2)),
+            (self.best_rates, (*curves, max(2, *self.best_rates.shape[-1:]))),
         ]
         is_sound = all(each.shape == shape and np.isfinite(each).all() for each, shape in shapes)
         if not (is_sound and (np.diff(self.cost_range) > 0).all()):
@@ -61,11 +64,14 @@ class SpotRule(PickledByFields):
 
     def __call__(self, position: Position) -> Floats:
         scenario, now, lead = position.scenario, position.now, position.lead
-        quoter = self.quoter(scenario, (self.best_rates[:, 0], self.best_rates[:, -1]), lead + 1)
+        quoter = self.quoter(
+            scenario, (self.best_rates[..., 0], self.best_rates[..., -1]), lead + 1
+        )
         rows = (now + np.arange(lead)) % (lead + 1)
         loads = np.zeros((lead + 1, len(scenario.lanes)), dtype=np.int64)
         loads[rows] = position.known_loads
-        quoter.quotes.haul_values[rows] = scenario.haul_values(position.known_rates)
+        known = scenario.terms.at((now + np.arange(lead)) % scenario.periods)
+        quoter.quotes.haul_values[rows] = known.haul_values(position.known_rates)
         supply = np.append(position.vehicles, position.inbound)
         quote_period(quoter, loads, supply, now, now + lead)
         return np.asarray(quoter.quotes.rates[(now + lead) % (lead + 1)])
@@ -73,24 +79,14 @@ class SpotRule(PickledByFields):
     def quoter(self, scenario: Scenario, limits: tuple[Floats, Floats], rows: int) -> Quoter:
         """The rule as compiled code reads it, with room for the quotes of `rows` periods."""
         self.check(scenario)
-        lanes, moves = scenario.lanes, moves_of(scenario)
-        terms = LaneTerms(
-            scenario.loads,
-            lanes.curve,
-            lanes.elasticity,
-            lanes.shape,
-            lanes.rate,
-            lanes.miles,
-            scenario.running_costs,
-            scenario.deadhead_costs,
-            scenario.refusal_costs,
-            frozen(limits[0]),
-            frozen(limits[1]),
-        )
+        terms, moves = scenario.terms, moves_of(scenario)
+        curves = terms.curve, terms.elasticity, terms.shape, terms.rate
+        by_period = as_rows(*curves, terms.running_costs, terms.deadhead_costs, *limits)
+        lanes = LaneTerms(terms.miles, terms.refusal_costs, scenario.loads, *by_period)
         tables = tables_of(self.arrays())
         signals = np.zeros((rows, *tables.usual_signals.shape[1:]))
-        quotes = Quotes(signals, *np.zeros((5, rows, len(lanes))))
-        return Quoter(tables, terms, quotes, moves._replace(notice=moves.notice - 1), NO_PLANS)
+        quotes = Quotes(signals, *np.zeros((5, rows, len(scenario.lanes))))
+        return Quoter(tables, lanes, quotes, moves._replace(notice=moves.notice - 1), NO_PLANS)
 
     def arrays(self) -> dict[str, Floats]:
         """All that was learned, for a file. `SpotRule(**arrays)` is the same rule."""
@@ -104,13 +100,13 @@ class SpotRule(PickledByFields):
             self.origin_weights[:, locations],
             self.destination_weights[locations],
             self.usual_costs[:, lanes],
-            self.cost_range[lanes],
-            self.best_rates[lanes],
+            self.cost_range[..., lanes, :],
+            self.best_rates[..., lanes, :],
         )
 
     def check(self, scenario: Scenario) -> None:
         """Refuse a scenario that this rule does not cover."""
-        own = (*self.rents.shape[:3], len(self.best_rates))
+        own = (*self.rents.shape[:3], self.usual_costs.shape[-1])
         other = (
             scenario.periods,
             scenario.longest_trip,
@@ -130,6 +126,8 @@ def tables_of(arrays: Mapping[str, Floats]) -> RuleTables:
     shaped = dict(arrays)
     for name in ("rents", "usual_signals"):
         shaped[name] = arrays[name].reshape(len(arrays[name]), -1, arrays[name].shape[-1])
+    for name in ("cost_range", "best_rates"):
+        shaped[name] = arrays[name].reshape(-1, *arrays[name].shape[-2:])
     shaped["origin_weights"] = arrays["origin_weights"].reshape(-1, SIGNALS)
     return RuleTables(**{name: read_only(each) for name, each in shaped.items()})
 

@@ -57,14 +57,16 @@ def unit_offers(scenario: Scenario, fewest: Ints, most: Ints) -> Offers:
     cell = np.repeat(np.arange(most.size), counts)
     rank = np.arange(len(cell)) - (np.cumsum(counts) - counts)[cell] + 1
     period, lane = np.divmod(cell, len(lanes))
-    above_cost = highest_rates(scenario, rank, period, lane) - scenario.running_costs[lane]
+    terms = scenario.terms.of_loads(period, lane)
+    above_cost = highest_rates(scenario, rank, period, lane) - terms.running_costs
     total = rank * lanes.miles[lane] * above_cost
-    rise = total - np.where(rank > 1, np.roll(total, 1), 0.0) - scenario.deadhead_costs[lane]
+    rise = total - np.where(rank > 1, np.roll(total, 1), 0.0) - terms.deadhead_costs
     rise += np.where(rank <= fewest[period, lane], scenario.refusal_costs[lane], 0.0)
     # A load that earns less than an empty move over the same ground is never hauled.
     ends = lanes.origin, lanes.destination
     as_quick = scenario.empty_periods[ends] <= scenario.lane_periods
-    kept = rise > -np.where(as_quick, scenario.empty_cost[ends], np.inf)[lane]
+    empty = scenario.cost_of_empties(period, lanes.origin[lane], lanes.destination[lane])
+    kept = rise > -np.where(as_quick[lane], empty, np.inf)
     ones = np.ones(kept.sum(), dtype=np.int64)
     refusals = float((fewest @ scenario.refusal_costs).sum())
     return Offers(period[kept], lane[kept], ones, rise[kept], refusals)

@@ -5,14 +5,13 @@ import numpy as np
 from fleetsim.arrays import Floats, Ints
 from fleetsim.demand import price_for
 from fleetsim.scenario import Scenario
+from fleetsim.terms import Index
 from policies.bounds.fluid import solve_fluid
 from policies.space_time import Dispatch, Offers, SpaceTime
 
 # The best prices lie exactly where a load is about to be lost, and rounding must not lose it.
 _TOLERANCE = 1e-9
 _ALL = slice(None)
-
-Index = int | Ints | slice
 
 
 def known_loads(scenario: Scenario, rates: Floats) -> Ints:
@@ -22,17 +21,17 @@ def known_loads(scenario: Scenario, rates: Floats) -> Ints:
 
 def fewest_loads(scenario: Scenario) -> Ints:
     """The loads that even the highest allowed rates bring, by period and lane."""
-    return known_loads(scenario, scenario.lanes.limits[1])
+    return known_loads(scenario, scenario.terms.high)
 
 
 def most_loads(scenario: Scenario) -> Ints:
     """The loads that the lowest allowed rates bring, up to the size of the fleet."""
-    return np.minimum(known_loads(scenario, scenario.lanes.limits[0]), scenario.fleet)
+    return np.minimum(known_loads(scenario, scenario.terms.low), scenario.fleet)
 
 
 def relaxed_bound(scenario: Scenario) -> float:
     """The fluid bound, without its refusal costs on the parts of a load that are rounded away."""
-    parts = scenario.mean_loads(scenario.lanes.limits[1]) - fewest_loads(scenario)
+    parts = scenario.mean_loads(scenario.terms.high) - fewest_loads(scenario)
     return solve_fluid(scenario).bound + float((parts @ scenario.refusal_costs).sum())
 
 
@@ -43,11 +42,10 @@ def highest_rates(
 
     `loads` are by period and lane, or else of the periods and lanes given.
     """
-    lanes, today = scenario.lanes, scenario.loads[period, lane]
+    today, terms = scenario.loads[period, lane], scenario.terms.of_loads(period, lane)
     volume = loads / np.where(today > 0, today, 1.0)
-    price = price_for(lanes.curve[lane], lanes.elasticity[lane], lanes.shape[lane], volume)
-    low, high = lanes.limits
-    return np.clip(price * lanes.rate[lane], low[lane], high[lane])
+    price = price_for(terms.curve, terms.elasticity, terms.shape, volume)
+    return np.clip(price * terms.rate, *terms.limits)
 
 
 def best_dispatch(network: SpaceTime, rates: Floats) -> Dispatch:

@@ -10,9 +10,16 @@ import pandas as pd
 from fleetsim.arrays import Bools, Floats
 from fleetsim.demand import Curve
 from fleetsim.errors import InputError
-from fleetsim.prices import Prices, Vary, block_starts, price_blocks
+from fleetsim.prices import (
+    Prices,
+    Vary,
+    block_limits,
+    block_starts,
+    block_sums,
+    over_blocks,
+    price_blocks,
+)
 from fleetsim.progress import Update
-from policies.bounds.fluid import block_sums
 from policies.space_time import Dispatch, SpaceTime
 from pricing.deterministic.known_loads import best_dispatch, highest_rates, known_loads
 from pricing.status import Clock, Status
@@ -55,8 +62,8 @@ class PrimalDual:
     ) -> None:
         self.network, self.scenario, self.settings = network, network.scenario, settings
         self.blocks = price_blocks(self.scenario, vary)
-        self._firsts = block_starts(self.blocks)
-        rates = start.rates[self._firsts]
+        self._limits = block_limits(self.scenario, self.blocks)
+        rates = start.rates[block_starts(self.blocks)]
         self._free = np.ones(rates.shape, dtype=bool) if free is None else free
         self.rates = self.kept = np.where(self._free, self._rounded_up(rates), rates)
         self.direction, self.reversals = np.zeros(rates.shape), np.zeros(rates.shape)
@@ -109,7 +116,7 @@ class PrimalDual:
         load_duals = np.maximum(
             -scenario.refusal_costs, scenario.margins(rates) - dispatch.hurdles()
         )
-        slope = scenario.loads * scenario.lanes.response(rates)[1]
+        slope = scenario.loads * scenario.terms.response(rates)[1]
         return block_sums(dispatch.taken() * scenario.lanes.miles + load_duals * slope, self.blocks)
 
     def _rounded_up(self, rates: Floats) -> Floats:
@@ -117,14 +124,17 @@ class PrimalDual:
 
         With no load to lose it goes to where demand ends, or stays put on a curve without end.
         """
-        scenario, lanes = self.scenario, self.scenario.lanes
-        rates = np.clip(rates, *lanes.limits)
-        loads = known_loads(scenario, rates[self.blocks])
+        scenario, blocks, (low, high) = self.scenario, self.blocks, self._limits
+        rates = np.clip(rates, low, high)
+        loads = known_loads(scenario, rates[blocks])
         each = np.where(loads > 0, highest_rates(scenario, loads), np.inf)
-        next_loss = np.minimum.reduceat(each, self._firsts, axis=0)
-        has_end = np.isin(lanes.curve, [Curve.POWER, Curve.KINKED])
-        has_end = has_end & (block_sums(scenario.loads, self.blocks) > 0)
-        return np.where(next_loss < np.inf, next_loss, np.where(has_end, lanes.limits[1], rates))
+        next_loss = over_blocks(np.minimum, each, blocks)
+        has_end = np.isin(scenario.terms.curve, [Curve.POWER, Curve.KINKED])
+        has_end = over_blocks(np.minimum, has_end, blocks) & (
+            block_sums(scenario.loads, blocks) > 0
+        )
+        raised = np.where(next_loss < np.inf, next_loss, np.where(has_end, high, rates))
+        return np.clip(raised, low, high)
 
 
 def iteration_table(rows: list[list[float]]) -> pd.DataFrame:

@@ -32,9 +32,8 @@ class RepricingRule:
         left = 2 * usual_window(scenario) if scenario.repeats else scenario.periods - position.now
         window = max(lead + 1, self.window or left)
         window = window if scenario.repeats else min(window, left)
-        loads = scenario.loads[(position.now + np.arange(window)) % scenario.periods]
-        loads[:lead] = 0.0
-        ahead = replace(scenario, loads=loads, repeats=False)
+        ahead = scenario.over((position.now + np.arange(window)) % scenario.periods)
+        ahead = replace(ahead, loads=ahead.loads * (np.arange(window) >= lead)[:, None])
         unpriced = unit_offers(ahead, fewest_loads(ahead), most_loads(ahead))
         priced = Offers.of(ahead, position.known_loads, position.known_rates)
         offers = Offers._make([*map(np.append, priced[:-1], unpriced[:-1]), 0.0])

@@ -154,7 +154,7 @@ def _why_too_few(scenario: Scenario, today: Mapping[str, float]) -> str:
 def _markets(scenario: Scenario, history: History, hauled: Floats) -> pd.DataFrame:
     lanes, labels = scenario.lanes, scenario.locations.labels
     real = pd.DataFrame(history.markets, columns=["market", "history_loads", "history_revenue"])
-    revenue = hauled * lanes.rate * lanes.miles
+    revenue = hauled * scenario.todays_rates * lanes.miles
     table = pd.DataFrame(
         {
             "market": labels,

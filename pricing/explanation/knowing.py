@@ -7,6 +7,7 @@ import numpy as np
 
 from fleetsim import deadline
 from fleetsim.arrays import Bools
+from fleetsim.prices import Prices
 from fleetsim.progress import Progress, Update
 from fleetsim.statistics import Estimate
 from policies.bounds.fluid import solve_fluid
@@ -75,7 +76,8 @@ def _compared(hedge: Hedge, found: dict[float, Proposal], runs: BriefRuns) -> Kn
         for case in informed
     ]
     rates = [runs.result.prices, *(found[each].prices for each in multiples)]
-    changes = np.array([lane_rates(scenario, each) for each in rates]) / scenario.lanes.rate - 1
+    today = lane_rates(scenario, Prices.today(scenario))
+    changes = np.array([lane_rates(scenario, each) for each in rates]) / today - 1
     sure = np.asarray((changes >= UNCHANGED).all(axis=0) | (changes <= -UNCHANGED).all(axis=0))
     sure &= scenario.loads.any(axis=0)
     sure[list(runs.result.locked)] = False

@@ -52,18 +52,23 @@ def lane_table(
     scenario, lanes, prices = result.scenario, result.scenario.lanes, result.prices
     loads = _loads(result, values)
     by_period = values.break_even(lanes.origin, lanes.destination, lanes.miles)
-    break_even = np.maximum(0.0, (by_period * period_weights(scenario, prices)).sum(axis=0))
+    weights, today = period_weights(scenario, prices), lane_rates(scenario, Prices.today(scenario))
+    break_even = np.maximum(0.0, (by_period * weights).sum(axis=0))
+    running, deadhead = (
+        costs if costs.ndim == 1 else (costs * weights).sum(axis=0)
+        for costs in (scenario.terms.running_costs, scenario.terms.deadhead_costs)
+    )
     worth, proposed = market_worth(values), lane_rates(scenario, prices)
     position_cost = worth[lanes.origin] - worth[lanes.destination]
     table = scenario.lane_table().assign(
         miles=lanes.miles,
-        today=lanes.rate,
+        today=today,
         proposed=proposed,
-        change=proposed / lanes.rate - 1,
+        change=proposed / today - 1,
         break_even=break_even,
         position_cost=position_cost,
-        time_cost=scenario.margins(break_even) - position_cost,
-        deadhead_cost=scenario.deadhead_costs,
+        time_cost=lanes.miles * (break_even - running) - deadhead - position_cost,
+        deadhead_cost=deadhead,
         refusal_cost=scenario.refusal_costs,
         loads_today=loads.today.sum(axis=0, dtype=float),
         loads_offered=loads.offered.sum(axis=0, dtype=float),

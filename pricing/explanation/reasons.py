@@ -30,26 +30,27 @@ _AT_LIMIT = 0.002
 
 def reasons(lanes: pd.DataFrame, scenario: Scenario, hedged: Range | None = None) -> list[str]:
     """A reason for each row of the lane table, whose rates may be `hedged` over a range."""
-    given = scenario.lanes
-    is_kinked_cut = (given.curve == Curve.KINKED) & (lanes["change"] < 0)
-    elasticity = np.where(is_kinked_cut, given.shape, given.elasticity)
+    terms, shape = scenario.terms, scenario.loads.shape
+    is_kinked_cut = (terms.curve == Curve.KINKED) & (lanes["change"].to_numpy() < 0)
+    elasticity = scenario.lane_means(np.where(is_kinked_cut, terms.shape, terms.elasticity))
     low, high = hedged or (1.0, 1.0)
     rows = lanes.assign(
         is_hedged=hedged is not None,
         sure_move=lanes.get("sure_move", False),
         locked=lanes.get("locked", False),
-        lowest=given.min_rate,
-        highest=given.max_rate,
+        lowest=scenario.lane_means(terms.min_rate),
+        highest=scenario.lane_means(np.where(np.isinf(terms.max_rate), np.nan, terms.max_rate)),
         least_elasticity=low * elasticity,
         most_elasticity=high * elasticity,
         deadhead_cost=scenario.deadhead_costs,
         refusal_cost=scenario.refusal_costs,
+        running_cost=scenario.lane_means(np.broadcast_to(scenario.mile_costs[:, None], shape)),
         cushion=1 - lanes["break_even"] / lanes["today"],
     )
-    return [_reason(lane, scenario.cost_per_mile) for lane in rows.itertuples()]
+    return [_reason(lane) for lane in rows.itertuples()]
 
 
-def _reason(lane: Any, running_cost: float) -> str:
+def _reason(lane: Any) -> str:
     if lane.locked:
         is_losing = lane.proposed < lane.break_even * (1 - _SLIM)
         return "Locked at this rate" + (", which is below break-even." if is_losing else ".")
@@ -60,7 +61,7 @@ def _reason(lane: Any, running_cost: float) -> str:
         sentences = [f"Unchanged: no allowed rate earns clearly more{across}.", _limit(lane)]
     elif lane.change > 0:
         sentences = [
-            _why_up(lane, running_cost),
+            _why_up(lane),
             _position(lane),
             *_other_costs(lane),
             _limit(lane),
@@ -70,10 +71,10 @@ def _reason(lane: Any, running_cost: float) -> str:
     return " ".join(filter(None, [*sentences, SURE_MOVE * lane.sure_move]))
 
 
-def _why_up(lane: Any, running_cost: float) -> str:
+def _why_up(lane: Any) -> str:
     if abs(lane.cushion) < _SLIM:
         return "Up: today's rate only breaks even."
-    if lane.today < running_cost and lane.cushion < 0:
+    if lane.today < lane.running_cost and lane.cushion < 0:
         return "Up: today's rate does not cover the running cost."
     if lane.cushion < 0:
         return "Up: today's rate is below break-even."

@@ -72,7 +72,7 @@ def what_if(runs: BriefRuns, progress: Progress) -> WhatIf:
 def level_change(scenario: Scenario, prices: Prices) -> float:
     """The share by which these prices raise the bill for today's loads."""
     miles = scenario.loads * scenario.lanes.miles
-    bill = (miles * scenario.lanes.rate).sum()
+    bill = (miles * scenario.terms.rate).sum()
     return float((miles * prices.rates).sum() / bill - 1) if bill else 0.0
 
 

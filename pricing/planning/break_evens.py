@@ -83,7 +83,7 @@ def _empty_moves(problem: PeriodProblem, plan: Plan) -> pd.DataFrame:
         there = problem.arrivals(Plan(plan.loads[: lead + 1], plan.empties[: lead + 1]))[0]
     lead_of, *ends = np.nonzero(moves)
     trips = (lead_of, *ends, scenario.empty_periods[tuple(ends)])
-    return _moves(trips, -scenario.empty_cost[tuple(ends)])
+    return _moves(trips, -scenario.cost_of_empties(problem.period + lead_of, *ends))
 
 
 def _moves(trips: tuple[Ints, ...], earns: Floats) -> pd.DataFrame:

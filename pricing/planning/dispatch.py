@@ -11,6 +11,7 @@ import pandas as pd
 from scipy.special import pdtr
 
 from fleetsim.arrays import Bools, Floats, Ints, frozen
+from fleetsim.by_period import ByPeriod
 from fleetsim.network import Lanes
 from fleetsim.policy import State, checked_moves, plays_as
 from fleetsim.prices import Prices
@@ -93,10 +94,10 @@ def _known_periods(usual: UsualCosts, hauls: Hauls) -> int:
 
 
 def _overriding_cost(scenario: Scenario, hauls: Hauls) -> float:
-    lanes, moves = scenario.lanes, scenario.empty_cost[np.isfinite(scenario.empty_cost)]
+    terms, moves = scenario.terms, scenario.empty_costs[np.isfinite(scenario.empty_costs)]
     sums = (
         hauls.price + hauls.running,
-        lanes.rate * lanes.miles + scenario.refusal_costs,
+        (terms.rate * terms.miles + terms.refusal_costs).ravel(),
         moves,
     )
     return _OUTWEIGHS * float(np.concatenate(sums).max())
@@ -111,7 +112,8 @@ def _state(usual: UsualCosts, trucks: Trucks, hauls: Hauls, must: float) -> tupl
     if len(own):
         lane[own] = len(scenario.lanes) + np.arange(len(own))
         trips = usual.within_reach(hauls.trips.where(is_own))
-        deadhead = scenario.locations.deadhead[trips.origin] * scenario.cost_per_mile
+        per_mile = scenario.mile_costs[period_at(scenario, usual.now, trips.lead)]
+        deadhead = scenario.locations.deadhead[trips.origin] * per_mile
         added = Lanes(
             trips.origin,
             trips.destination,
@@ -144,5 +146,7 @@ def _with_lanes(scenario: Scenario, prices: Prices, added: Lanes) -> tuple[Scena
     names = tuple(name for part in parts for name in part.names or ("",) * len(part))
     rates: Floats = np.tile(added.rate, (scenario.periods, 1))
     loads = np.hstack([scenario.loads, np.zeros(rates.shape)])
-    wider = replace(scenario, lanes=Lanes(**joined, names=names), loads=loads)
+    given, blank = scenario.by_period.given if scenario.by_period else {}, np.nan * rates
+    by_period = ByPeriod(**{name: np.hstack([each, blank]) for name, each in given.items()})
+    wider = replace(scenario, lanes=Lanes(**joined, names=names), loads=loads, by_period=by_period)
     return wider, Prices(np.hstack([prices.rates, rates]))

@@ -81,14 +81,17 @@ def find_hauls(
     faults = _faults(scenario, loads, miles)
     row = np.flatnonzero([not fault for fault in faults])
     origin, destination = loads.origin[row], loads.destination[row]
-    lane, miles = lane[row], miles[row]
+    lane, miles, period = lane[row], miles[row], period[row]
+    terms, mile_cost = scenario.terms.of_loads(period, lane), scenario.mile_costs[period]
     rates, is_new = GoingRates.of(scenario), lane == NEW_LANE
     taper = (miles / lanes.miles[lane]) ** rates.taper
-    going = np.where(is_new, rates.rate(origin, destination, miles), lanes.rate[lane] * taper)
-    listed = np.where(is_new, going, prices.rates[period[row], lane] * taper)
+    going = np.where(
+        is_new, rates.rate(origin, destination, miles) * rates.by_period[period], terms.rate * taper
+    )
+    listed = np.where(is_new, going, prices.rates[period, lane] * taper)
     own = np.where(np.isnan(loads.price[row]), loads.rate[row] * miles, loads.price[row])
     is_timed = ~is_new & ~np.isnan(lanes.travel_periods[lane])
-    per_mile = np.where(is_new, scenario.cost_per_mile, scenario.running_costs[lane])
+    per_mile = np.where(is_new, mile_cost, terms.running_costs)
     hauls = Hauls(
         row=row,
         origin=origin,
@@ -97,7 +100,7 @@ def find_hauls(
         lane=lane,
         miles=miles,
         periods=np.where(is_timed, scenario.lane_periods[lane], scenario.travel_periods(miles)),
-        running=miles * per_mile + scenario.locations.deadhead[origin] * scenario.cost_per_mile,
+        running=miles * per_mile + scenario.locations.deadhead[origin] * mile_cost,
         price=np.where(np.isnan(own), listed * miles, own),
         going=going,
         refusal_cost=np.where(is_new, scenario.refusal_cost, scenario.refusal_costs[lane]),

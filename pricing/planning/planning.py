@@ -58,7 +58,7 @@ def plan_day(
             "miles": hauls.miles,
             "price": hauls.price,
             "break_even": even.clip(min=0),
-            "spot_price": spot_prices(scenario, hauls, even),
+            "spot_price": spot_prices(scenario, usual.now, hauls, even),
             "new_lane": hauls.lane == NEW_LANE,
             "reason": reasons(scenario, hauls, chosen, settled, even),
         },

@@ -15,7 +15,7 @@ from policies.min_cost_flow import best_flow
 from pricing.planning.break_evens import BreakEvens
 from pricing.planning.day import Trucks
 from pricing.planning.dispatch import supply_of
-from pricing.planning.hauls import Hauls, Trips
+from pricing.planning.hauls import Hauls, Trips, period_at
 
 # An empty move that only the average values favour is never taken for a gain.
 _LEAST_REGRET = 0.1
@@ -100,7 +100,7 @@ def _moves_to_loads(
     lead, destination = leaves[target, origin], destination[target]
     miles = scenario.empty_miles[origin, destination].clip(min=1e-3)
     cost, periods = (
-        scenario.empty_cost[origin, destination],
+        scenario.cost_of_empties(period_at(scenario, evens.usual.now, lead), origin, destination),
         scenario.empty_periods[origin, destination],
     )
     regret = evens.of(Trips(lead, origin, destination, miles, periods, cost))

@@ -6,6 +6,7 @@ import pandas as pd
 from fleetsim.arrays import Floats, Ints
 from fleetsim.pricing_rule import Position, SpotPrices
 from fleetsim.scenario import Scenario
+from fleetsim.terms import Terms
 from policies.bounds.fluid_dual import LaneCurves, best_prices
 from pricing.planning.break_evens import BreakEvens
 from pricing.planning.day import Trucks
@@ -18,7 +19,9 @@ def lane_rates(evens: BreakEvens, free: Ints, lead: int = 0) -> pd.DataFrame:
     """A row per lane, with rates per mile for a pickup at `lead`. `free` are trucks by location."""
     scenario, usual = evens.usual.scenario, evens.usual
     lanes, each = scenario.lanes, np.arange(len(scenario.lanes))
-    running = lanes.miles * scenario.rates_earning(0.0)
+    period = (usual.now + lead) % scenario.periods
+    terms = scenario.terms.at(period)
+    running = lanes.miles * terms.rates_earning(0.0)
     trips = Trips(
         0 * each + lead,
         lanes.origin,
@@ -31,9 +34,9 @@ def lane_rates(evens: BreakEvens, free: Ints, lead: int = 0) -> pd.DataFrame:
     return scenario.lane_table().assign(
         miles=lanes.miles,
         trucks_free=free[lanes.origin],
-        run_rate=usual.prices.rates[(usual.now + lead) % scenario.periods],
+        run_rate=usual.prices.rates[period],
         break_even=even.clip(min=0),
-        spot_rate=lanes.rate * _best_prices(scenario, each, even / lanes.rate),
+        spot_rate=terms.rate * _best_prices(terms, even / terms.rate),
     )
 
 
@@ -62,15 +65,16 @@ def ruled_lane_rates(
     return lane_rates(evens, supply[0], lead).assign(spot_rate=quoted), note
 
 
-def spot_prices(scenario: Scenario, hauls: Hauls, break_even: Floats) -> Floats:
+def spot_prices(scenario: Scenario, now: int, hauls: Hauls, break_even: Floats) -> Floats:
     """For each haul as a whole. One that is not on a lane has the curve of a typical lane."""
     going, is_new = hauls.going * hauls.miles, hauls.lane == NEW_LANE
-    costs = break_even / going
-    best = _best_prices(scenario, hauls.lane, costs)
-    best[is_new] = typical_best_price(scenario, costs[is_new], None)
+    costs, period = break_even / going, period_at(scenario, now, hauls.lead)
+    best = _best_prices(scenario.terms.of_loads(period, hauls.lane), costs)
+    for each in np.unique(period[is_new]).tolist():
+        at = is_new & (period == each)
+        best[at] = typical_best_price(scenario, costs[at], None, slice(each, each + 1))
     return going * best
 
 
-def _best_prices(scenario: Scenario, lane: Ints, costs: Floats) -> Floats:
-    curves = LaneCurves._make(np.array(field[lane]) for field in LaneCurves.of(scenario))
-    return np.array(best_prices(curves, np.ascontiguousarray(costs[None]))[0])
+def _best_prices(terms: Terms, costs: Floats) -> Floats:
+    return np.array(best_prices(LaneCurves.on(terms), np.ascontiguousarray(costs[None]))[0])

@@ -1,6 +1,6 @@
 """What a trip costs the fleet on a usual day, for the trips that today's values do not reach."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -36,11 +36,10 @@ class UsualCosts:
         """The price at which each such load just pays for its miles and its truck."""
         period, rates = period_at(self.scenario, self.now, trips.lead), np.empty(len(trips.lead))
         for each in np.unique(period):
-            at, values = period == each, self._values
-            tables = ("leaving", "local_cost", "arriving")
-            that_day = replace(values, **{name: getattr(values, name)[[each]] for name in tables})
+            at = period == each
             then = trips.where(at)
-            rates[at] = that_day.break_even(then.origin, then.destination, then.miles)[0]
+            ends = then.origin, then.destination
+            rates[at] = self._values.break_even(*ends, then.miles, np.array([each]))[0]
         return rates * trips.miles
 
     def within_reach(self, trips: Trips) -> Trips:
@@ -50,7 +49,8 @@ class UsualCosts:
         whole = trips.where(is_long)
         cut = whole.miles.clip(max=scenario.longest_trip * (scenario.miles_per_period or np.inf))
         rest = self.break_even(whole) - self.break_even(whole._replace(miles=cut))
-        running[is_long] += (rest - (whole.miles - cut) * scenario.cost_per_mile).clip(min=0)
+        per_mile = scenario.mile_costs[period_at(scenario, self.now, whole.lead)]
+        running[is_long] += (rest - (whole.miles - cut) * per_mile).clip(min=0)
         return trips._replace(
             periods=trips.periods.clip(max=scenario.longest_trip), running=running
         )

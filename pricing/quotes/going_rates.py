@@ -22,13 +22,15 @@ class GoingRates:
     """The logarithm of the rate per mile, as a line in that of length plus an effect for each end.
 
     `taper` is the line's slope: long hauls pay less per mile, but never less in all. The effect of
-    `leaving` a location includes that of its equipment.
+    `leaving` a location includes that of its equipment. `by_period` is how today's rates stand in
+    each period, as a multiple of their average.
     """
 
     level: float
     taper: float
     leaving: Floats
     arriving: Floats
+    by_period: Floats
 
     @classmethod
     def of(cls, scenario: Scenario) -> "GoingRates":
@@ -36,7 +38,7 @@ class GoingRates:
         lanes, size = scenario.lanes, len(scenario.locations)
         weight = np.sqrt(scenario.loads.sum(axis=0)) + 1e-9
         weight /= weight.mean()
-        length, rate = np.log(lanes.miles), np.log(lanes.rate)
+        length, rate = np.log(lanes.miles), np.log(scenario.todays_rates)
         usual_length, usual_rate = weight @ length / len(lanes), weight @ rate / len(lanes)
         markets = sparse.eye_array(size, format="csr") / np.sqrt(_MARKET_LANES)
         lengths = sparse.csr_array((length - usual_length)[:, None] / np.sqrt(_TAPER_PENALTY))
@@ -48,10 +50,14 @@ class GoingRates:
         taper = float(np.clip(found[0] / np.sqrt(_TAPER_PENALTY), -1.0, 0.0))
         leaving, arriving = found[1 : 1 + 2 * size].reshape(2, size) / np.sqrt(_MARKET_LANES)
         leaving += kinds @ found[1 + 2 * size :]
-        return cls(float(usual_rate - taper * usual_length), taper, leaving, arriving)
+        above = np.broadcast_to(
+            scenario.terms.rate / scenario.todays_rates - 1, scenario.loads.shape
+        )
+        by_period = 1 + np.average(above, axis=1, weights=scenario.loads + 1e-12)
+        return cls(float(usual_rate - taper * usual_length), taper, leaving, arriving, by_period)
 
     def rate(self, origin: Ints, destination: Ints, miles: Floats) -> Floats:
-        """The rate per mile that such hauls would have today."""
+        """The rate per mile that such hauls would have today, in the average period."""
         ends = self.leaving[origin] + self.arriving[destination]
         return np.asarray(np.exp(self.level + ends) * miles**self.taper)
 

@@ -10,25 +10,28 @@ from pricing.stochastic.hedging.cases import Range, cases_over
 
 # A hedged price is the best of this many, at a cost that is rounded to this many decimals.
 _PRICES_TRIED, _COST_DECIMALS = 1001, 3
+_EVERY = slice(None)
 
 
-def typical_best_price(scenario: Scenario, costs: Floats, hedge: Range | None) -> Floats:
-    """The best price at each cost, both relative to the going rate.
+def typical_best_price(
+    scenario: Scenario, costs: Floats, hedge: Range | None, periods: slice = _EVERY
+) -> Floats:
+    """The best price at each cost, both relative to the going rate, for a haul in these `periods`.
 
     A hedged price earns most on average, among those that earn the going rate's profit or more in
     every case of the range.
     """
-    by_elasticity = np.lexsort((scenario.loads.sum(axis=0), scenario.lanes.elasticity))
-    typical = int(by_elasticity[len(by_elasticity) // 2])
+    typical = _typical(scenario, periods)
     curve = _curve(scenario, typical)
     if hedge is None:
         return np.asarray(best_prices(curve, np.ascontiguousarray(costs[:, None]))[:, 0])
-    cases, limits = cases_over(scenario, hedge), (curve.low[0], curve.high[0])
+    cases, limits = cases_over(scenario, hedge), (curve.low.item(), curve.high.item())
     # The going rate comes first, so that it wins a tie.
     prices = np.append(np.clip(1.0, *limits), np.linspace(*limits, _PRICES_TRIED))
     curves = (_curve(case.scenario, typical) for case in cases)
+    forms = ((each.curve[0], each.elasticity[0], each.shape[0]) for each in curves)
     column = np.ascontiguousarray(prices[:, None])
-    volumes = np.array([responses(*each[:3], column)[0, :, 0] for each in curves])
+    volumes = np.array([responses(*form, column)[0, :, 0] for form in forms])
     weights = np.array([case.weight for case in cases])
 
     def best(cost: float) -> float:
@@ -40,5 +43,15 @@ def typical_best_price(scenario: Scenario, costs: Floats, hedge: Range | None) -
     return np.asarray(np.array([best(cost) for cost in distinct])[at])
 
 
-def _curve(scenario: Scenario, lane: int) -> LaneCurves:
-    return LaneCurves._make(np.array(field[[lane]]) for field in LaneCurves.of(scenario))
+def _typical(scenario: Scenario, periods: slice) -> tuple[int, int]:
+    """The period and the lane whose elasticity is the median."""
+    rows = np.arange(scenario.periods)[periods][: None if scenario.terms.demand_varies else 1]
+    elasticity = np.broadcast_to(scenario.terms.elasticity, scenario.loads.shape)[rows].ravel()
+    order = np.lexsort((np.tile(scenario.loads.sum(axis=0), len(rows)), elasticity))
+    row, lane = divmod(int(order[len(order) // 2]), len(scenario.lanes))
+    return int(rows[row]), lane
+
+
+def _curve(scenario: Scenario, typical: tuple[int, int]) -> LaneCurves:
+    period, lane = typical
+    return LaneCurves.on(scenario.terms.of_loads(period, np.array([lane])))

@@ -174,9 +174,13 @@ def _best_rates(
     origin, destination, miles, lane = _columns(hauls)
     going = GoingRates.of(scenario)
     rates = lane_rate * (miles / scenario.lanes.miles[lane]) ** going.taper
-    new = lane == _NEW_LANE
-    today = going.rate(origin[new], destination[new], miles[new])
-    rates[new] = today * typical_best_price(scenario, cost[new] / today, hedge)
+    new, spans = lane == _NEW_LANE, hauls[["first", "last"]].to_numpy().clip(min=0)
+    for first, last in np.unique(spans[new], axis=0).tolist():
+        at, periods = new & (spans == (first, last)).all(axis=1), slice(first, last + 1)
+        weights = scenario.loads[periods].sum(axis=1) + 1e-12
+        level = 1 + np.average(going.by_period[periods] - 1, weights=weights)
+        today = going.rate(origin[at], destination[at], miles[at]) * level
+        rates[at] = today * typical_best_price(scenario, cost[at] / today, hedge, periods)
     return np.asarray(rates)
 
 

@@ -72,7 +72,7 @@ class RuleLearner:
         periods, leads, size, _ = rents.slopes.shape
         lanes, best = scenario.lanes, BestRates.of(scenario, fixed)
         self._anchors = best.costs_for(fixed.rates)
-        self._costs = np.clip(self._anchors, *best.cost_range.T).mean(axis=0)
+        self._costs = np.clip(self._anchors, *np.moveaxis(best.cost_range, -1, 0)).mean(axis=0)
         self._shifts, self._hauls = np.zeros((2, *self._costs.shape))
         self._given = {
             "rents": rents.slopes,
@@ -86,7 +86,7 @@ class RuleLearner:
             "usual_costs": self._costs.copy(),
         }
         self._average = {name: each.copy() for name, each in self._latest.items()}
-        self._revenue = lanes.miles * lanes.rate
+        self._revenue = lanes.miles * scenario.terms.rate
         spread = np.array([*[_LEAST_WORTH * self._revenue.mean()] * 2, *_LEAST_COUNT_SPREAD])
         self._at_origins = Regression(size, np.tile(spread, min(leads, ORIGIN_LEADS)))
         self._at_destinations = Regression(size, spread)
@@ -164,9 +164,9 @@ class RuleLearner:
         scenario, lanes = self.scenario, self.scenario.lanes
         costs = quotes.costs + (self._costs - self._latest["usual_costs"])
         errors = hauled * (quotes.revenues - costs) - (worth - scenario.refusal_costs)
-        slope = lanes.response(quotes.rates.reshape(-1, len(lanes)))[1].reshape(costs.shape)
-        least, most = self._given["cost_range"].T
-        can_move = np.ptp(self._given["best_rates"], axis=1) > 0
+        slope = scenario.terms.response(quotes.rates)[1]
+        least, most = np.moveaxis(self._given["cost_range"], -1, 0)
+        can_move = np.ptp(self._given["best_rates"], axis=-1) > 0
         full = -slope * (scenario.loads * can_move / lanes.miles)
         beyond = np.maximum(0.0, np.maximum(least - costs, costs - most))
         weights = full * np.exp(-beyond / (_BEYOND * self._revenue))

@@ -9,7 +9,7 @@ from fleetsim.evaluation import Evaluation, evaluation_of, operating_figures, re
 from fleetsim.horizon import Horizon
 from fleetsim.path_pool import PathPool
 from fleetsim.policy import Policy
-from fleetsim.prices import Prices
+from fleetsim.prices import Prices, Vary, held_in_blocks
 from fleetsim.progress import Progress
 from fleetsim.scenario import Scenario
 from fleetsim.settling import Replications, common_paths
@@ -114,9 +114,9 @@ class Evaluator:
         del operations["profit"]
         return Evidence(prices, policy, evaluation, operations)
 
-    def allowed_today(self, baseline: Evidence) -> Candidate:
-        """Today's rates moved within the limits, and a policy for them."""
-        today = baseline.prices.within_limits(self.scenario)
+    def allowed_today(self, baseline: Evidence, vary: Vary) -> Candidate:
+        """Today's rates moved within the limits and the blocks, and a policy for them."""
+        today = held_in_blocks(baseline.prices, self.scenario, vary)
         is_same = np.array_equal(today.rates, baseline.prices.rates)
         return today, baseline.policy if is_same else self.policy_for(today)
 

@@ -11,7 +11,7 @@ from fleetsim.errors import InputError
 from fleetsim.evaluation import path_profits
 from fleetsim.path_pool import PathPool
 from fleetsim.policy import Policy
-from fleetsim.prices import Prices, Vary, block_starts, price_blocks
+from fleetsim.prices import Prices, Vary, block_limits, block_starts, price_blocks
 from fleetsim.scenario import Scenario
 from fleetsim.streams import Purpose, Stream
 from policies.learning.training import train
@@ -54,7 +54,7 @@ class Objective:
         self._seed, self._workers = seed, workers
         self._blocks, self._lanes = price_blocks(scenario, vary), _checked_lanes(lanes, scenario)
         firsts = block_starts(self._blocks)
-        low, high = (np.tile(limit[self._lanes], len(firsts)) for limit in scenario.lanes.limits)
+        low, high = (each[:, self._lanes].ravel() for each in block_limits(scenario, self._blocks))
         self.bounds = Bounds(low, high)
         self.start: Floats = np.clip(base.rates[firsts][:, self._lanes].ravel(), low, high)
         self._policy = None if retrain else policy or self._train(base)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from fleetsim.deadline import share, time_limit, working_seconds
 from fleetsim.errors import InputError
 from fleetsim.path_pool import PathPool
-from fleetsim.prices import Prices
+from fleetsim.prices import Prices, Vary
 from policies.bounds.fluid import Fluid, solve_fluid
 from policies.bounds.least import tighten
 from pricing.fleet_request import Request
@@ -80,7 +80,8 @@ def price_random_loads(request: Request) -> FleetResult:
             chosen, kept_today = (rounded(proposal.prices, scenario), proposal.policy), False
             if search and fallback:
                 with share(_CHOICE_SHARE):
-                    chosen, kept_today = _choose(chosen, fallback, rivals, evaluator, baseline)
+                    others = fallback, rivals, evaluator, baseline, request.vary
+                    chosen, kept_today = _choose(chosen, *others)
             found, hedge = evaluator.evidence(*chosen, "the new rates"), None
     if limit.cut_short and not status.cut_short:
         status = Status.TIME_LIMIT
@@ -132,12 +133,13 @@ def _choose(
     rivals: list[Prices],
     evaluator: Evaluator,
     baseline: Evidence,
+    vary: Vary,
 ) -> tuple[Candidate, bool]:
     """The best of the search's rates, the fluid ones, any rivals and today's; and if today's."""
     for rival in rivals:
         found = evaluator.better(found, (rival, evaluator.policy_for(rival)))
     found = evaluator.better(fallback, found)
-    unchanged = evaluator.allowed_today(baseline)
+    unchanged = evaluator.allowed_today(baseline, vary)
     chosen = evaluator.better(found, unchanged)
     return chosen, chosen is unchanged
 
@@ -159,7 +161,7 @@ def _search(
             )
         if start is None:
             # Fluid prices suit a policy that dispatches well, which this one may not.
-            start = evaluator.better((ideal, policy), evaluator.allowed_today(baseline))[0]
+            start = evaluator.better((ideal, policy), evaluator.allowed_today(baseline, vary))[0]
         return GivenPolicySearch(scenario, start, policy, vary, settings, seed, pool, aim)
     if isinstance(settings, TopalogluPowellSettings):
         start = start or (ideal if settings.start == "fluid" else baseline.prices)

@@ -33,6 +33,9 @@ class TrialDesign(PickledByFields):
 
     A lane that is held out has direction 0, and its two rates are the same. `markets` is the table
     of a fit that grouped towns, by which later loads find their lanes.
+
+    Where today's rates vary by period, these rates are averages over today's loads. Every period's
+    rate moves by the same share.
     """
 
     scenario: Scenario
@@ -56,7 +59,7 @@ class TrialDesign(PickledByFields):
     @property
     def prices(self) -> Prices:
         """The test's rates, for a simulation."""
-        return Prices.of(self.scenario, self.rates)
+        return in_todays_pattern(self.scenario, self.rates)
 
     @cached_property
     def corridors(self) -> pd.DataFrame:
@@ -68,7 +71,7 @@ class TrialDesign(PickledByFields):
         loads = weekly_loads(self.scenario) + 1e-12
         lanes = _ends(self.scenario).assign(
             loads=loads,
-            change=loads * np.log(self.rates / self.scenario.lanes.rate),
+            change=loads * np.log(self.rates / self.scenario.todays_rates),
             step=loads * self.direction * np.log(self.up_rate / self.down_rate) / 2,
         )
         sums = lanes.groupby(["origin", "destination"], as_index=False).sum()
@@ -79,7 +82,7 @@ class TrialDesign(PickledByFields):
         """The rows of `trial.csv`."""
         return self.scenario.lane_table().assign(
             group=np.array(GROUPS)[self.direction + 1],
-            today=self.scenario.lanes.rate,
+            today=self.scenario.todays_rates,
             rate=self.rates,
             up_rate=self.up_rate,
             down_rate=self.down_rate,
@@ -113,10 +116,11 @@ def draw_trial(
             f"the change is {change!r}; give a share above 0 and up to {LARGEST_CHANGE}, "
             "as 0.05 for 5%"
         )
-    lanes, is_held = scenario.lanes, _checked_holds(held, scenario)
-    centre = np.clip(lane_rates(scenario, around), *lanes.limits)
+    (low, high), today = _limits(scenario), scenario.todays_rates
+    is_held = _checked_holds(held, scenario) | (low > high)
+    centre = np.clip(lane_rates(scenario, around), low, high)
     up, down = (
-        np.where(is_held, lanes.rate, np.clip((centre * factor).round(_DIGITS), *lanes.limits))
+        np.where(is_held, today, np.clip((centre * factor).round(_DIGITS), low, high))
         for factor in (1 + change, 1 - change)
     )
     is_free = up > down
@@ -127,7 +131,7 @@ def draw_trial(
             "a test needs two lanes whose rates may move, between different markets; hold fewer "
             "lanes out, or widen min_rate and max_rate (fit --max-change)"
         )
-    direction = np.zeros(len(lanes), dtype=np.int64)
+    direction = np.zeros(len(today), dtype=np.int64)
     direction[is_free] = _toss(grouped.sum(), np.random.default_rng(seed))[grouped.ngroup()]
     return TrialDesign(scenario, weeks, direction, up, down, markets)
 
@@ -145,9 +149,22 @@ def weekly_loads(scenario: Scenario) -> Floats:
 def lane_rates(scenario: Scenario, prices: Prices | None) -> Floats:
     """One rate for each lane: today's, or the average of these prices over its loads."""
     if prices is None:
-        return scenario.lanes.rate
+        return scenario.todays_rates
     prices.check(scenario)
     return np.asarray(np.average(prices.rates, axis=0, weights=scenario.loads + 1e-12))
+
+
+def in_todays_pattern(scenario: Scenario, rates: Floats) -> Prices:
+    """Prices with these averages by lane, which vary by period in proportion to today's."""
+    moved = scenario.terms.rate / scenario.todays_rates * rates
+    return Prices.of(scenario, np.where(rates == scenario.todays_rates, scenario.terms.rate, moved))
+
+
+def _limits(scenario: Scenario) -> tuple[Floats, Floats]:
+    """By lane, the averages at which every period's rate is within its limits."""
+    pattern = scenario.terms.rate / scenario.todays_rates
+    low, high = (np.atleast_2d(limit / pattern) for limit in scenario.terms.limits)
+    return low.max(axis=0), high.min(axis=0)
 
 
 def _checked_holds(held: ArrayLike, scenario: Scenario) -> Bools:

@@ -9,7 +9,7 @@ from fleetsim.arrays import Floats
 from fleetsim.policy import compiled_loop
 from fleetsim.progress import silent
 from policies import train
-from pricing.trial.design import CHANGE, cycles_a_week, draw_trial, lane_rates
+from pricing.trial.design import CHANGE, cycles_a_week, draw_trial, in_todays_pattern, lane_rates
 from pricing.trial.precision import expected_precision
 from pricing.trial.result import TrialResult
 
@@ -52,7 +52,7 @@ def design_trial(
         worlds.append(scenario.with_elasticity(scale=scenario.elasticity_range[1]))
 
     def profits(world: Scenario, rates: Floats) -> Floats:
-        prices = Prices.of(world, rates)
+        prices = in_todays_pattern(world, rates)
         dispatch = train(world, prices, seed=seed, workers=workers) if policy is None else policy
         return evaluate(world, prices, dispatch, replications, seed=seed, workers=workers).profits
 

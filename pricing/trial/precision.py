@@ -68,7 +68,7 @@ def expected_precision(design: TrialDesign, drift: float | None = None) -> Preci
         return float(stdtrit(count - 2, 0.975) / np.sqrt(information.sum()))
 
     weights = weekly_loads(scenario) + 1e-12
-    elasticity = float(np.average(scenario.lanes.elasticity, weights=weights))
+    elasticity = float(np.average(scenario.lane_means(scenario.terms.elasticity), weights=weights))
     useful = USEFUL_SHARE * elasticity
     change = float(np.average(np.abs(step), weights=loads))
     return Precision(
@@ -85,7 +85,7 @@ def expected_precision(design: TrialDesign, drift: float | None = None) -> Preci
 
 def _past_weeks(scenario: Scenario) -> float:
     """How long the history behind a fitted scenario was. Its rows may be quotes, not all won."""
-    lanes = scenario.lanes
-    won = np.where(lanes.curve == Curve.LOGIT, lanes.shape, 1.0)
+    lanes, terms = scenario.lanes, scenario.terms
+    won = scenario.lane_means(np.where(terms.curve == Curve.LOGIT, terms.shape, 1.0))
     loads, weekly = np.nansum(lanes.history * won), weekly_loads(scenario).sum()
     return float(min(loads / weekly, MOST_PAST_WEEKS) if loads and weekly else USUAL_PAST_WEEKS)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fleetsim import Lanes
 from fleetsim.arrays import Bools, Floats
+from fleetsim.terms import Terms
 from scenarios.shipments import Shipments
 from scenarios.shipments.reading import units_in
 from scenarios.tables.columns import Unit
@@ -29,12 +29,12 @@ def file_unit(rows: Shipments, usual: Floats, own: Unit) -> tuple[Unit, list[str
     ]
 
 
-def wild_offers(per_load: Floats, per_mile: Floats, miles: Floats, lanes: Lanes) -> Bools:
+def wild_offers(per_load: Floats, per_mile: Floats, miles: Floats, terms: Terms) -> Bools:
     """The offers that are no price for their haul: a year's spend, say, or a reference number."""
     offers = np.where(np.isnan(per_load), per_mile, per_load / miles)
     # A short haul may pay as much as the dearest load, however that works out by the mile.
-    highest = np.fmax(lanes.rate.max(), (lanes.rate * lanes.miles).max() / miles)
-    return np.asarray((offers > WILD_OFFER * highest) | (offers * WILD_OFFER < lanes.rate.min()))
+    highest = np.fmax(terms.rate.max(), (terms.rate * terms.miles).max() / miles)
+    return np.asarray((offers > WILD_OFFER * highest) | (offers * WILD_OFFER < terms.rate.min()))
 
 
 def odd_distances(miles: Floats, usual: Floats, unit: Unit) -> list[str]:

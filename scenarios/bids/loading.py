@@ -120,7 +120,7 @@ def placed_bids(
     miles = as_given * units_in(unit, scenario.unit)
     per_load, per_mile = table["revenue"], rows.rates(unit) * units_in(scenario.unit, unit)
     is_wild = wild_offers(
-        per_load, per_mile, np.where(np.isnan(miles), usual, miles), scenario.lanes
+        per_load, per_mile, np.where(np.isnan(miles), usual, miles), scenario.terms
     )
     bids = Bids(
         np.where(sheet.overflowing, UNPLACED, start["market"]),

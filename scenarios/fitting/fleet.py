@@ -99,16 +99,17 @@ def warnings(scenario: Scenario) -> list[str]:
             "A vehicle takes at most one load a period, and these trips are far shorter than "
             "that; a shorter --period, such as 1h or 15min, suits them better."
         )
-    if losing := int((lanes.rate < scenario.cost_per_mile).sum()):
+    cost = float(scenario.mile_costs[0])
+    if losing := int((lanes.rate < cost).sum()):
         notes.append(
             f"Today's rate is below the cost per {scenario.unit} on {counted(losing, 'lane')} "
             f"of {len(lanes):,}."
         )
     rate = np.average(lanes.rate, weights=lanes.history * lanes.miles)
-    if rate > SUSPECT_MARKUP * scenario.cost_per_mile > 0:
+    if rate > SUSPECT_MARKUP * cost > 0:
         notes.append(
             f"Today's rates average {rate:,.2f} per {scenario.unit}, against a cost of "
-            f"{scenario.cost_per_mile:g}; check that both are in one currency, and not in cents."
+            f"{cost:g}; check that both are in one currency, and not in cents."
         )
     if len(scenario.locations) > MANY_LOCATIONS:
         notes.append(

@@ -20,6 +20,8 @@ def from_frames(frames: Mapping[str, pd.DataFrame | None], settings: Mapping[str
     """What `Scenario.from_frames` does."""
     tables = {name: _table(name, frame) for name, frame in frames.items() if frame is not None}
     last = tables["volumes"]["period"].max(initial=1) if "volumes" in tables else 1
+    costs = settings.get("cost_per_mile", settings.get("cost_per_km"))
+    last = np.size(costs) if costs is not None and np.ndim(costs) else last
     given = {"format": FORMAT, "periods": last} | dict(settings)
     plain = {key: np.asarray(value).tolist() for key, value in given.items() if value is not None}
     return assemble(tables, checked_settings(plain), None, None)

@@ -32,7 +32,7 @@ def misnamed_files(folder: Path) -> Iterator[str]:
 def odd_lanes(lanes: Table, settings: Settings) -> Iterator[str]:
     """Rates that look like prices per load, volumes for another span, and misplaced columns."""
     rate, loads = (quoted(lanes.header(name)) for name in ("rate", "loads"))
-    if np.median(lanes["rate"]) > SUSPECT_MARKUP * settings.cost_per_mile > 0:
+    if np.median(lanes["rate"]) > SUSPECT_MARKUP * np.mean(settings.cost_per_mile) > 0:
         yield (
             f"{lanes.file}: Read {rate} as per {settings.unit}, though it is far above the cost. "
             "If it is per load, divide it by the distance."

@@ -83,13 +83,13 @@ def _no_such_lane(table: Table, at: int, column: str, names: list[str]) -> Excep
     return table.error(at, column, f"it is not clear which lane {ends} is meant; give {choices}")
 
 
-def find_periods(table: Table, lanes: Ints, periods: int) -> Ints:
+def find_periods(table: Table, lanes: Ints, periods: int, noun: str = "lane") -> Ints:
     """Each row's period counted from 0, or −1 if it has none. No lane may have one twice."""
     table.require(
         table["period"] <= periods,
         "period",
         f"the scenario has no such period; give one from 1 to {periods}",
     )
-    what = "lane and period" if "period" in table else "lane"
+    what = f"{noun} and period" if "period" in table else noun
     table.require_unique([lanes, table["period"]], what, "keep only one of the two")
     return np.asarray(table["period"] - 1, dtype=np.int64)

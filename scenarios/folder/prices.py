@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 
 from fleetsim import InputError, Prices, Scenario
-from fleetsim.arrays import Bools, Floats
+from fleetsim.arrays import Bools, Floats, Ints
+from fleetsim.block_lists import periods_named
+from pricing.locks import Lock, as_lock
 from scenarios.folder.matching import find_lanes, find_periods
 from scenarios.folder.schema import MAX_RATE, PRICES
 from scenarios.geography import KM_PER_MILE
@@ -27,6 +29,7 @@ from scenarios.tables.numbers import parse_numbers
 
 _FACTOR = re.compile(r"period(\d{1,9})factor")
 _PROPOSED = re.compile(r"proposedrate(permile|perkm)?")
+_OF_BLOCK = re.compile(r"proposed rate per (mile|km), (.+)", re.IGNORECASE)
 _DERIVED = ("change", "proposedrateperload")
 _ROUNDED, _EDITED = 1e-4, 5e-3
 
@@ -35,7 +38,8 @@ def load_prices(source: Source, scenario: Scenario, *, notify: Notify | None = N
     """Read `prices.csv`, a folder that holds one, or the proposed rates of a rate sheet.
 
     Every lane needs a rate. A row without a period holds in each period that has no row of its own.
-    A rate sheet's columns "Period N factor" multiply the row's rate in that period.
+    A rate sheet's columns "Period N factor" multiply the row's rate in that period, and those such
+    as "Proposed rate per mile, Sat-Sun" take its place.
     """
     rates, file = _read_rates(source, scenario, notify)
     _require_all(rates, scenario, file)
@@ -44,18 +48,21 @@ def load_prices(source: Source, scenario: Scenario, *, notify: Notify | None = N
 
 def load_locks(
     source: Source, scenario: Scenario, *, notify: Notify | None = None
-) -> dict[int, float]:
-    """Read rates to hold fixed, by lane index, from a price file that lists only those lanes."""
+) -> dict[int, Lock]:
+    """Read rates to hold fixed, by lane index, from a price file that lists only those lanes.
+
+    A lane whose rate varies has one for each period.
+    """
     rates, file = _read_rates(source, scenario, notify)
     listed = np.flatnonzero(~np.isnan(rates).all(axis=0)).tolist()
     for lane in listed:
-        if (rates[:, lane] != rates[0, lane]).any():
+        if np.isnan(rates[:, lane]).any():
             raise InputError(
                 f"the lane {scenario.lane_label(lane)} does not have one rate for all periods, "
-                "as a locked lane must; give it one row, without a period or period factors",
+                "nor one for each, as a locked lane must; add a row without a period",
                 file,
             )
-    return {lane: float(rates[0, lane]) for lane in listed}
+    return {lane: as_lock(rates[:, lane]) for lane in listed}
 
 
 def _read_rates(source: Source, scenario: Scenario, notify: Notify | None) -> tuple[Floats, str]:
@@ -66,20 +73,45 @@ def _read_rates(source: Source, scenario: Scenario, notify: Notify | None) -> tu
     _require_one_rate(table)
     lane = find_lanes(table, scenario.locations, scenario.lanes)
     period = find_periods(table, lane, scenario.periods)
-    given, unit = table["rate"], table.unit("rate") or scenario.unit
-    if unit != scenario.unit:
-        given = given * KM_PER_MILE if unit == "km" else given / KM_PER_MILE
-    if notify and (header := _edited_in_vain(table, unit)):
+    unit = table.unit("rate") or scenario.unit
+    given, blocks = _per_unit(table["rate"], unit, scenario), _block_rates(table.sheet, scenario)
+    if notify and (header := _edited_in_vain(table, unit, has_blocks=bool(blocks))):
+        read = "the rates of the blocks are" if blocks else f"{quoted(table.header('rate'))} is"
         notify(
-            f"{table.file}: {quoted(header)} was edited, but only {quoted(table.header('rate'))} "
-            "is read; make the changes there."
+            f"{table.file}: {quoted(header)} was edited, but only {read} read; make the changes "
+            "there."
         )
     rates = np.full(scenario.loads.shape, np.nan)
     throughout = period < 0
     factors = _period_factors(table.sheet, throughout, scenario.periods)
     rates[:, lane[throughout]] = given[throughout] * factors
+    for periods, own in blocks:
+        rows = throughout & ~np.isnan(own)
+        rates[np.ix_(periods, lane[rows])] = own[rows] * factors[periods][:, rows[throughout]]
     rates[period[~throughout], lane[~throughout]] = given[~throughout]
     return rates, table.file
+
+
+def _per_unit(rates: Floats, unit: str, scenario: Scenario) -> Floats:
+    if unit == scenario.unit:
+        return rates
+    return rates * KM_PER_MILE if unit == "km" else rates / KM_PER_MILE
+
+
+def _block_rates(sheet: Sheet, scenario: Scenario) -> list[tuple[Ints, Floats]]:
+    """For each column of one block's rates, its periods and its cells. An empty one is NaN."""
+    blocks = []
+    for at, header in enumerate(sheet.headers):
+        if found := _OF_BLOCK.fullmatch(header):
+            try:
+                periods = periods_named(found[2], scenario)
+            except InputError as error:
+                raise InputError(error.problem, sheet.file, column=header) from None
+            if periods is not None:
+                column = Column("rate", default=np.nan, minimum=0, maximum=MAX_RATE)
+                rates = parse_table(sheet, [column], {"rate": at})["rate"]
+                blocks.append((periods, _per_unit(rates, found[1].lower(), scenario)))
+    return blocks
 
 
 def _require_one_rate(table: Table) -> None:
@@ -91,8 +123,11 @@ def _require_one_rate(table: Table) -> None:
             raise InputError(problem, table.file)
 
 
-def _edited_in_vain(table: Table, unit: str) -> str | None:
-    """A rate sheet's derived column that has left the rate, in a row where the other has not."""
+def _edited_in_vain(table: Table, unit: str, has_blocks: bool) -> str | None:
+    """A rate sheet's derived column that has left the rate, in a row where the other has not.
+
+    Where blocks have their own rates, the rate is itself derived: it is their average.
+    """
     at = {header_key(header): at for at, header in enumerate(table.sheet.headers)}
     keys = (*_DERIVED, f"todaysrateper{unit}", "km" if unit == "km" else "miles")
     if not at.keys() >= set(keys):
@@ -103,6 +138,8 @@ def _edited_in_vain(table: Table, unit: str) -> str | None:
     for key, gap, other in zip(_DERIVED, gaps, gaps[::-1], strict=True):
         if ((gap > _EDITED * rates) & (other < _ROUNDED * rates)).any():
             return table.sheet.headers[at[key]]
+    if has_blocks and (gaps > _EDITED * rates).all(axis=0).any():
+        return table.header("rate")
     return None
 
 
@@ -127,9 +164,10 @@ def _require_all(rates: Floats, scenario: Scenario, file: str) -> None:
         return
     lane = int(lanes[0])
     when = "" if missing[:, lane].all() else f" in period {missing[:, lane].argmax() + 1}"
+    today = Prices.today(scenario).rates[missing[:, lane].argmax(), lane]
     others = f", nor for {len(lanes) - 1:,} more" if len(lanes) > 1 else ""
     raise InputError(
         f"there is no rate for the lane {scenario.lane_label(lane)}{when}{others}; add a row "
-        f"(today's rate is {scenario.lanes.rate[lane]:g})",
+        f"(today's rate is {today:g})",
         file,
     )

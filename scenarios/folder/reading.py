@@ -1,6 +1,7 @@
 """A scenario folder into a `Scenario`."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 from fleetsim import InputError, Scenario
@@ -15,6 +16,7 @@ from scenarios.tables import (
     find_optional_table,
     find_table,
     header_key,
+    parse_table,
     read_table,
 )
 
@@ -61,10 +63,12 @@ def _settings_file(path: Path) -> Path:
 
 def _read(folder: Path, stem: str, settings: Settings, notify: Notify | None) -> Table:
     columns, may_be_empty = list(schema.TABLES[stem]), stem in schema.OPTIONAL_TABLES
-    unknown = [each.name for each in columns if each.name in schema.SINCE_FORMAT_2]
+    unknown = [each.name for each in columns if each.name in schema.SINCE_FORMAT_2[stem]]
     unknown *= settings.format == 1
-    columns = [each for each in columns if each.name not in unknown]
-    table = read_table(find_table(folder, stem), columns, may_be_empty=may_be_empty, notify=notify)
+    known = [each for each in columns if each.name not in unknown]
+    table = read_table(find_table(folder, stem), known, may_be_empty=may_be_empty, notify=notify)
+    absent = parse_table(table.sheet, [each for each in columns if each.name in unknown], {})
+    table = replace(table, cells={**table.cells, **absent.cells})
     for header in table.sheet.headers:
         if notify and header_key(header) in map(header_key, unknown):
             notify(f"{table.file}: Ignored the column '{header}'; to use it, set format = 2.")

@@ -1,5 +1,6 @@
 """The columns of each table of a scenario folder."""
 
+from dataclasses import replace
 from math import nan
 
 from fleetsim import Curve
@@ -61,20 +62,31 @@ LANES = (
     _EQUIPMENT,
     *_OWN_TERMS,
 )
-VOLUMES = (ORIGIN, DESTINATION, _LANE, Column("period", "integer", minimum=1), _LOADS, _EQUIPMENT)
+_PERIOD = Column("period", "integer", minimum=1)
+_ANY_PERIOD = replace(_PERIOD, default=0)
+_VARYING = ("rate", "elasticity", "curve", *SHAPE_COLUMNS.values(), "min_rate", "max_rate")
+PERIOD_TERMS = tuple(
+    replace(column, default="" if column.kind == "text" else nan)
+    for column in LANES
+    if column.name in (*_VARYING, "trip_cost")
+)
+"""The columns of `lanes` that `volumes` may also have. An empty cell keeps the lane's value."""
+LOADS_ALONE = (ORIGIN, DESTINATION, _LANE, _PERIOD, _LOADS)
+VOLUMES = (*LOADS_ALONE[:-1], replace(_LOADS, default=nan), _EQUIPMENT, *PERIOD_TERMS)
 DISTANCES = (
     ORIGIN,
     DESTINATION,
     Column("miles", minimum=0, infinite=True, aliases=_DISTANCE),
     _EQUIPMENT,
     *_OWN_TERMS,
+    _ANY_PERIOD,
 )
 PRICES = (
     ORIGIN,
     DESTINATION,
     _LANE,
     _EQUIPMENT,
-    Column("period", "integer", default=0, minimum=1),
+    _ANY_PERIOD,
     Column(
         "rate",
         minimum=0,
@@ -95,10 +107,14 @@ TOWNS = (
     Column("lon", default=nan, minimum=-180, maximum=360),
 )
 
-SINCE_FORMAT_2 = frozenset({"deadhead", "equipment", "refusal_cost", "travel_periods", "trip_cost"})
+_ADDED = ("deadhead", "equipment", "refusal_cost", "travel_periods", "trip_cost")
+SINCE_FORMAT_2 = {
+    "locations": _ADDED,
+    "lanes": _ADDED,
+    "volumes": (*_ADDED, *_VARYING),
+    "distances": (*_ADDED, "period"),
+}
 """Format 1 ignored columns of these names, so in its folders they still mean nothing."""
 
 TABLES = {"locations": LOCATIONS, "lanes": LANES, "volumes": VOLUMES, "distances": DISTANCES}
 OPTIONAL_TABLES = ("volumes", "distances")
-EMPTY_MOVE_FIELDS = {"travel_periods": "empty_travel_periods", "trip_cost": "empty_trip_costs"}
-"""The columns of `distances` beyond its miles, and the fields of `Scenario` that hold them."""

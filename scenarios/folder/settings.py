@@ -2,8 +2,9 @@
 
 import tomllib
 from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from fleetsim import InputError, Scenario
@@ -17,6 +18,8 @@ FORMAT = 2
 FILE_NAME = "scenario.toml"
 KILOMETRE_KEYS = {"cost_per_km": "cost_per_mile", "km_per_period": "miles_per_period"}
 
+_Cost = Annotated[float, Field(ge=0, le=1e9)]
+
 
 class Settings(BaseModel):
     """The keys of the file. Each description is the remedy for a wrong value."""
@@ -25,7 +28,9 @@ class Settings(BaseModel):
 
     format: int = Field(ge=1, le=FORMAT, description=f"1 or {FORMAT}")
     periods: int = Field(ge=1, description="a whole number from 1")
-    cost_per_mile: float = Field(ge=0, le=1e9, description="a number of 0 or more")
+    cost_per_mile: _Cost | list[_Cost] = Field(
+        description="a number of 0 or more, or a list with one for each period"
+    )
     miles_per_period: float | None = Field(None, gt=0, description="a number above 0")
     repeats: bool = Field(False, description="true or false")
     unit: Literal["mile", "km"] = Field("mile", description='"mile" or "km"')
@@ -74,9 +79,17 @@ def read_settings(path: Path) -> Settings:
 
 def checked_settings(given: dict[str, Any], path: Path | None = None) -> Settings:
     try:
-        return Settings.model_validate(_with_mile_keys(given, path))
+        settings = Settings.model_validate(_with_mile_keys(given, path))
     except ValidationError as error:
         raise InputError(_explain(error, given), path) from None
+    if isinstance(costs := settings.cost_per_mile, list) and len(costs) != settings.periods:
+        key = "cost_per_km" if "cost_per_km" in given else "cost_per_mile"
+        raise InputError(
+            f"{key} is a list of {len(costs):,}, and periods is {settings.periods:,}; give one "
+            "number, or one for each period",
+            path,
+        )
+    return settings
 
 
 def _with_mile_keys(given: dict[str, Any], path: Path | None) -> dict[str, Any]:
@@ -112,6 +125,7 @@ def settings_text(scenario: Scenario) -> str:
     lines = [f"format = {FORMAT}"]
     for key, field in Settings.model_fields.items():
         value = getattr(scenario, key, field.default)
+        value = value.tolist() if isinstance(value, np.ndarray) else value
         if key not in ("format", "history") and value != field.default:
             lines.append(f"{spelling.get(key, key)} = {toml_value(value)}")
     if scenario.history:

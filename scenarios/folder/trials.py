@@ -51,7 +51,7 @@ def load_trial(folder: str | os.PathLike[str]) -> TrialDesign:
     table.require(table["up_rate"] >= table["down_rate"], "up_rate", "raise it to down_rate")
     direction = np.zeros(len(scenario.lanes), dtype=np.int64)
     direction[lane] = [GROUPS.index(group) - 1 for group in table["group"]]
-    up, down = scenario.lanes.rate.copy(), scenario.lanes.rate.copy()
+    up, down = scenario.todays_rates.copy(), scenario.todays_rates.copy()
     up[lane], down[lane] = table["up_rate"], table["down_rate"]
     markets = read_markets(find_optional_table(folder / _SCENARIO_FOLDER, "markets"))
     design = TrialDesign(scenario, int(weeks[0]), direction, up, down, markets)

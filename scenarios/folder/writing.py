@@ -8,8 +8,9 @@ import pandas as pd
 
 from fleetsim import Curve, InputError, Scenario
 from scenarios.folder import schema
+from scenarios.folder.distances import distances_table
 from scenarios.folder.settings import FILE_NAME, settings_text
-from scenarios.geography import default_empty_miles
+from scenarios.folder.volumes import volumes_table
 from scenarios.tables import place_key, write_folder
 
 
@@ -23,8 +24,8 @@ def scenario_tables(scenario: Scenario) -> dict[str, pd.DataFrame]:
     tables = {
         "locations": _locations(scenario),
         "lanes": _lanes(scenario, ends),
-        "volumes": _volumes(scenario, ends),
-        "distances": _distances(scenario),
+        "volumes": volumes_table(scenario, ends),
+        "distances": distances_table(scenario),
     }
     spelling = {"miles": "km"} if scenario.unit == "km" else {}
     return {stem: table.rename(columns=spelling) for stem, table in tables.items()}
@@ -81,28 +82,3 @@ def _lanes(scenario: Scenario, ends: pd.DataFrame) -> pd.DataFrame:
         table[name] = getattr(lanes, name)
     table = table.assign(travel_periods=lanes.travel_periods, trip_cost=lanes.trip_cost)
     return table.dropna(axis=1, how="all")
-
-
-def _volumes(scenario: Scenario, ends: pd.DataFrame) -> pd.DataFrame:
-    """Every period of the lanes whose volume varies."""
-    varying = np.flatnonzero((scenario.loads != scenario.loads[0]).any(axis=0))
-    return ends.iloc[np.repeat(varying, scenario.periods)].assign(
-        period=np.tile(np.arange(1, scenario.periods + 1), len(varying)),
-        loads=scenario.loads[:, varying].T.ravel(),
-    )
-
-
-def _distances(scenario: Scenario) -> pd.DataFrame:
-    """The empty moves that coordinates and lanes would not give; `inf` for no such move."""
-    places, miles = scenario.locations, scenario.empty_miles
-    default = default_empty_miles(places, scenario.lanes, unit=scenario.unit)
-    own = {name: getattr(scenario, field) for name, field in schema.EMPTY_MOVE_FIELDS.items()}
-    own = {name: values for name, values in own.items() if values.ndim}
-    listed = np.any([miles != default, *(~np.isnan(values) for values in own.values())], axis=0)
-    origin, destination = np.nonzero(listed & (places.kind[:, None] == places.kind))
-    names = np.array(places.names, dtype=object)
-    table = pd.DataFrame({"origin": names[origin], "destination": names[destination]})
-    if places.equipment:
-        table["equipment"] = np.array(places.equipment, dtype=object)[origin]
-    columns = {"miles": miles} | own
-    return table.assign(**{name: values[origin, destination] for name, values in columns.items()})

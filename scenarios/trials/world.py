@@ -75,7 +75,8 @@ class KnownWorld:
             raise InputError("the trial has none of this scenario's places; give its own scenario")
         ends = pd.MultiIndex.from_arrays([market[lanes.origin], market[lanes.destination]])
         change = trial.corridors.set_index(["origin", "destination"])["change"]
-        return Prices.of(self.truth, lanes.rate * np.exp(change.reindex(ends, fill_value=0.0)))
+        moves = np.exp(change.reindex(ends, fill_value=0.0).to_numpy())
+        return Prices.of(self.truth, self.truth.terms.rate * moves)
 
     def _levels(self, weeks: int) -> Floats:
         """Volume as a multiple of the truth's, by week and lane."""

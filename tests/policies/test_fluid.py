@@ -14,13 +14,14 @@ from scenarios import load
 def primal_optimum(scenario):
     """The fluid problem as an LP over mixtures of 400 prices a lane: a little below the truth."""
     lanes, size, periods = scenario.lanes, len(scenario.locations), scenario.periods
-    low, high = lanes.limits
-    grid = np.vstack([low + (high - low) * np.linspace(0, 1, 400)[:, None] ** 2, lanes.rate])
-    volume = lanes.response(grid)[0]
-    moves, refusals = [], scenario.mean_loads(high) * scenario.refusal_costs
+    moves, refusals = [], scenario.mean_loads(scenario.terms.high) * scenario.refusal_costs
     for period, lane in np.ndindex(scenario.loads.shape):
+        terms = scenario.terms.at(period)
+        low, high = terms.limits
+        grid = np.vstack([low + (high - low) * np.linspace(0, 1, 400)[:, None] ** 2, terms.rate])
+        volume = terms.response(grid)[0]
         ends = (lanes.origin[lane], lanes.destination[lane], scenario.lane_periods[lane])
-        margins = scenario.margins(grid)[:, lane]
+        margins = terms.margins(grid)[:, lane]
         for margin, loads in zip(
             margins, volume[:, lane] * scenario.loads[period, lane], strict=True
         ):
@@ -34,7 +35,14 @@ def primal_optimum(scenario):
     ):
         ends = tuple(ends)
         moves.append(
-            (period, *ends, scenario.empty_periods[ends], -scenario.empty_cost[ends], 1, -1)
+            (
+                period,
+                *ends,
+                scenario.empty_periods[ends],
+                -scenario.empty_cost_in(period)[ends],
+                1,
+                -1,
+            )
         )
     balance = np.zeros((periods, size, len(moves)))
     shares, busy = np.zeros((scenario.loads.size, len(moves))), np.zeros((size, len(moves)))
@@ -63,6 +71,13 @@ def test_the_bound_is_just_above_the_primal_optimum(random_scenario, monkeypatch
     monkeypatch.setattr(fluid, "_ROUNDS", 1)
     monkeypatch.setattr(fluid, "_ITERATIONS_PER_ROUND", 2)
     assert solve_fluid(scenario).bound >= optimum - 1e-6
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_bound_follows_costs_and_curves_by_period(random_scenario, with_terms, varying, seed):
+    scenario = varying(with_terms(random_scenario(seed, repeats=seed % 2 == 1), seed), seed)
+    optimum = primal_optimum(scenario)
+    assert optimum - 1e-6 <= solve_fluid(scenario).bound <= optimum + 0.003 * abs(optimum) + 1
 
 
 @pytest.mark.parametrize("repeats", [False, True])

@@ -52,6 +52,13 @@ def test_the_two_solvers_reach_the_same_objective(random_scenario, seed):
     assert best(problem, solve_compiled) == pytest.approx(best(problem), abs=1e-3)
 
 
+@pytest.mark.parametrize("seed", range(40))
+def test_they_agree_where_an_empty_move_is_cheaper_in_some_periods(random_scenario, varying, seed):
+    problem = random_problem(random_scenario(seed), seed)
+    problem = replace(problem, scenario=varying(problem.scenario, seed), period=seed % 3)
+    assert best(problem, solve_compiled) == pytest.approx(best(problem), abs=1e-3)
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_they_agree_on_larger_networks(seed):
     scenario = generate(30, 1, 40 * 2 ** (seed % 6), miles_per_period=700, seed=seed)

@@ -75,6 +75,29 @@ def test_no_pricing_rule_beats_a_bound_even_when_it_is_cut_short(with_terms, see
         assert myerson.myerson_bound(*parts, rounds(allowed), seed) >= best
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_the_bounds_hold_where_terms_vary_by_period(with_terms, varying, seed):
+    scenario = tiny_scenario(seed, repeats=seed >= 6)
+    scenario = varying(with_terms(scenario, seed) if seed % 2 else scenario, seed)
+    best, parts = best_profit(scenario) - 1e-6, prepared(scenario)
+    assert best <= market.market_bound(*parts, rounds(np.inf))
+    assert best <= myerson.myerson_bound(*parts, rounds(np.inf), seed)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_they_are_those_of_a_scenario_with_a_lane_for_each_period(varying, seed):
+    plain = tiny_scenario(seed, repeats=seed == 5).with_fleet(12)
+    scenario = replace(plain, by_period=varying(plain, seed).by_period)
+    cells, periods = scenario.by_period.cells(plain.lanes, plain.periods), plain.periods
+    loads = np.tile(plain.loads, periods) * np.eye(periods).repeat(len(plain.lanes), axis=1)
+    ours, theirs = prepared(scenario), prepared(replace(plain, lanes=cells, loads=loads))
+    assert ours[0].bound == pytest.approx(theirs[0].bound, rel=1e-3)
+    for bound in (market.market_bound, myerson.myerson_bound):
+        assert bound(*ours, rounds(np.inf)) == pytest.approx(
+            bound(*theirs, rounds(np.inf)), rel=0.01
+        )
+
+
 def test_the_least_bound_closes_most_of_the_fluid_bounds_gap():
     scenarios = [tiny_scenario(seed) for seed in range(8)]
     best, bounds = sum(map(best_profit, scenarios)), list(map(profit_bound, scenarios))

@@ -25,6 +25,16 @@ def test_the_compiled_loop_earns_what_the_engine_does(
         assert compiled == pytest.approx(engine, rel=1e-9, abs=1e-6)
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_the_two_agree_where_terms_vary_by_period(random_scenario, with_terms, varying, seed):
+    scenario = random_scenario(seed, repeats=seed % 4 == 1, notice=seed % 3)
+    scenario = varying(with_terms(scenario, seed), seed)
+    prices = Prices(1.03 * Prices.today(scenario).rates)
+    policy = train(scenario, prices, paths=16, workers=1)
+    compiled = evaluate(scenario, prices, policy, 2, workers=1).profits[1]
+    assert compiled == pytest.approx(simulate(scenario, prices, policy, replication=1).profit)
+
+
 def test_or_tools_can_dispatch_instead():
     scenario = generate(8, 5, 30, loads=25, miles_per_period=900)
     prices = Prices.today(scenario)

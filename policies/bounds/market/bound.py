@@ -90,7 +90,7 @@ def _add_up(
     """The most that one period's markets earn, each with from `fewest` to `most` vehicles."""
     total = 0.0
     for place in range(len(most)):
-        spare = best_spare_move(network, ahead, place)[1]
+        spare = best_spare_move(network, ahead, period, place)[1]
         market = open_market(network, ahead, period, place, spare)
         for level in range(network.scratch.shape[1]):
             network.scratch[TRIAL, level] = flows.trials[period, place, level // _FINER]

@@ -57,11 +57,12 @@ def _send(
         ahead, due = values[period * size :], arrivals[period * size :]
         for place in range(size):
             idle = max(1e-12, haul(network, flows, due, period, place, due[place]))
-            best, most = best_spare_move(network, ahead, place)
+            best, most = best_spare_move(network, ahead, period, place)
             nodes, share = network.empty_node[place], shares[period, place]
+            costs = network.empty_costs[period % len(network.empty_costs), place]
             for to in range(size):
                 if share[to] > 0 and to != best:
-                    loss = most - ahead[nodes[to]] + network.empty_cost[place, to]
+                    loss = most - ahead[nodes[to]] + costs[to]
                     vehicles = turning * loss / (flows.sensitivity[to] + flows.sensitivity[best])
                     turned = min(share[to], vehicles / idle)
                     share[to] -= turned
@@ -76,7 +77,7 @@ def _revalue(network: Network, flows: Flows, values: Floats, pace: float) -> Non
     for period in range(periods - 1, -1, -1):
         ahead = values[period * size :]
         for place in range(size):
-            spare = best_spare_move(network, ahead, place)[1]
+            spare = best_spare_move(network, ahead, period, place)[1]
             market = open_market(network, ahead, period, place, spare)
             whole = int(flows.vehicles[period, place] + 0.5)
             part = min(0.5, max(-0.5, _SHARPNESS * (flows.vehicles[period, place] - whole)))

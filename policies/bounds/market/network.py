@@ -35,7 +35,10 @@ _HEADROOM = 1.15
 
 
 class Network(NamedTuple):
-    """What does not change. Lanes are in order of origin, and those of `j` start at `first[j]`."""
+    """What does not change. Lanes are in order of origin, and those of `j` start at `first[j]`.
+
+    `cost`, `form`, `empty_costs` and `lanes` have a row per period, or else one row for all.
+    """
 
     first: Ints
     lane_node: Ints
@@ -44,7 +47,7 @@ class Network(NamedTuple):
     form: Ints
     offers: Floats
     empty_node: Ints
-    empty_cost: Floats
+    empty_costs: Floats
     step: Floats
     """By period and location, the height of a step of value."""
     lanes: Floats
@@ -66,8 +69,11 @@ class Flows(NamedTuple):
 
 def spare_values(fluid: Fluid) -> Floats:
     """By period and location, the value of the best wait or empty move."""
-    moves, periods = moves_of(fluid.scenario), range(fluid.scenario.periods)
-    gains = (fluid.values[now:].ravel()[moves.empty_node] - moves.empty_cost for now in periods)
+    scenario, ends = fluid.scenario, moves_of(fluid.scenario).empty_node
+    gains = (
+        fluid.values[now:].ravel()[ends] - scenario.empty_cost_in(now)
+        for now in range(scenario.periods)
+    )
     return np.array([gain.max(axis=1) for gain in gains])
 
 
@@ -89,19 +95,19 @@ def lay_out(fluid: Fluid, profits: LaneProfits) -> tuple[Network, Flows]:
 
     usual = volume.mean(axis=0)
     traffic = [np.bincount(end, usual, size) for end in (lanes.origin, lanes.destination)]
-    worth = np.average((curves.revenue + scenario.refusal_costs), weights=usual + 1e-12)
+    worth = np.average(curves.revenue.mean(axis=0) + scenario.refusal_costs, weights=usual + 1e-12)
     order = np.argsort(lanes.origin, kind="stable")
     network = Network(
         first=np.searchsorted(lanes.origin[order], np.arange(size + 1)),
         lane_node=moves.lane_node[order],
-        cost=curves.cost[order],
+        cost=curves.cost.take(order, axis=1),
         loads=scenario.loads.take(order, axis=1),
-        form=profits.form[order],
+        form=profits.form.take(order, axis=1),
         offers=profits.offers,
         empty_node=moves.empty_node,
-        empty_cost=moves.empty_cost,
+        empty_costs=moves.empty_costs,
         step=step,
-        lanes=lane_table(curves, profits)[order],
+        lanes=lane_table(curves, profits).take(order, axis=1),
         scratch=np.zeros((SCRATCH_ROWS, _STEPS + 1)),
     )
     loads, sensitivity = trials[..., 0], worth / (1 + np.maximum(*traffic))
@@ -109,11 +115,12 @@ def lay_out(fluid: Fluid, profits: LaneProfits) -> tuple[Network, Flows]:
 
 
 @inlined
-def best_spare_move(network: Network, ahead: Floats, place: int) -> tuple[int, float]:
+def best_spare_move(network: Network, ahead: Floats, period: int, place: int) -> tuple[int, float]:
     """Where a vehicle without a load does best to go, and what it is then worth."""
     best, most = place, -math.inf
-    for to in range(len(network.empty_cost)):
-        worth = ahead[network.empty_node[place, to]] - network.empty_cost[place, to]
+    costs = network.empty_costs[period % len(network.empty_costs), place]
+    for to in range(len(network.empty_node)):
+        worth = ahead[network.empty_node[place, to]] - costs[to]
         if worth > most:
             best, most = to, worth
     return best, most
@@ -122,13 +129,14 @@ def best_spare_move(network: Network, ahead: Floats, place: int) -> tuple[int, f
 @inlined
 def open_market(network: Network, ahead: Floats, period: int, place: int, spare: float) -> Market:
     """A market in which a vehicle without a load is worth `spare`."""
-    first, stop, lanes = network.first[place], network.first[place + 1], network.lanes
+    first, stop, row = network.first[place], network.first[place + 1], period % len(network.lanes)
+    lanes, cost = network.lanes[row], network.cost[period % len(network.cost)]
     for lane in range(first, stop):
         hurdle = spare - ahead[network.lane_node[lane]]
-        lanes[lane, COST] = network.cost[lane] + hurdle / lanes[lane, REVENUE]
+        lanes[lane, COST] = cost[lane] + hurdle / lanes[lane, REVENUE]
         lanes[lane, LOADS] = network.loads[period, lane]
     own, step = slice(first, stop), network.step[period, place]
-    return Market(lanes[own], network.form[own], network.offers, step, network.scratch)
+    return Market(lanes[own], network.form[row][own], network.offers, step, network.scratch)
 
 
 @compiled_in_place
@@ -169,7 +177,7 @@ def reprice(
     for level in range(len(trial)):
         trial[level] += share * (scratch[CHOICE, level] - trial[level])
     for lane in range(network.first[place], network.first[place + 1]):
-        change = network.lanes[lane, HAULED] - flows.hauled[period, lane]
+        change = market.lanes[lane - network.first[place], HAULED] - flows.hauled[period, lane]
         flows.hauled[period, lane] += share * change
     return _rent(market, trial, vehicles)
 

@@ -44,10 +44,10 @@ class Market(NamedTuple):
 
 
 def lane_table(curves: LaneCurves, profits: LaneProfits) -> Floats:
-    """A row for each lane, with the columns that are the same in every period filled in."""
-    table = np.zeros((len(curves.cost), HAULED + 1))
-    table[:, REVENUE], table[:, REFUSAL] = curves.revenue, curves.refusal
-    table[:, HIGH], table[:, LEAST] = curves.high, profits.least
+    """A table for each row of the curves, with the columns that those settle filled in."""
+    table = np.zeros((*curves.revenue.shape, HAULED + 1))
+    table[..., REVENUE], table[..., REFUSAL] = curves.revenue, curves.refusal
+    table[..., HIGH], table[..., LEAST] = curves.high, profits.least
     return table
 
 

@@ -37,7 +37,7 @@ def improving_values(fluid: Fluid, network: Network, flows: Flows) -> Iterator[F
     charges = leading_charges = fall_per_cycle(scenario, fluid.values) / periods
     # A vehicle's value as it arrives and once it has found no load, without the time charge.
     both = np.stack([fluid.values[:periods], spare_values(fluid)]) + elapsed(charges)[:periods]
-    leading, empties = both, np.zeros((periods, *scenario.empty_cost.shape))
+    leading, empties = both, np.zeros((periods, *scenario.empty_miles.shape))
     for _ in range(ROUNDS):
         fallen = elapsed(leading_charges)
         values, spare = (
@@ -114,12 +114,13 @@ def _move_empty(
         for period in range(periods):
             for place in range(size):
                 start = period * size + place
+                costs = network.empty_costs[period % len(network.empty_costs), place]
                 for to in range(size):
                     end, flow = (
                         period * size + network.empty_node[place, to],
                         empties[period, place, to],
                     )
-                    gain = values[end] - network.empty_cost[place, to] - spare[period, place]
+                    gain = values[end] - costs[to] - spare[period, place]
                     if gain <= 0 and flow == 0:
                         continue
                     if not is_counted:

@@ -26,7 +26,11 @@ _LONGEST_STEP = 0.1
 
 
 class TrialPrices(NamedTuple):
-    """Prices relative to today's, by block and lane, and what follows from them."""
+    """Prices relative to today's, and what follows from them.
+
+    They have a row for each block of periods or, where demand curves vary, for each period. The
+    `blocks` of this file give each period's row.
+    """
 
     price: Floats
     volume: Floats
@@ -65,10 +69,11 @@ def measure_slopes(
             for lane in range(np.uint64(first), np.uint64(stop)):
                 share[lane] += hauled[lane]
                 worth[lane] += more[lane]
+        row = period % len(curves.revenue)
         for lane in range(first, stop):
             volume, slope = offer.volume[block, lane], offer.slope[block, lane]
-            refusal, mean = paths * curves.refusal[lane], loads[period, lane]
-            net = worth[lane] / curves.revenue[lane] - refusal
+            refusal, mean = paths * curves.refusal[row, lane], loads[period, lane]
+            net = worth[lane] / curves.revenue[row, lane] - refusal
             slopes[DERIVATIVE, block, lane] += mean * (volume * share[lane] + slope * net)
             slopes[CURVATURE, block, lane] += mean * paths * max(-2 * slope, 1e-9)
             slopes[REFUSALS, block, lane] += mean * slope * refusal * MARGINAL_REFUSALS
@@ -80,8 +85,9 @@ def refresh(
 ) -> None:
     """Work out what follows from the prices of lanes `first` to `stop − 1`."""
     for block in range(len(offer.price)):
+        row = block % len(curves.curve)
         for lane in range(first, stop):
-            form = (curves.curve[lane], curves.elasticity[lane], curves.shape[lane])
+            form = (curves.curve[row, lane], curves.elasticity[row, lane], curves.shape[row, lane])
             volume, slope = response(*form, offer.price[block, lane])
             offer.volume[block, lane], offer.slope[block, lane] = volume, slope
     for period, block in enumerate(blocks):

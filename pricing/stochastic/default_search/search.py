@@ -8,7 +8,7 @@ import numpy as np
 
 from fleetsim.errors import InputError
 from fleetsim.path_pool import PathPool
-from fleetsim.prices import Prices, Vary, block_starts, price_blocks
+from fleetsim.prices import Prices, Vary, block_limits, block_starts, price_blocks
 from fleetsim.progress import Update
 from fleetsim.streams import Purpose, Stream
 from policies.adp import ValuePolicy
@@ -76,7 +76,8 @@ class DefaultSearch:
         self.min_paths = settings.min_paths or default_min_paths(scenario)
         self.blocks, self.aim = price_blocks(scenario, vary), aim or Aim(scenario)
         start, stream = start or fluid.prices(vary), Stream(seed, Purpose.SEARCH)
-        self.price = start.rates[block_starts(self.blocks)] / scenario.lanes.rate
+        self.price = start.rates[block_starts(self.blocks)] / scenario.todays_rates
+        self.limits = block_limits(scenario, self.blocks)
         self.average, self.fleets = self.price.copy(), list[CaseFleet]()
         for case in self.aim.scenarios:
             values = fluid.arrival_values if case is scenario else rough_values(case, start)
@@ -138,16 +139,16 @@ class DefaultSearch:
         self.earlier_seconds = float(state["seconds"])
 
     def _learn(self) -> None:
-        lanes = self.scenario.lanes
+        miles, today = self.scenario.lanes.miles, self.scenario.todays_rates
         for fleet, slopes in zip(self.fleets, self.slopes, strict=True):
             fleet.learn(slopes)
         if self.paths <= _SHAPING_PATHS:
             return
         price = stepped(self.price, *self.aim.blend(self.slopes), 80 / (160 + self.paths))
-        np.clip(price, *(limit / lanes.rate for limit in lanes.limits), out=self.price)
+        np.clip(price, *(limit / today for limit in self.limits), out=self.price)
         share = self.fleets[0].learner.averaging_weight
         self.average += share * (self.price - self.average)
-        self.aim.observe(self.slopes, share, lanes.miles * lanes.rate / BATCH, lanes.rate)
+        self.aim.observe(self.slopes, share, miles * today / BATCH, today)
 
     def _test(self) -> Status | None:
         """Test the latest prices, and give the reason to stop if there is one."""
@@ -164,9 +165,9 @@ class DefaultSearch:
         return Status.ITERATION_LIMIT if must_stop else None
 
     def _latest(self) -> tuple[Prices, list[ValuePolicy]]:
-        rates = (self.average * self.scenario.lanes.rate)[self.blocks]
+        rates = np.clip(self.average * self.scenario.todays_rates, *self.limits)
         policies = [fleet.learner.policy() for fleet in self.fleets]
-        return Prices(rates).within_limits(self.scenario), policies
+        return Prices(rates[self.blocks]), policies
 
     def _seconds(self) -> float:
         return self.earlier_seconds + self.clock.seconds

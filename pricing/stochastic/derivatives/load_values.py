@@ -173,7 +173,7 @@ def _read_value_functions(
     values: Floats,
 ) -> None:
     """A load's value, less a vehicle at its origin, plus one at its end `later` periods on."""
-    graph, size, (periods, lanes) = new_graph(moves, functions), len(moves.empty_cost), loads.shape
+    graph, size, (periods, lanes) = new_graph(moves, functions), len(moves.empty_node), loads.shape
     gain, loss = np.zeros((2, periods + 1, len(graph.nodes.value)))
     planned = np.zeros((periods, lanes))
     for now in range(periods):

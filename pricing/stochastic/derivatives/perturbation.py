@@ -79,7 +79,8 @@ def perturb_path(
     added = removed = _Change(np.zeros(len(supply)), np.zeros(len(supply)))
     for now in range(len(loads) - 1, -1, -1):
         offered, margins = loads[now], haul_values[now % len(haul_values)]
-        residual = _residual(moves, solved[now], offered, values[0, now], margins)
+        costs = moves.empty_costs[now % len(moves.empty_costs)]
+        residual = _residual(moves, costs, solved[now], offered, values[0, now], margins)
         added = _vehicle_added(residual, added.profit)
         removed = _vehicle_removed(residual, removed.profit)
         _value_loads(moves, residual, added, removed, offered, margins, values[:, now])
@@ -87,13 +88,13 @@ def perturb_path(
 
 @compiled
 def _residual(
-    moves: Moves, flows: _Flows, offered: Ints, taken: Floats, margins: Floats
+    moves: Moves, empty_cost: Floats, flows: _Flows, offered: Ints, taken: Floats, margins: Floats
 ) -> _Residual:
-    size = len(moves.empty_cost)
+    size = len(moves.empty_node)
     forward = np.full((size, (moves.leads + 1) * size), -np.inf)
     for origin in range(size):
         for other in range(size):
-            forward[origin, moves.empty_node[origin, other]] = -moves.empty_cost[origin, other]
+            forward[origin, moves.empty_node[origin, other]] = -empty_cost[origin, other]
     for lane in range(len(offered)):
         if taken[lane] < offered[lane]:
             origin, node = moves.lane_origin[lane], moves.lane_node[lane]

@@ -12,12 +12,11 @@ from fleetsim.errors import InputError, require_choice
 from fleetsim.horizon import Horizon
 from fleetsim.path_pool import PathPool
 from fleetsim.policy import Policy, compiled_loop
-from fleetsim.prices import Prices, Vary, price_blocks
+from fleetsim.prices import Prices, Vary, block_sums, price_blocks
 from fleetsim.sampling import draw_path
 from fleetsim.scenario import Scenario
 from fleetsim.streams import Keys, Purpose, Stream
 from fleetsim.workers import in_parallel, slices
-from policies.bounds.fluid import block_sums
 from pricing.stochastic.derivatives.load_values import LoadValue, load_valuer, valued_cycles
 from pricing.stochastic.given_policy.likelihood_ratio import NUDGE, lane_effects
 from pricing.stochastic.given_policy.market_values import MarketValues
@@ -60,7 +59,8 @@ def price_derivatives(
 ) -> Derivatives:
     """The left and right derivatives of one path's profit, or their means over several paths.
 
-    There is a row for each period, one for all if `vary` is "lane", or one for each `vary` periods.
+    There is a row for each period, one for all if `vary` is "lane", or else one for each block
+    of periods that `vary` makes.
     If the scenario repeats, profit is per cycle, and `vary` is by default "lane".
 
     `load_value` says how one load more or fewer is valued. "numerical" plays the path again for
@@ -138,7 +138,7 @@ def mean_derivatives(
 ) -> Derivatives:
     """`price_derivatives` on the paths that have these keys."""
     value, blocks = load_valuer(scenario, prices, policy, load_value), price_blocks(scenario, vary)
-    volume = scenario.lanes.response(prices.rates)[0]
+    volume = scenario.terms.response(prices.rates)[0]
     slope_below, slope_above = _slopes(scenario, prices)
     means = scenario.loads * volume
     cycles, valued = Horizon.of(scenario).cycles, valued_cycles(scenario)
@@ -165,5 +165,5 @@ def mean_derivatives(
 
 def _slopes(scenario: Scenario, prices: Prices) -> tuple[Floats, Floats]:
     """Demand's slope below each rate and above it, which differ at a kink."""
-    response = scenario.lanes.response
+    response = scenario.terms.response
     return response(prices.rates * (1 - 1e-12))[1], response(prices.rates)[1]

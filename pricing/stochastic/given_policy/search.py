@@ -8,12 +8,11 @@ import numpy as np
 from fleetsim.arrays import Bools, Floats
 from fleetsim.path_pool import PathPool
 from fleetsim.policy import Policy
-from fleetsim.prices import Prices, Vary, block_starts, price_blocks
+from fleetsim.prices import Prices, Vary, block_limits, block_rates, block_sums, price_blocks
 from fleetsim.progress import Update
 from fleetsim.scenario import Scenario
 from fleetsim.statistics import is_better
 from fleetsim.streams import Purpose, Stream
-from policies.bounds.fluid import block_sums
 from pricing.status import Clock, Status
 from pricing.stochastic.aim import MARGINAL_REFUSALS, Aim, state_of_case, states_by_case
 from pricing.stochastic.default_search.search import SearchSettings
@@ -61,7 +60,8 @@ class GivenPolicySearch:
             settings.min_paths or default_min_steps(scenario, self.step_paths) * self.step_paths
         )
         self.test_keys = Stream(seed, Purpose.STOP).keys(settings.test_paths)
-        self.rates = start.within_limits(scenario).rates[block_starts(self.blocks)]
+        self.rates = block_rates(start, scenario, self.blocks)
+        self.limits = block_limits(scenario, self.blocks)
         self.average, self.steps = self.rates, 0
         self.incumbent_profits = np.empty(0)
         self.trace: list[list[float]] = []
@@ -108,15 +108,14 @@ class GivenPolicySearch:
         self.earlier_seconds = float(state["seconds"])
 
     def _move(self) -> None:
-        lanes = self.scenario.lanes
         slopes = np.array([self._slopes(estimator) for estimator in self.estimators])
         derivative, curvature = self.aim.blend(slopes)
         full_step = derivative / np.where(curvature > 0, curvature, np.inf)
-        longest = _LONGEST_STEP * lanes.rate
+        longest = _LONGEST_STEP * self.scenario.todays_rates
         # A shunned lane shows no derivative. It earns nothing, so a higher rate is free to try.
         full_step = np.where(self._shunned(), longest, np.clip(full_step, -longest, longest))
         move = full_step * 4 / (8 + self.steps)
-        self.rates = np.clip(self.rates + move, *lanes.limits)
+        self.rates = np.clip(self.rates + move, *self.limits)
         self.steps += 1
         share = 4 / (3 + self.steps)
         self.average = self.average + share * (self.rates - self.average)
@@ -124,12 +123,12 @@ class GivenPolicySearch:
 
     def _slopes(self, estimator: DerivativeEstimator) -> list[Floats]:
         """One case's derivative, curvature and derivative of refusal costs."""
-        case, lanes = estimator.scenario, estimator.scenario.lanes
+        case, terms = estimator.scenario, estimator.scenario.terms
         prices = Prices(self.rates[self.blocks])
         found = estimator(prices, self.policy, self.stream.keys(self.step_paths, self.paths))
         hauled = case.loads * np.maximum(estimator.values.share, _LEAST_SHARE)
-        slope = lanes.response(prices.rates)[1]
-        curvature = hauled * np.maximum(-2 * slope, 1e-9 / lanes.rate) * lanes.miles
+        slope = terms.response(prices.rates)[1]
+        curvature = hauled * np.maximum(-2 * slope, 1e-9 / terms.rate) * terms.miles
         refusals = case.loads * slope * case.refusal_costs * MARGINAL_REFUSALS
         return [found.steepest, *(block_sums(each, self.blocks) for each in (curvature, refusals))]
 
@@ -162,7 +161,7 @@ class GivenPolicySearch:
         return Status.ITERATION_LIMIT if self.paths >= self.settings.max_paths else None
 
     def _latest(self) -> Prices:
-        return Prices(self.average[self.blocks]).within_limits(self.scenario)
+        return Prices(np.clip(self.average, *self.limits)[self.blocks])
 
     def _seconds(self) -> float:
         return self.earlier_seconds + self.clock.seconds

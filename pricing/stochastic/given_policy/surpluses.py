@@ -118,7 +118,7 @@ class Surpluses:
         now, ends = moves.time % scenario.periods, (moves.origin, moves.destination)
         there = values.truck_at(now, scenario.empty_periods[ends], moves.destination)
         moved = there - values.truck_at(now, 1, moves.origin)
-        return np.asarray(moved - scenario.empty_cost[ends])
+        return np.asarray(moved - scenario.cost_of_empties(now, *ends))
 
     @cached_property
     def _felt(self) -> Floats:

@@ -15,7 +15,7 @@ from scipy.optimize import brentq
 from fleetsim.arrays import Floats
 from fleetsim.path_pool import PathPool
 from fleetsim.policy import Policy
-from fleetsim.prices import Prices, Vary, block_starts, price_blocks
+from fleetsim.prices import Prices, Vary, block_limits, block_starts, price_blocks
 from fleetsim.scenario import Scenario
 from fleetsim.settling import common_paths
 from fleetsim.statistics import Estimate
@@ -48,8 +48,8 @@ class HedgedAim(Aim):
         super().__init__(*(case.scenario for case in cases))
         self.weights = np.array([case.weight for case in cases])
         self.extra = np.zeros((len(cases), guarded_figures(scenario)))
-        self._limits = scenario.lanes.limits
-        self._firsts = block_starts(price_blocks(scenario, vary))
+        blocks = price_blocks(scenario, vary)
+        self._limits, self._firsts = block_limits(scenario, blocks), block_starts(blocks)
         self._slopes = blank_slopes(len(cases), (len(self._firsts), len(scenario.lanes)))
         self._steps, self._meter_on = 0, meter_on
         self._meter: GainMeter | None = None

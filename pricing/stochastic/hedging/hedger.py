@@ -7,7 +7,7 @@ import numpy as np
 
 from fleetsim import deadline
 from fleetsim.policy import Policy
-from fleetsim.prices import Prices, Vary
+from fleetsim.prices import Prices, Vary, held_in_blocks
 from fleetsim.progress import Update
 from fleetsim.streams import Keys
 from policies.bounds.fluid import solve_fluid
@@ -33,12 +33,12 @@ class Hedger:
         self.cases, self.baseline = cases_over(scenario, multiples), baseline
         self.evaluator = evaluator
         self.aim = HedgedAim(scenario, self.cases, vary, self._meter)
-        self.today = baseline.prices.within_limits(scenario)
+        self.today = held_in_blocks(baseline.prices, scenario, vary)
         self.today_policies = [self._policy_for(at, self.today) for at in range(len(self.cases))]
         mean = at_multiple(scenario, sum(case.weight * case.multiple for case in self.cases))
         with deadline.share(0.15):
             fluid = solve_fluid(mean, progress=evaluator.progress)
-        self.fluid_prices = fluid.prices(vary).within_limits(scenario)
+        self.fluid_prices = held_in_blocks(fluid.prices(vary), scenario, vary)
 
     def conclude(self, proposal: Proposal, rivals: Sequence[Prices]) -> tuple[Evidence, Hedge]:
         """Choose rates that are safe, and measure them on the reported paths in every case."""

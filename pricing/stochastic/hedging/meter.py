@@ -40,7 +40,7 @@ class GainMeter:
         pool: PathPool,
     ) -> None:
         self.cases, self.keys, self._warm_up, self._pool = cases, keys, warm_up, pool
-        is_unmoved = (today.rates == cases[0].scenario.lanes.rate).all()
+        is_unmoved = (today.rates == cases[0].scenario.terms.rate).all()
         self.today = [self._figures(case, today, policy) for case, policy in enumerate(policies)]
         if is_unmoved:
             self.today = self.today[:1] * len(cases)

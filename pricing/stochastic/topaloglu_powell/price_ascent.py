@@ -11,12 +11,11 @@ from fleetsim.arrays import Floats
 from fleetsim.errors import InputError
 from fleetsim.path_pool import PathPool
 from fleetsim.policy import Policy, plays_as
-from fleetsim.prices import Prices, Vary, block_starts, price_blocks
+from fleetsim.prices import Prices, Vary, block_limits, block_starts, block_sums, price_blocks
 from fleetsim.progress import Progress, Update, silent
 from fleetsim.scenario import Scenario
 from fleetsim.streams import Purpose, Stream
 from policies.adp import ValuePolicy
-from policies.bounds.fluid import block_sums
 from policies.myopic import MyopicPolicy
 from pricing.stochastic.derivatives.load_values import valued_cycles
 from pricing.stochastic.derivatives.sample_path import DerivativeEstimator, Derivatives
@@ -74,7 +73,8 @@ class PriceAscent:
         self.scenario, self.settings = scenario, settings
         self.blocks, self.stream = price_blocks(scenario, vary), Stream(seed, Purpose.SEARCH)
         self.stopping_test = StoppingTest(scenario, settings, seed, pool)
-        self.rates: Floats = start.within_limits(scenario).rates[block_starts(self.blocks)]
+        self.limits = block_limits(scenario, self.blocks)
+        self.rates: Floats = np.clip(start.rates[block_starts(self.blocks)], *self.limits)
         self.last_move, self.reversals = np.zeros(self.rates.shape), np.zeros(self.rates.shape)
         self.incumbent = Incumbent(self._latest(), policy)
         self.steps = self.paths = 0
@@ -148,8 +148,8 @@ class PriceAscent:
 
     def _stepped(self, derivatives: Derivatives, rng: np.random.Generator) -> Floats:
         """Step 6, with the normalised Kesten steps of section 4.3."""
-        settings, lanes = self.settings, self.scenario.lanes
-        left, right, (low, high) = derivatives.left, derivatives.right, lanes.limits
+        settings, today = self.settings, self.scenario.todays_rates
+        left, right, (low, high) = derivatives.left, derivatives.right, self.limits
         if settings.perturbation:
             noise = settings.perturbation * rng.random((4, *self.rates.shape))
             left = left + 2 * noise[0] - settings.perturbation
@@ -158,7 +158,7 @@ class PriceAscent:
             low, high = low + inward[0], high - inward[1]
         slope = Derivatives(left, right).steepest
         size = np.abs(left) + np.abs(right)
-        scale = lanes.rate if settings.rate_scale is None else settings.rate_scale
+        scale = today if settings.rate_scale is None else settings.rate_scale
         length = settings.step * scale * 2 / (settings.step_offset + self.reversals)
         moved = np.clip(self.rates + length * slope / np.where(size > 0, size, 1.0), low, high)
         return np.where(self._has_demand, moved, self.rates)

@@ -39,7 +39,7 @@ def tiny_scenario(seed):
 
 def most_earned(scenario, period, lane, count):
     """From `count` loads, at a rate found by a root search on the demand curve."""
-    low, high = (limit[lane] for limit in scenario.lanes.limits)
+    low, high = (limit[lane] for limit in scenario.terms.at(period).limits)
 
     def spare(rate):
         return scenario.mean_loads(Prices.of(scenario, rate).rates)[period, lane] - count
@@ -48,7 +48,7 @@ def most_earned(scenario, period, lane, count):
         return -np.inf
     rate = high if spare(high) >= 0 else brentq(spare, low, high)
     refused = int(spare(rate)) * scenario.refusal_costs[lane]
-    return count * scenario.margins(rate)[lane] - refused
+    return count * scenario.terms.at(period).margins(rate)[lane] - refused
 
 
 def brute_force(scenario):
@@ -60,7 +60,7 @@ def brute_force(scenario):
             return {(): 0.0}
         moves = [
             (to, scenario.empty_periods[place, to], (), cost)
-            for to, cost in enumerate(scenario.empty_cost[place])
+            for to, cost in enumerate(scenario.empty_cost_in(period)[place])
         ] + [
             (lanes.destination[lane], scenario.lane_periods[lane], ((period, lane),), 0.0)
             for lane in np.flatnonzero(lanes.origin == place)
@@ -104,6 +104,14 @@ def test_refusals_deadhead_and_notice_leave_the_flow_exact(with_terms, seed):
     heuristic = optimize(scenario, method="king-topaloglu", workers=1)
     assert heuristic.profit.mean - 1e-6 <= best <= relaxed_bound(scenario) + 1e-6
     assert heuristic.bound == pytest.approx(best)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_terms_that_vary_by_period_leave_the_flow_exact(with_terms, varying, seed):
+    scenario = varying(with_terms(tiny_scenario(seed), seed), seed)
+    best = optimize(scenario, method="deterministic", workers=1).profit.mean
+    assert best == pytest.approx(brute_force(scenario), rel=1e-7, abs=1e-6)
+    assert best <= relaxed_bound(scenario) + 1e-6
 
 
 def test_part_of_a_load_is_never_refused(shuttle):

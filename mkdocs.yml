@@ -45,6 +45,7 @@ nav:
       - app.md
       - fit.md
       - comparing.md
+      - periods.md
       - quotes.md
       - plan.md
       - price-tests.md

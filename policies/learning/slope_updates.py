@@ -9,6 +9,10 @@ from fleetsim.compiled import compiled, compiled_in_place
 from policies.learning.records import Records
 from policies.period.segments import segment_of, segment_start
 
+# How much of one vehicle's share of a gap is put down to the larger fleet. Against dynamic
+# programming on tiny fleets, a half does better than none or all.
+_CROWDING = 0.5
+
 
 class Smoothing(NamedTuple):
     """How far a batch of paths moves the slopes."""
@@ -47,13 +51,15 @@ def learn_rents(
     for period in range(first, stop if repeats else min(stop, periods - 1)):
         for path in range(len(steps)):
             at = (path, (period + 1) % periods)
-            arrived, gain, loss = records.arrived[at], records.gain[at], records.loss[at]
+            arrived, gain, loss = records.arrived[at][:nodes], records.gain[at], records.loss[at]
             for node in range(nodes):
                 is_last = node + size >= nodes
                 left[node] = discount * (loss[node] - (0.0 if is_last else loss[node + size]))
                 right[node] = discount * (gain[node] - (0.0 if is_last else gain[node + size]))
+            fleet = _fleet_by_region(arrived, regions)
+            _narrow_gaps(arrived, left, right, regions, fleet)
             if repeats:
-                _remove_drift(rents[period], arrived, left, right, regions)
+                _remove_drift(rents[period], arrived, left, right, regions, fleet)
             for node in range(nodes):
                 row, count, step = rents[period, node], arrived[node], steps[path]
                 if projects:
@@ -66,30 +72,55 @@ def learn_rents(
 
 
 @compiled
-def _remove_drift(rents: Floats, arrived: Ints, left: Floats, right: Floats, regions: Ints) -> None:
+def _fleet_by_region(arrived: Ints, regions: Ints) -> Floats:
+    """Every vehicle has come by the last lead. A region with none counts one, to divide by."""
+    fleet = np.zeros(regions.max() + 1)
+    for location, region in enumerate(regions):
+        fleet[region] += arrived[len(arrived) - len(regions) + location]
+    for region in range(len(fleet)):
+        fleet[region] = max(fleet[region], 1.0)
+    return fleet
+
+
+@compiled
+def _narrow_gaps(arrived: Ints, left: Floats, right: Floats, regions: Ints, fleet: Floats) -> None:
+    """Bring the rent of one vehicle more nearer to that of the last, at each lead.
+
+    One more is worth less partly because the fleet is then larger, but a move never adds to the
+    fleet. Uncorrected, a small fleet shuns the counts that it has seen only as one more, and in an
+    operation that goes on the gap grows for ever.
+    """
+    gap = np.empty(len(fleet))
+    for first in range(0, len(arrived), len(regions)):
+        gap[:] = 0.0
+        for node, region in enumerate(regions, first):
+            gap[region] += arrived[node] * (left[node] - right[node]) / fleet[region]
+        for node, region in enumerate(regions, first):
+            shift = _CROWDING * gap[region] / fleet[region] / 2
+            left[node] -= shift
+            right[node] += shift
+
+
+@compiled
+def _remove_drift(
+    rents: Floats, arrived: Ints, left: Floats, right: Floats, regions: Ints, fleet: Floats
+) -> None:
     """Take off the last rents what a vehicle of each region earns in one period at the margin.
 
     In an operation that goes on, values would grow by this much for ever. Every vehicle earns one
     last rent, so the change alters no decision.
-
-    The gap between the last vehicle and one more would grow too, since one more for ever earns
-    less. But a move never adds a vehicle to the fleet, so one vehicle's share of the gap comes off.
     """
-    drift, gap, fleet = np.zeros((3, regions.max() + 1))
-    last, segments = len(rents) - len(regions), rents.shape[1]
+    drift, segments = np.zeros(len(fleet)), rents.shape[1]
     for node in range(len(rents)):
-        count, region = arrived[node], regions[node % len(regions)]
+        count = arrived[node]
         if count:
             below, above = segment_of(count - 1, segments), segment_of(count, segments)
-            drift[region] += (
+            drift[regions[node % len(regions)]] += (
                 count * (left[node] + right[node] - rents[node, below] - rents[node, above]) / 2
             )
-            gap[region] += count * (left[node] - right[node]) / 2
-            fleet[region] += count if node >= last else 0
-    for location, region in enumerate(regions):
-        share = 1 / max(fleet[region], 1.0)
-        left[last + location] -= share * (drift[region] + share * gap[region])
-        right[last + location] -= share * (drift[region] - share * gap[region])
+    for node, region in enumerate(regions, len(rents) - len(regions)):
+        left[node] -= drift[region] / fleet[region]
+        right[node] -= drift[region] / fleet[region]
 
 
 @compiled_in_place

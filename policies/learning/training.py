@@ -31,6 +31,9 @@ MAX_SLOPES = 100_000_000
 _IMPATIENCE = 0.003
 # A cycle shorter than this teaches too little, so a training path is several of them.
 _LEAST_PERIODS = 7
+# The steps stop shrinking at the first count of paths, and go on shrinking by the second at latest.
+_LEAST_PATIENCE, _MOST_PATIENCE = 20, 440
+_TELLING_LOADS = 10
 
 
 def train(
@@ -99,7 +102,9 @@ class Learner:
         scenario, workers = self.scenario, self.simulator.workers
         keys = self.stream.keys(BATCH, first=self.paths)
         records = self.simulator.play(as_functions(self.rents, True), means, haul_values, keys)
-        steps = 20 / (40 + self.paths + np.arange(BATCH))
+        seen = self.paths + np.arange(BATCH)
+        patient = np.clip(seen, _LEAST_PATIENCE, _patient_paths(scenario, self.demand))
+        steps = 20 / (40 + seen - (patient - _LEAST_PATIENCE))
         # Early paths teach a wide range of counts, or a flat stretch would shorten by one a path.
         spread = 16 / (32 + self.paths)
         discount = 1 - _IMPATIENCE / scenario.longest_trip if scenario.repeats else 1.0
@@ -140,6 +145,18 @@ class Learner:
         return own | {
             f"fleet_{name}": each for name, each in self.simulator.fleets._asdict().items()
         }
+
+
+def _patient_paths(scenario: Scenario, demand: Floats) -> float:
+    """The paths through which the steps stay long.
+
+    A batch looks at most one period further ahead than the last. Where no end pins the values
+    down, a market shows its worth only over the periods that it takes to see several loads.
+    """
+    if not scenario.repeats:
+        return _LEAST_PATIENCE
+    periods = _TELLING_LOADS / max(float(demand.mean()), 1e-9)
+    return float(np.clip(BATCH * periods, _LEAST_PATIENCE, _MOST_PATIENCE))
 
 
 def _first_rents(scenario: Scenario, values: Floats) -> Floats:

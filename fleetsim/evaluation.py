@@ -234,7 +234,8 @@ def loads_hauled(
 ) -> Floats:
     """By lane, the mean loads hauled in the horizon or a cycle. The warm-up is not tested."""
     paths = _paths(scenario, prices, policy, seed, workers, by_lane=True)
-    tallies = paths.tallies(report_keys(seed, replications), warm_up)
+    played = Replications(paths, report_keys(seed, replications))
+    tallies = played.tallies(Horizon.of(scenario, warm_up).warm_up, replications)
     return np.asarray(tallies[:, FIRST_LANE:].mean(axis=0))
 
 

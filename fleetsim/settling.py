@@ -98,6 +98,8 @@ class Replications:
             if out_of_time():
                 break
             early = self.tallies(warm_up, min(look, len(self.keys)))[:, PROFIT]
+            if out_of_time():
+                break
             late = self.tallies(longer.warm_up, len(early))[:, PROFIT]
             early = early[: len(late)]
             drift = Estimate.of(late - early)

@@ -42,7 +42,7 @@ def hedge_notices(result: FleetResult) -> list[str]:
     allowed = held_in_blocks(today, with_locks(scenario, result.locked), result.vary)
     is_today_allowed = np.array_equal(allowed.rates, today.rates)
     notices, worst = [], hedge.worst_gain
-    if result.kept_today:
+    if result.kept_today and not result.status.cut_short:
         within = range_words(scenario, hedge.low, hedge.high)
         moved = "" if is_today_allowed else ", apart from their limits and locks"
         notices.append(

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from fleetsim.deadline import out_of_time
 from fleetsim.errors import InputError
 from fleetsim.path_pool import PathPool
 from fleetsim.prices import Prices, Vary, block_limits, block_starts, price_blocks
@@ -100,7 +101,7 @@ class DefaultSearch:
         test_at = min(first_test << len(self.trace), settings.max_paths)
         if self.paths < test_at:
             self._learn()
-        while self.paths < _SHAPING_PATHS:
+        while self.paths < _SHAPING_PATHS and not out_of_time():
             self._learn()
         return None if self.paths < test_at else self._test()
 

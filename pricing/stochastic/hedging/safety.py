@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from fleetsim import deadline
 from fleetsim.policy import Policy
 from fleetsim.prices import Prices
 from fleetsim.settling import common_paths
@@ -74,13 +75,18 @@ def safest(
     # The most sensitive customers are the likeliest to bring a loss, so that case goes first.
     order = list(reversed(range(len(found.meter.cases))))
     best: Contender | None = None
-    for share in (1.0, *RETREAT):
-        tried = found if share == 1 else part_of_move(share)
-        if (losing := tried.first_loss(order)) is None:
-            best = tried
-            break
-        order.insert(0, order.pop(order.index(losing)))
+    with deadline.share(0.7):
+        for share in (1.0, *RETREAT):
+            if share < 1 and deadline.out_of_time():
+                break
+            tried = found if share == 1 else part_of_move(share)
+            if (losing := tried.first_loss(order)) is None:
+                best = tried
+                break
+            order.insert(0, order.pop(order.index(losing)))
     for rival in rivals:
+        if deadline.out_of_time():
+            break
         if rival.first_loss(order) is None and (best is None or rival.beats(best)):
             best = rival
     return best

@@ -2,14 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from fleetsim.arrays import Bools, Floats
 from fleetsim.demand import Curve
-from fleetsim.errors import InputError
+from fleetsim.errors import InputError, require_choice
+from fleetsim.fingerprint import added
 from fleetsim.prices import (
     Prices,
     Vary,
@@ -25,6 +26,8 @@ from pricing.deterministic.known_loads import best_dispatch, highest_rates, know
 from pricing.status import Clock, Status
 
 _SAVED = ("rates", "kept", "direction", "reversals")
+# A load's worth below this share of the largest is a tie that arithmetic has blurred.
+_TIE = 1e-9
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,24 +35,31 @@ class KingTopalogluSettings:
     """The published heuristic's parameters.
 
     A rate moves by `1 / (step_offset + reversals)` of itself, where `reversals` counts the times
-    that its direction has changed. The paper reports the last iteration, and `keep_best` the best.
+    that its direction has changed. `keep_best` hands back the best iteration, not the last.
+
+    Each rate is rounded up to where a load is about to be lost, and as printed the next move starts
+    there. A short move down is then undone, while any move up loses a load, so rates end too high.
+    With `step_from="unrounded"` short moves add up instead.
     """
 
     iterations: int = 100
     step_offset: float = 2.0
     keep_best: bool = True
+    step_from: Literal["rounded", "unrounded"] = added("rounded")
 
     def __post_init__(self) -> None:
         if self.iterations < 1:
             raise InputError(f"iterations is {self.iterations}; give 1 or more")
         if not 1 < self.step_offset < np.inf:
             raise InputError(f"step_offset is {self.step_offset}; give a number above 1")
+        require_choice("step_from", self.step_from, ("rounded", "unrounded"))
 
 
 class PrimalDual:
     """The algorithm of sections 3 and 4, an iteration at a time.
 
-    `free[block, lane]` says which rates may move, by default all.
+    `free[block, lane]` says which rates may move, by default all. `rates` are where the next move
+    starts, and those that are charged are the same, rounded up.
     """
 
     def __init__(
@@ -65,19 +75,23 @@ class PrimalDual:
         self._limits = block_limits(self.scenario, self.blocks)
         rates = start.rates[block_starts(self.blocks)]
         self._free = np.ones(rates.shape, dtype=bool) if free is None else free
-        self.rates = self.kept = np.where(self._free, self._rounded_up(rates), rates)
+        self.rates = self.kept = self._charged(rates)
         self.direction, self.reversals = np.zeros(rates.shape), np.zeros(rates.shape)
         self._trace: list[list[float]] = []
         self._clock, self._earlier_seconds = Clock(), 0.0
 
     def step(self) -> Status | None:
-        dispatch = best_dispatch(self.network, self.rates[self.blocks])
-        self._record(dispatch.profit)
-        direction = self._direction(dispatch)
+        charged = self._charged(self.rates)
+        dispatch = best_dispatch(self.network, charged[self.blocks])
+        self._record(charged, dispatch.profit)
+        direction = self._direction(charged[self.blocks], dispatch)
         self.reversals += direction * self.direction < 0
         self.direction = direction
         change = np.where(direction >= 0, 1, -1) / (self.settings.step_offset + self.reversals)
-        rates = np.where(self._free, self._rounded_up(self.rates * (1 + change)), self.rates)
+        moved = np.clip(self.rates * (1 + change), *self._limits)
+        rates = np.where(self._free, moved, self.rates)
+        if self.settings.step_from == "rounded":
+            rates = self._charged(rates)
         if np.array_equal(rates, self.rates):
             return Status.CONVERGED
         self.rates = rates
@@ -103,21 +117,29 @@ class PrimalDual:
         self._trace = state["trace"].tolist()
         self._earlier_seconds = self._trace[-1][1]
 
-    def _record(self, profit: float) -> None:
+    def hurdles(self, dispatch: Dispatch) -> Floats:
+        """The dual that steers the rates. A flow has many, and the paper does not say which."""
+        return dispatch.hurdles()
+
+    def _record(self, rates: Floats, profit: float) -> None:
         is_best = all(profit > row[2] for row in self._trace)
         if is_best or not self.settings.keep_best:
-            self.kept = self.rates
+            self.kept = rates
         seconds = self._earlier_seconds + self._clock.seconds
         self._trace.append([len(self._trace) + 1, seconds, profit, is_best])
 
-    def _direction(self, dispatch: Dispatch) -> Floats:
-        """Equations (14) and (15)."""
-        scenario, rates = self.scenario, self.rates[self.blocks]
-        load_duals = np.maximum(
-            -scenario.refusal_costs, scenario.margins(rates) - dispatch.hurdles()
-        )
+    def _direction(self, rates: Floats, dispatch: Dispatch) -> Floats:
+        """Equations (14) and (15). Only the sign is used, so a zero must be exact."""
+        scenario = self.scenario
+        haul_values = scenario.haul_values(rates)
+        worth = haul_values - self.hurdles(dispatch)
+        is_wanted = worth > _TIE * np.abs(haul_values).max()
+        load_duals = np.where(is_wanted, worth, 0.0) - scenario.refusal_costs
         slope = scenario.loads * scenario.terms.response(rates)[1]
         return block_sums(dispatch.taken() * scenario.lanes.miles + load_duals * slope, self.blocks)
+
+    def _charged(self, rates: Floats) -> Floats:
+        return np.where(self._free, self._rounded_up(rates), rates)
 
     def _rounded_up(self, rates: Floats) -> Floats:
         """Step 5: raise each rate until one of its periods is about to lose a load.

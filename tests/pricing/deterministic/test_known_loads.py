@@ -10,7 +10,7 @@ from policies import solve_fluid
 from policies.space_time import SpaceTime
 from pricing import KingTopalogluSettings, Status, optimize
 from pricing.deterministic import exact
-from pricing.deterministic.known_loads import known_loads, relaxed_bound
+from pricing.deterministic.known_loads import best_dispatch, known_loads, relaxed_bound
 from pricing.deterministic.primal_dual import PrimalDual
 from scenarios import generate_known_loads, load
 
@@ -168,6 +168,44 @@ def test_the_heuristics_first_steps_by_hand(shuttle):
     assert visited == pytest.approx([2.4, 1.2, 1.6, 2.2, 1.7])
 
 
+@pytest.mark.parametrize(("step_from", "last"), [("rounded", [2.5] * 6), ("unrounded", [2.0])])
+def test_rounding_up_undoes_a_short_move_down_unless_moves_add_up(shuttle, step_from, last):
+    # 2 × (3 − rate) loads earn 500 × (rate − 1) each: one 750 at 2.5, and two 1,000 at 2.
+    scenario = shuttle((50, 0), periods=1, loads=(2, 0))
+    settings = KingTopalogluSettings(step_offset=20, keep_best=False, step_from=step_from)
+    search = PrimalDual(SpaceTime(scenario, 1), Prices.of(scenario, 2.5), "period", settings)
+    visited = []
+    for _ in range(6):
+        search.step()
+        visited.append(search.prices().rates[0, 0])
+    # Five moves of a twentieth take 2.5 to 1.93.
+    assert visited == pytest.approx([2.5] * (6 - len(last)) + last)
+
+
+def test_a_lane_whose_loads_are_all_refused_has_a_direction_of_exactly_zero():
+    scenario, settings = generate_known_loads(5, 14, 10), KingTopalogluSettings(keep_best=False)
+    network, seen = SpaceTime(scenario, scenario.periods), 0
+    search = PrimalDual(network, Prices.today(scenario), "period", settings)
+    for _ in range(20):
+        search.step()
+        rates = search.prices().rates
+        refused = (best_dispatch(network, rates).taken() == 0) & (known_loads(scenario, rates) > 0)
+        assert not search.direction[refused].any()
+        seen += refused.sum()
+    assert seen > 100
+
+
+def test_unrounded_steps_come_close_where_vehicles_are_scarce():
+    scenario, settings = generate_known_loads(5, 7, 10), {"keep_best": False}
+    printed, unrounded = (
+        optimize(scenario, method="king-topaloglu", settings=KingTopalogluSettings(**chosen))
+        for chosen in (settings, settings | {"step_from": "unrounded"})
+    )
+    assert printed.profit.mean < 0.8 * printed.bound < 0.9 * printed.bound < unrounded.profit.mean
+    with pytest.raises(InputError, match="no step_from 'exact'"):
+        KingTopalogluSettings(step_from="exact")
+
+
 def test_one_rate_for_periods_of_unequal_demand_stops_at_the_first_lost_load(shuttle):
     scenario = replace(shuttle(periods=2), loads=[[10, 0], [4, 0]])
     search = PrimalDual(
@@ -183,11 +221,13 @@ def test_the_heuristic_comes_close_where_volumes_are_large():
     assert result.profit.mean == pytest.approx(result.trace["profit"].max())
 
 
-def test_the_heuristic_resumes_to_the_same_rates(tmp_path):
+@pytest.mark.parametrize("step_from", ["rounded", "unrounded"])
+def test_the_heuristic_resumes_to_the_same_rates(tmp_path, step_from):
     scenario, path = generate_known_loads(3, 4, 10), tmp_path / "checkpoint.npz"
-    whole = optimize(scenario, method="king-topaloglu")
-    cut = optimize(scenario, method="king-topaloglu", time_limit=0, checkpoint=path)
-    resumed = optimize(scenario, method="king-topaloglu", checkpoint=path)
+    how = {"method": "king-topaloglu", "settings": KingTopalogluSettings(step_from=step_from)}
+    whole = optimize(scenario, **how)
+    cut = optimize(scenario, **how, time_limit=0, checkpoint=path)
+    resumed = optimize(scenario, **how, checkpoint=path)
     assert (cut.status, len(cut.trace)) == (Status.TIME_LIMIT, 1)
     assert resumed.trace["profit"].tolist() == whole.trace["profit"].tolist()
 

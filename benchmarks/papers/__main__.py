@@ -7,19 +7,19 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks.common import show
-from benchmarks.papers import king_topaloglu, race, topaloglu_powell
-from benchmarks.papers.bench import FULL, QUICK, STANDARD, Bench
+from benchmarks.papers import king_topaloglu, race, rounding, spsa, topaloglu_powell
+from benchmarks.papers.bench import FULL, QUICK, Bench
 from fleetsim_app.reports.frame import Report, Section, Table
 
-PARTS = topaloglu_powell.PARTS | king_topaloglu.PARTS | race.PARTS
+PARTS = king_topaloglu.PARTS | rounding.PARTS | spsa.PARTS | race.PARTS | topaloglu_powell.PARTS
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.papers", description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
     size = parser.add_mutually_exclusive_group()
-    size.add_argument("--quick", action="store_true", help="a few small problems")
-    size.add_argument("--full", action="store_true", help="every search to its own stop: hours")
+    size.add_argument("--quick", action="store_true", help="a few small problems, cut short")
+    size.add_argument("--full", action="store_true", help="every problem in full: the default")
     parser.add_argument(
         "--case", type=Path, action="append", default=[], help="a scenario to race on; repeat it"
     )
@@ -29,7 +29,7 @@ def main() -> None:
     options = parser.parse_args()
     for name in set(options.parts) - set(PARTS):
         parser.error(f"there is no part '{name}'; choose from {', '.join(PARTS)}")
-    effort = QUICK if options.quick else FULL if options.full else STANDARD
+    effort = QUICK if options.quick else FULL
     folder = options.out or Path("runs") / f"papers-{effort.name}"
     bench = Bench(effort, folder, options.case, options.picture)
     bench.prepare(options.resume)

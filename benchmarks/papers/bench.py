@@ -1,8 +1,8 @@
 """What the experiments share: their effort, the store that lets them resume, and plain charts."""
 
 import pickle
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import wraps
 from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, TypeVar
@@ -10,41 +10,41 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fleetsim import Policy, Prices
 from fleetsim.fingerprint import fingerprint
 from fleetsim_app.reports.frame import Chart, Table
 from pricing import TopalogluPowellSettings
 
 Blocks = list[Chart | Table]
+Stages = Iterator[tuple[int, Prices, Policy]]
+"""The paths that a search has simulated so far, and what it would hand back at that point."""
 Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer")
 
 
 @dataclass(frozen=True)
 class Effort:
-    """`search` is for the runs behind Topaloglu and Powell's tables, and `replications` judge them.
+    """`search` is for every run of Topaloglu and Powell's method, and `replications` judge them.
 
-    `long_search` is for the runs that show the stop itself. `mesh` and `retrain` are those of the
-    exhaustive search.
+    The race is run once for each of `seeds`, and SPSA takes `spsa_steps` in it.
     """
 
     name: str
     search: TopalogluPowellSettings
-    long_search: TopalogluPowellSettings
     replications: int
-    mesh: float = 0.5
-    retrain: bool = False
+    seeds: int
+    spsa_steps: int
 
 
-_DEFAULT = TopalogluPowellSettings()
-_SHORT = TopalogluPowellSettings(max_rounds=5, price_steps=3)
-QUICK = Effort("quick", _SHORT, TopalogluPowellSettings(patience=2), replications=100)
-STANDARD = Effort("standard", _SHORT, _DEFAULT, replications=200)
-FULL = Effort("full", _DEFAULT, _DEFAULT, replications=1000, mesh=0.2, retrain=True)
+# The stop counts rounds, so short ones reach it sooner. Figure 4 shows what that does to profit.
+_SHORT_ROUNDS = TopalogluPowellSettings(price_steps=1, training_paths=16)
+FULL = Effort("full", _SHORT_ROUNDS, replications=1000, seeds=3, spsa_steps=4096)
+QUICK = Effort("quick", replace(_SHORT_ROUNDS, max_rounds=10), 100, seeds=1, spsa_steps=128)
 
 
 @dataclass(frozen=True)
 class Bench:
-    """`cases` are the scenario folders on which methods race, by default three of the paper's."""
+    """`cases` are the scenario folders on which methods race, by default three of `cases/`."""
 
     effort: Effort
     folder: Path

@@ -1,44 +1,43 @@
 """Profit against paths simulated and against CPU seconds, for four ways to find prices.
 
 Every method starts from the fluid prices, pays for finding them, and sets a rate per period.
+Each is judged, on the same fresh paths, by what it would hand back if it were stopped there.
 """
 
 import time
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Callable
 from itertools import product
 
-import numpy as np
 import pandas as pd
 from plotly.graph_objects import Figure
 from plotly.subplots import make_subplots
 
-from benchmarks.papers.bench import Bench, Blocks, kept
-from benchmarks.papers.topaloglu_powell import PROBLEMS, compile_loops
+from benchmarks.common import case_folder
+from benchmarks.papers.bench import Bench, Blocks, Stages, kept
+from benchmarks.papers.spsa import spsa, tuned_gains
+from benchmarks.papers.topaloglu_powell import compile_loops, published
 from benchmarks.pictures import save_picture
-from fleetsim import Policy, Prices, Scenario, evaluate
+from fleetsim import Prices, Scenario, evaluate
 from fleetsim.path_pool import PathPool
 from fleetsim_app.reports.frame import PALETTE, Chart, Table
 from policies import solve_fluid, train
 from policies.learning.training import TRAINING_PATHS
-from pricing import SearchSettings
-from pricing.stochastic import Objective
+from pricing import SearchSettings, TopalogluPowellSettings
 from pricing.stochastic.default_search.search import DefaultSearch
-from pricing.stochastic.effort import default_replications
 from pricing.stochastic.search import PriceSearch
 from pricing.stochastic.topaloglu_powell.search import TopalogluPowellSearch
 from scenarios import load
 
 _AXES = {"paths": "Paths simulated", "seconds": "CPU seconds"}
 _COLOURS = dict(zip(("default", "topaloglu-powell", "fluid", "SPSA"), PALETTE, strict=False))
-Stages = Iterator[tuple[int, Prices, Policy]]
-"""The paths simulated so far, and what the method would hand back at that point."""
+_CASES = ("scarce-20", "balanced-20", "busy-lanes-20")
+# As printed, a round runs Algorithm 1 to its own stop, which takes over 4,000 paths.
+_PRINTED_ROUNDS = 10
 
 
 def scenarios(bench: Bench) -> dict[str, Scenario]:
-    if bench.cases:
-        return {folder.resolve().name: load(folder) for folder in bench.cases}
-    return {str(problem): problem.scenario for problem in PROBLEMS[: 1 if bench.is_quick else 3]}
+    folders = bench.cases or [case_folder(name) for name in _CASES[: 1 if bench.is_quick else 3]]
+    return {folder.resolve().name: load(folder) for folder in folders}
 
 
 def _stages(search: PriceSearch, paths: Callable[[], int]) -> Stages:
@@ -50,78 +49,59 @@ def _stages(search: PriceSearch, paths: Callable[[], int]) -> Stages:
             yield paths(), best.prices, best.policy
 
 
-def default(_: Bench, scenario: Scenario) -> Stages:
-    settings = SearchSettings()
-    search = DefaultSearch(solve_fluid(scenario), "period", settings, 0, 1)
-    yield from _stages(search, lambda: search.paths + settings.test_paths * len(search.trace))
+def default(_: Bench, scenario: Scenario, seed: int) -> Stages:
+    search = DefaultSearch(solve_fluid(scenario), "period", SearchSettings(), seed, 1)
+    yield from _stages(search, lambda: search.paths + search.stopping.paths)
 
 
-def published(bench: Bench, scenario: Scenario) -> Stages:
-    start, settings = solve_fluid(scenario).prices(), bench.effort.long_search
-    search = TopalogluPowellSearch(scenario, start, "period", settings, 0, PathPool(1))
+def topaloglu_powell(bench: Bench, scenario: Scenario, seed: int) -> Stages:
+    start, settings = solve_fluid(scenario).prices(), bench.effort.search
+    search = TopalogluPowellSearch(scenario, start, "period", settings, seed, PathPool(1))
     yield from _stages(search, lambda: search.update().done)
 
 
-def fluid(_: Bench, scenario: Scenario) -> Stages:
+def fluid(_: Bench, scenario: Scenario, seed: int) -> Stages:
     prices = solve_fluid(scenario).prices()
-    yield TRAINING_PATHS, prices, train(scenario, prices, workers=1)
+    yield TRAINING_PATHS, prices, train(scenario, prices, seed=seed, workers=1)
 
 
-def spsa(bench: Bench, scenario: Scenario) -> Stages:
-    """Spall's simultaneous perturbation with his usual exponents.
-
-    It sees only `Objective`. The policy is trained anew whenever the steps have doubled.
-    """
-    rng, paths = np.random.default_rng(0), TRAINING_PATHS
-    objective_at = partial(Objective, scenario, vary="period", replications=4, workers=1)
-    objective = objective_at(prices=solve_fluid(scenario).prices())
-    rates, typical = objective.start, 0.0
-    scale = np.resize(scenario.lanes.rate, len(rates))
-    for step in range(1, 2 ** (8 if bench.is_quick else 12) + 1):
-        objective.resample()
-        width = 0.1 * step**-0.101
-        direction = scale * rng.choice([-1, 1], len(rates))
-        slope = (
-            objective(rates + width * direction) - objective(rates - width * direction)
-        ) / width
-        typical += (abs(slope) - typical) / min(step, 100)
-        length = 0.015 * (1 + step / 200) ** -0.602
-        rates = rates - length * slope / (typical or 1.0) * direction
-        rates, paths = np.clip(rates, objective.bounds.lb, objective.bounds.ub), paths + 8
-        if step >= 64 and step.bit_count() == 1:
-            prices, paths = objective.prices(rates), paths + TRAINING_PATHS
-            objective = objective_at(prices=prices, seed=step)
-            yield paths, prices, objective.policy(rates)
-
-
-METHODS = {"default": default, "topaloglu-powell": published, "fluid": fluid, "SPSA": spsa}
+METHODS: dict[str, Callable[[Bench, Scenario, int], Stages]] = {
+    "default": default,
+    "topaloglu-powell": topaloglu_powell,
+    "fluid": fluid,
+    "SPSA": spsa,
+}
 
 
 @kept
-def follow(bench: Bench, scenario: Scenario, method: str) -> pd.DataFrame:
+def follow(bench: Bench, scenario: Scenario, method: str, seed: int) -> pd.DataFrame:
     """Each stage's profit on fresh paths, with the clock stopped while it is measured."""
     compile_loops()
-    replications = default_replications(scenario)
-    rows, seconds, started = [], 0.0, time.process_time()
-    for paths, prices, policy in METHODS[method](bench, scenario):
+    tuned_gains(bench)
+    rows, judged, seconds, started = [], None, 0.0, time.process_time()
+    for paths, prices, policy in METHODS[method](bench, scenario, seed):
         seconds += time.process_time() - started
-        profit = evaluate(scenario, prices, policy, replications, workers=1).profit
+        # An incumbent is new only if its policy is.
+        if policy is not judged:
+            profit = evaluate(scenario, prices, policy, bench.effort.replications, workers=1).profit
         rows.append({"paths": paths, "seconds": seconds, "profit": profit.mean, "±": profit.margin})
-        started = time.process_time()
+        judged, started = policy, time.process_time()
     return pd.DataFrame(rows)
 
 
+def _by_seed(bench: Bench, scenario: Scenario, method: str) -> list[pd.DataFrame]:
+    return [follow(bench, scenario, method, seed) for seed in range(bench.effort.seeds)]
+
+
 def race(bench: Bench) -> Blocks:
-    """Profit against paths and against CPU seconds on one core"""
-    runs = {
-        case: {method: follow(bench, scenario, method) for method in METHODS}
-        for case, scenario in scenarios(bench).items()
-    }
-    finals = [
-        {"case": case, "method": method, **run.to_dict("records")[-1]}
-        for case, methods in runs.items()
-        for method, run in methods.items()
-    ]
+    """Profit against paths and against CPU seconds on one core: medians over the seeds"""
+    finals, runs = [], dict[str, dict[str, pd.DataFrame]]()
+    for (case, scenario), method in product(scenarios(bench).items(), METHODS):
+        by_seed = sorted(_by_seed(bench, scenario, method), key=lambda run: run["profit"].iloc[-1])
+        ends = pd.concat(run.tail(1) for run in by_seed)
+        extremes = {"least": ends["profit"].min(), "most": ends["profit"].max()}
+        finals.append({"case": case, "method": method, **ends.median().to_dict(), **extremes})
+        runs.setdefault(case, {})[method] = by_seed[len(by_seed) // 2]
     figure = _figure(runs)
     if bench.picture:
         save_picture(figure, bench.picture)
@@ -144,20 +124,46 @@ def _figure(runs: dict[str, dict[str, pd.DataFrame]]) -> Figure:
 
 
 def speed(bench: Bench) -> Blocks:
-    """The published method's time over the default's, to the same profit and to their stops"""
+    """Seconds until each side first has a share of the lower of their two final profits"""
     rows = []
-    for case, scenario in scenarios(bench).items():
-        ours, theirs = (follow(bench, scenario, name) for name in ("default", "topaloglu-powell"))
-        target = 0.999 * min(run["profit"].iloc[-1] for run in (ours, theirs))
-        first = [run["seconds"][run["profit"] >= target].min() for run in (ours, theirs)]
+    for (case, scenario), share in product(scenarios(bench).items(), (0.995, 0.999)):
+        sides = (_by_seed(bench, scenario, name) for name in ("default", "topaloglu-powell"))
+        times = pd.DataFrame([_first_times(share, *pair) for pair in zip(*sides, strict=True)])
+        extremes = {"least": times["times sooner"].min(), "most": times["times sooner"].max()}
+        rows.append({"case": case, "share": share, **times.median().to_dict(), **extremes})
+    return [Table(pd.DataFrame(rows))]
+
+
+def _first_times(share: float, ours: pd.DataFrame, theirs: pd.DataFrame) -> dict[str, float]:
+    target = share * min(run["profit"].iloc[-1] for run in (ours, theirs))
+    first, second = (run["seconds"][run["profit"] >= target].min() for run in (ours, theirs))
+    return {"default": first, "topaloglu-powell": second, "times sooner": second / first}
+
+
+def printed_rule(bench: Bench) -> Blocks:
+    """Topaloglu and Powell's rule as printed, incumbent test included, from today's rates"""
+    as_printed, rows = TopalogluPowellSettings.as_printed, []
+    variants = {
+        "printed, rounds of 5 steps": as_printed(price_steps=5),
+        "printed, whole rounds": as_printed(max_rounds=1 if bench.is_quick else _PRINTED_ROUNDS),
+    }
+    for (case, scenario), name in product(scenarios(bench).items(), variants):
+        today = Prices.today(scenario)
+        run = published(bench, scenario, today, variants[name], 1)
+        policy = train(scenario, today, workers=1)
+        start = evaluate(scenario, today, policy, bench.effort.replications, workers=1)
         rows.append(
             {
                 "case": case,
-                "first at 99.9% of the lower final profit": first[1] / first[0],
-                "stop against stop": theirs["seconds"].iloc[-1] / ours["seconds"].iloc[-1],
+                "rule": name,
+                "today's rates": start.profit.mean,
+                "handed back": run.profit,
+                "last tested": run.trace["profit"].iloc[-1],
+                "share of rates changed": (run.prices.rates != today.rates).mean(),
+                "rounds": run.rounds,
             }
         )
     return [Table(pd.DataFrame(rows))]
 
 
-PARTS = {"race": race, "speed": speed}
+PARTS = {"race": race, "speed": speed, "printed-rule": printed_rule}

@@ -3,11 +3,12 @@
 import time
 from dataclasses import replace
 from functools import cache
-from itertools import product
+from itertools import combinations, product
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.stats import norm
 
 from benchmarks.papers.bench import Bench, Blocks, correlation, kept, plot, spread
 from fleetsim import Estimate, Evaluation, Lanes, Policy, Prices, Scenario, evaluate
@@ -20,6 +21,12 @@ from pricing.stochastic.default_search.search import DefaultSearch
 from pricing.stochastic.search import PriceSearch
 from pricing.stochastic.topaloglu_powell.search import TopalogluPowellSearch
 from scenarios import generate
+
+# The paper's lanes are "on the order of hundreds". These are all the pairs of 20 locations.
+_LANES = 380
+# Table 3 starts from rates between 0 and this, and the paper gives no other range.
+_HIGHEST_START = 2.4
+_MESH = 0.4
 
 
 class Problem(NamedTuple):
@@ -35,7 +42,7 @@ class Problem(NamedTuple):
 
     @property
     def scenario(self) -> Scenario:
-        return generate(*self[1:], nonlinear=self.form == "n")
+        return generate(*self[1:], nonlinear=self.form == "n", lanes=_LANES)
 
 
 class Run(NamedTuple):
@@ -49,8 +56,17 @@ class Run(NamedTuple):
         return self.evaluation.profit.mean
 
     @property
+    def rounds(self) -> int:
+        return int(self.trace["round"].max())
+
+    @property
     def round_seconds(self) -> float:
-        return self.seconds / self.trace["round"].max()
+        return self.seconds / self.rounds
+
+    @property
+    def percent_on_tests(self) -> float:
+        last = self.trace.iloc[-1]
+        return float(100 * last["test_seconds"] / last["seconds"])
 
 
 PROBLEMS = [Problem(*name) for name in product("ln", (20, 40), (7, 21), (50, 100, 250))]
@@ -149,7 +165,7 @@ def table_3(bench: Bench) -> Blocks:
     rows = []
     for problem in problems(bench):
         scenario = _alike(problem)
-        start = Prices(np.random.default_rng(1).uniform(0, 2.4, scenario.loads.shape))
+        start = Prices(np.random.default_rng(1).uniform(0, _HIGHEST_START, scenario.loads.shape))
         rates = published(bench, scenario, start, bench.effort.search, 1).prices.rates
         pays = start.rates > scenario.cost_per_mile
         row = {"problem": str(problem), "deviation": rates.std(), **spread(rates, 20)}
@@ -170,30 +186,47 @@ def _alike(problem: Problem) -> Scenario:
     )
 
 
-def _opposite_starts(bench: Bench, scenario: Scenario) -> list[tuple[Prices, Run]]:
-    """Rates drawn between the cost of a mile and the end of demand, and their mirror image."""
-    share = np.random.default_rng(1).random(scenario.loads.shape)
-    room = scenario.lanes.limits[1] - scenario.cost_per_mile
-    starts = [Prices(scenario.cost_per_mile + part * room) for part in (share, 1 - share)]
-    return [(start, published(bench, scenario, start, bench.effort.search, 1)) for start in starts]
+def _three_starts(scenario: Scenario) -> list[Prices]:
+    """Today's rates and two more sets, correlated as the paper's are: by −0.96, −0.36 and 0.36.
+
+    The second mirrors the first. The third has Table 3's range, so a fifth of it is below cost.
+    """
+    today = Prices.today(scenario).rates
+    standard = (today - today.mean()) / today.std()
+    noise = np.random.default_rng(1).standard_normal((2, *today.shape))
+    second, third = (
+        share * standard + np.sqrt(1 - share**2) * each
+        for share, each in zip((-0.96, -0.36), noise, strict=True)
+    )
+    starts = today, today.mean() + today.std() * second, _HIGHEST_START * norm.cdf(third)
+    return [Prices(rates) for rates in starts]
+
+
+def _from_three_starts(bench: Bench, scenario: Scenario) -> tuple[list[Prices], list[Run]]:
+    starts = _three_starts(scenario)
+    return starts, [published(bench, scenario, each, bench.effort.search, 1) for each in starts]
 
 
 def table_4(bench: Bench) -> Blocks:
     """Topaloglu and Powell, Table 4 and Figure 5: different starting rates"""
     rows = []
     for problem in problems(bench):
-        (_, first), (_, second) = _opposite_starts(bench, problem.scenario)
-        today = from_today(bench, problem.scenario)
-        row = {"problem": str(problem), "from today": today.profit, "random": first.profit}
-        agreement = correlation(first.prices.rates, second.prices.rates)
-        rows.append(row | {"mirrored": second.profit, "correlation of final rates": agreement})
+        starts, runs = _from_three_starts(bench, problem.scenario)
+        row: dict[str, object] = {"problem": str(problem), "from today": runs[0].profit}
+        for name, run in ("mirrored", runs[1]), ("from 0 up", runs[2]):
+            row |= _percent(name, run.evaluation.share_of(runs[0].evaluation))
+        for one, other in combinations(range(3), 2):
+            pair = f"{one + 1}~{other + 1}"
+            row[f"starts {pair}"] = correlation(starts[one].rates, starts[other].rates)
+            row[f"ends {pair}"] = correlation(runs[one].prices.rates, runs[other].prices.rates)
+        rows.append(row | {"most rounds": max(run.rounds for run in runs)})
     shown = PROBLEMS[2] if bench.is_quick else Problem("l", 20, 21, 250)
-    (start, first), (other, second) = _opposite_starts(bench, shown.scenario)
+    starts, runs = _from_three_starts(bench, shown.scenario)
     series = {
-        "starting": (start.rates[0], other.rates[0], "markers"),
-        "final": (first.prices.rates[0], second.prices.rates[0], "markers"),
+        "starting": (starts[1].rates[0], starts[2].rates[0], "markers"),
+        "final": (runs[1].prices.rates[0], runs[2].prices.rates[0], "markers"),
     }
-    axes = "First period's rates from one start", "From its mirror image"
+    axes = "First period's rates from the second start", "From the third"
     return [Table(pd.DataFrame(rows)), plot(f"Figure 5: {shown}", axes, series)]
 
 
@@ -203,7 +236,6 @@ def table_5(bench: Bench) -> Blocks:
     for problem in problems(bench):
         run = from_today(bench, problem.scenario)
         default, fluid = default_and_fluid(bench, problem.scenario)
-        last = run.trace.iloc[-1]
         rows.append(
             {
                 "problem": str(problem),
@@ -212,9 +244,9 @@ def table_5(bench: Bench) -> Blocks:
                 "default": default.profit,
                 **_percent("published over fluid", run.evaluation.share_of(fluid)),
                 **_percent("default over fluid", default.evaluation.share_of(fluid)),
-                "rounds": last["round"],
+                "rounds": run.rounds,
                 "seconds": run.seconds,
-                "% on stopping": 100 * last["test_seconds"] / last["seconds"],
+                "% on stopping": run.percent_on_tests,
                 "default's seconds": default.seconds,
             }
         )
@@ -238,14 +270,9 @@ def _three_lanes(bench: Bench, problem: Problem) -> dict[str, object]:
     low[chosen], high[chosen] = scenario.cost_per_mile, np.nan
     scenario = replace(scenario, lanes=replace(scenario.lanes, min_rate=low, max_rate=high))
     today = Prices.today(scenario)
-    objective = Objective(
-        scenario,
-        lanes=chosen.tolist(),
-        retrain=effort.retrain,
-        replications=effort.replications // 5,
-        workers=1,
-    )
-    best = exhaustive_search(objective, mesh=effort.mesh).to_numpy()[0, :3]
+    paths = effort.replications // 10
+    objective = Objective(scenario, lanes=chosen.tolist(), replications=paths, workers=1)
+    best = exhaustive_search(objective, mesh=_MESH).to_numpy()[0, :3]
     found = published(bench, scenario, today, effort.search, scenario.periods).prices.rates[0]
     # All three are dispatched alike, or the policies' training would outweigh three lanes' rates.
     exhaustive, searched, unchanged = (
@@ -264,18 +291,29 @@ def _three_lanes(bench: Bench, problem: Problem) -> dict[str, object]:
 def figure_4(bench: Bench) -> Blocks:
     """Topaloglu and Powell, Figure 4: the stop, on (n, 20, 7, 50)"""
     scenario = Problem("n", 20, 7, 50).scenario
-    trace = published(bench, scenario, Prices.today(scenario), bench.effort.long_search, 1).trace
+    search, usual = bench.effort.search, TopalogluPowellSettings()
+    longer = replace(search, price_steps=usual.price_steps, training_paths=usual.training_paths)
+    runs = {
+        "short, as in these tables": from_today(bench, scenario),
+        "the method's default": published(bench, scenario, Prices.today(scenario), longer, 1),
+    }
+    rows = [
+        {"rounds are": name, "profit": run.profit, "rounds": run.rounds, "seconds": run.seconds}
+        | {"% on stopping": run.percent_on_tests}
+        for name, run in runs.items()
+    ]
+    trace = from_today(bench, scenario).trace
     accepted, last = trace[trace["accepted"]], trace.tail(1)
     series = {
         "tested": (trace["round"], trace["profit"], "lines"),
         "new incumbent": (accepted["round"], accepted["profit"], "markers"),
         "stop": (last["round"], last["profit"], "markers"),
     }
-    stop = last[["round", "paths", "seconds", "test_seconds"]].assign(incumbents=len(accepted))
-    return [Table(stop), plot("Figure 4", ("Round", "Profit on the test's paths"), series)]
+    figure = plot("Figure 4", ("Round", "Profit on the test's paths"), series)
+    return [Table(pd.DataFrame(rows)), figure]
 
 
 PARTS = {
     f"tp-{part.__name__.replace('_', '-')}": part
-    for part in (table_1, table_2, table_3, table_4, table_5, table_6, figure_4)
+    for part in (figure_4, table_1, table_2, table_3, table_5, table_6, table_4)
 }

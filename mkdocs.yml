@@ -80,6 +80,7 @@ nav:
           - api-scenarios.md
           - api-fleetsim_app.md
   - The papers, replicated:
+      - published-methods.md
       - fleet-papers.md
       - routing.md
       - tolls.md

@@ -220,7 +220,7 @@ def solve_by_paths(problem, paths=None):
     serves, mixes = each_pair[:, [pair for pair, _ in listed]], np.kron(each_pair, np.ones(points))
     least, most = np.array([volume_range(demands, pair) for pair in range(pairs)]).T
     grid = np.linspace(least, most, points).T
-    for share in 8.0 ** -np.arange(1, 8):
+    for share in 8.0 ** -np.arange(1, 9):
         prices = [price_at(demands, pair, np.maximum(grid[pair], 1e-30)) for pair in range(pairs)]
         blocks = [
             [mixes, None, None],
@@ -236,7 +236,7 @@ def solve_by_paths(problem, paths=None):
         )
         if not answer.success:
             return None
-        volume, reach = mixes * grid.ravel() @ answer.x[: grid.size], share * (most - least)
+        volume, reach = mixes * grid.ravel() @ answer.x[: grid.size], share * (most - least).max()
         grid = np.clip(np.linspace(volume - reach, volume + reach, points), least, most).T
     return -answer.fun
 

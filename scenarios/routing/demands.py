@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from fleetsim import Curve, InputError
-from fleetsim.arrays import Floats, Ints
 from fleetsim.fields import RowError
 from pricing.routing import RevenueCurve, RoutingDemands
+from scenarios.folder.curves import read_shapes
 from scenarios.folder.schema import CURVES, SHAPE_COLUMNS
 from scenarios.networks import blaming_cells, find_ends
 from scenarios.routing import schema
@@ -75,16 +75,6 @@ def blaming_demand_cells(tables: Mapping[str, Table | None]) -> Iterator[None]:
             if rows and error.field in schema.LIMITS and error.field not in rows:
                 raise rows.error(error.index, None, error.problem) from None
             raise
-
-
-def read_shapes(rows: Table, curve: Ints) -> Floats:
-    """Each pair's shape, from the column that belongs to its curve."""
-    for kind, name in SHAPE_COLUMNS.items():
-        unused = np.isnan(rows[name]) | ((rows[name] == 1) & (kind == Curve.POWER))
-        remedy = f"set curve to '{kind.name.lower()}', or clear the cell"
-        rows.require(unused | (curve == kind), name, f"this curve has no {name}; {remedy}")
-    columns = [rows[name] for name in SHAPE_COLUMNS.values()]
-    return np.select([curve == kind for kind in SHAPE_COLUMNS], columns, np.nan)
 
 
 def _require_curve_columns(rows: Table) -> None:

@@ -53,7 +53,7 @@ def headlines(result: RobustResult) -> list[Headline]:
     wanted = result.settings.usage
     aim = "for the most revenue" if wanted is None else f"to keep {100 * wanted:g}% of trips"
     where = ", on the main path" if result.problem.paths.size > 1 else ""
-    nature = f"under {result.settings.nature} nature"
+    nature = f"at {money(result.toll)}, under {result.settings.nature} nature"
     found = [
         Headline("Toll", money(result.toll), aim + where),
         Headline("Usage", f"{result.usage:.0%}", nature),

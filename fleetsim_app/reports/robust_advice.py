@@ -17,7 +17,7 @@ Backtested = RobustResult | RobustNetworkResult
 
 _RULES = {ROBUST: "robust toll", BEST_ON_HISTORY: "best toll on the history", MEAN: "mean toll"}
 _EVIDENCE = {
-    CLEAR: "clearly ahead in the backtest",
+    CLEAR: "clearly ahead",
     LEANING: "ahead, perhaps by chance",
     TOO_SHORT: "too few rows to tell the rules apart",
     TIED: "level with the best rival",
@@ -32,7 +32,7 @@ def recommendation_headline(result: Backtested, toll: str | None) -> Headline:
     rule, evidence = _RULES[result.recommendation.rule], _EVIDENCE[result.recommendation.evidence]
     if toll is None:
         return Headline("Recommended", result.recommendation.rule.replace("_", " "), evidence)
-    return Headline("Recommended", toll, f"the {rule}: {evidence}")
+    return Headline("Recommended", toll, f"{rule}, {evidence}")
 
 
 def backtest_headlines(result: Backtested) -> list[Headline]:

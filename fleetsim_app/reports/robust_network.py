@@ -45,8 +45,8 @@ def _headlines(result: RobustNetworkResult) -> list[Headline]:
     return [
         Headline("Toll" if is_one else "Tolls", tolls, _proof(result)),
         recommendation_headline(result, money(result.recommended_tolls[0]) if is_one else None),
-        Headline("Revenue a trip", money(result.revenue), nature),
-        Headline("Revenue", money(result.revenue * volume), f"from {volume:,.10g} trips, {nature}"),
+        Headline("Revenue a trip", money(result.revenue), f"at the robust tolls, {nature}"),
+        Headline("Revenue", money(result.revenue * volume), f"from {volume:,.10g} trips, likewise"),
         *backtest_headlines(result),
     ]
 

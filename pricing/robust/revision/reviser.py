@@ -10,6 +10,11 @@ from pricing.robust.revision.belief import Belief
 from pricing.robust.revision.caps import TollCaps
 
 CURIOSITY = 6.0
+# Curiosity grows by this much with each period in which the toll stays about where it is.
+RESTLESSNESS = 0.08
+ABOUT = 0.03
+# A step beyond a tenth earns no more credit for what it teaches, since it may lose every driver.
+PROBES = np.array([0.9, 1.0, 1.1])
 # The share of revenue that a change must promise. It is more when rises are rationed, since a rise
 # then uses one up and a cut may be for good.
 HURDLE = 0.001
@@ -24,11 +29,15 @@ class Reviser:
         self.rises = 0
         self._caps, self._scale = caps, scale
         self._periods, self._last = 0, math.inf
+        self._settled_at, self._settled_for = math.inf, 0
 
     def observe(self, toll: float, usage: float, trips: float) -> None:
         """Take in one period."""
         self.rises += toll > self._last * (1 + TIE)
         self._periods, self._last, self._scale = self._periods + 1, toll, toll or self._scale
+        self._settled_for += 1
+        if not math.isclose(toll, self._settled_at, rel_tol=ABOUT):
+            self._settled_at, self._settled_for = toll, 0
         self.belief.observe(toll, usage, trips)
 
     def next_toll(self) -> float:
@@ -54,7 +63,11 @@ class Reviser:
 
     def _best(self, options: Floats) -> float:
         revenue = options * self.belief.usage(options)
-        promise = revenue.mean(axis=0) + self._curiosity() * revenue.std(axis=0)
+        probes = self._scale * PROBES
+        doubt = np.minimum(
+            revenue.std(axis=0), (probes * self.belief.usage(probes)).std(axis=0).max()
+        )
+        promise = revenue.mean(axis=0) + self._curiosity() * doubt
         left = self._caps.rises_left(self.rises)
         hurdle = HURDLE if left is None else max(HURDLE, RATIONED_HURDLE / (1 + left))
         promise[np.abs(options - self._last) <= TIE * self._last] *= 1 + hurdle
@@ -65,9 +78,10 @@ class Reviser:
 
         An owner who never probed could stay at a poor toll for good, with nothing to contradict it.
         A probe is cheap where many drivers already stay away, for their savings then vary widely
-        and revenue is flat. It is worth less as the record grows, and nothing if it is for good.
+        and revenue is flat. It is worth less as the record grows, more again after a long spell
+        at one toll, and nothing if it cannot be undone.
         """
         if self._caps.is_one_way(self.rises):
             return 0.0
         lost = 1 - float(self.belief.usage(np.array([self._last])).mean())
-        return CURIOSITY * lost / math.sqrt(self._periods)
+        return CURIOSITY * lost / math.sqrt(self._periods) + RESTLESSNESS * self._settled_for

@@ -49,6 +49,14 @@ def test_revising_finds_the_best_toll_from_far_away(first):
     assert toll * stats.norm.sf(toll, 40, 5) > 0.95 * best
 
 
+def test_an_unlucky_first_probe_is_tried_again():
+    # Nine in ten pay up to 45, but hardly more than half did in the second period.
+    savings = np.tile([45.0] * 18 + [0] * 2, 50)
+    savings[20:26] = 0
+    caps = TollCaps(max_rise_share=0.1)
+    assert replay_toll(RobustProblem(savings), caps, every=20, first_toll=25).toll > 35
+
+
 def test_old_periods_are_forgotten_once_traffic_has_changed():
     tolls = np.tile([380.0, 420], 15)
     usage = NATURE.usage(np.where(np.arange(30) < 20, tolls, tolls / 1.5))

@@ -85,4 +85,5 @@ nav:
       - routing.md
       - tolls.md
       - robust-tolls.md
+      - robust-tolls-results.md
       - taxi-benchmark.md

@@ -18,7 +18,7 @@ FORMS = "period, lane, weekend, a number of periods from 1, or blocks of periods
 
 _SPAN = re.compile(r"\s*(\d{1,9})\s*(?:[-–]\s*(\d{1,9})\s*)?")
 _DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
-_NUMBERED = re.compile(r"Periods? (\d+(?:-\d+)?(?:\+\d+(?:-\d+)?)*)")
+_NUMBERED = re.compile(r"Periods?-(\d+(?:-\d+)?(?:\+\d+(?:-\d+)?)*)")
 _BY_DAYS = re.compile("{0}(-{0})?(\\+{0}(-{0})?)*".format(f"({'|'.join(_DAYS)})"))
 _SATURDAY = _DAYS.index("Sat")
 
@@ -76,8 +76,11 @@ def block_names(scenario: Scenario, blocks: Ints) -> list[str]:
 
 
 def periods_named(name: str, scenario: Scenario) -> Ints | None:
-    """The periods of the block with one of those names, or None if this is no such name."""
-    spans = name.title().replace(" And ", "+")
+    """The periods of the block with one of those names, or None if this is no such name.
+
+    Case and punctuation do not matter, as in any header.
+    """
+    spans = "-".join(re.findall(r"[^\W_]+", name.title())).replace("-And-", "+")
     if found := _NUMBERED.fullmatch(spans):
         return _covered(found[1], scenario.periods, f"the block is '{name}'")
     if not _BY_DAYS.fullmatch(spans):

@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 
 from fleetsim import Estimate, Prices, Scenario
-from fleetsim.prices import block_starts, price_blocks
 from fleetsim_app.console import say, say_table
 from fleetsim_app.history_summary import say_history
 from fleetsim_app.reports import hedge_wording
@@ -45,15 +44,6 @@ def limit_notices(scenario: Scenario) -> list[str]:
     (low, high), today = scenario.terms.limits, Prices.today(scenario).rates
     if outside := int(((today < low) | (today > high)).any(axis=0).sum()):
         return [f"Today's rates break the limits on {counted(outside, 'lane')}; new ones cannot."]
-    return []
-
-
-def block_notices(result: FleetResult) -> list[str]:
-    """Why new rates may earn less than today's, if today's vary where the new ones may not."""
-    today, blocks = Prices.today(result.scenario).rates, price_blocks(result.scenario, result.vary)
-    if uneven := int((today != today[block_starts(blocks)][blocks]).any(axis=0).sum()):
-        lanes = counted(uneven, "lane")
-        return [f"On {lanes}, today's rates differ between periods that --vary gives one rate."]
     return []
 
 
@@ -141,7 +131,6 @@ def _say_gain(explanation: Explanation) -> None:
     notices += [
         *hedge_wording.hedge_notices(result),
         *limit_notices(scenario),
-        *block_notices(result),
         *lock_notices(result),
     ]
     for notice in filter(None, notices):

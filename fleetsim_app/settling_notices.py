@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 
-from fleetsim import Evaluation, Scenario
+from fleetsim import Evaluation, Prices, Scenario
 from fleetsim.dead_ends import dead_end_notices
 from fleetsim.horizon import Horizon
+from fleetsim.prices import block_starts, price_blocks
 from fleetsim_app.reports.wording import cycle
 from pricing import FleetResult, Status
+from scenarios.tables.names import counted
 
 
 def unsettled_notices(scenario: Scenario, results: Mapping[str, Evaluation | None]) -> list[str]:
@@ -36,7 +38,18 @@ def run_notices(result: FleetResult) -> list[str]:
         if result.status.cut_short:
             why = "The run ended before any rates had tested better"
         notices.append(f"{why}, so these are today's rates, within their limits.")
-    return notices
+    return notices + _block_notices(result)
+
+
+def _block_notices(result: FleetResult) -> list[str]:
+    """Why new rates may earn less than today's, if today's vary where the new ones may not."""
+    today, blocks = Prices.today(result.scenario).rates, price_blocks(result.scenario, result.vary)
+    if uneven := int((today != today[block_starts(blocks)][blocks]).any(axis=0).sum()):
+        return [
+            f"On {counted(uneven, 'lane')}, today's rates differ between periods that share one "
+            "new rate, so they could not be kept. Another --vary would allow that."
+        ]
+    return []
 
 
 def warm_up_notes(scenario: Scenario, results: Mapping[str, Evaluation]) -> list[str]:

@@ -71,7 +71,7 @@ def generate_history(
             write_csv(points, staging / "places.csv")
             command += ["--locations", str(folder / "places.csv")]
     command += ["--vehicles", str(truth.fleet)]
-    command += [f"--cost-per-{truth.unit}", f"{truth.cost_per_mile:g}"]
+    command += [f"--cost-per-{truth.unit}", f"{truth.mile_costs.mean():g}"]
     command += [] if is_hauled(truth, demand, quotes) or quotes else ["--demand", "offered"]
     start = str(world_of(truth, days, quotes, seed).trial_start) if trial else None
     command += ["--trial", str(trial), "--trial-start", start] if start else []

@@ -24,12 +24,13 @@ from scenarios.tables import (
     parse_table,
     read_table,
 )
+from scenarios.tables.columns import header_words
 from scenarios.tables.names import listing, quoted
 from scenarios.tables.numbers import parse_numbers
 
 _FACTOR = re.compile(r"period(\d{1,9})factor")
 _PROPOSED = re.compile(r"proposedrate(permile|perkm)?")
-_OF_BLOCK = re.compile(r"proposed rate per (mile|km), (.+)", re.IGNORECASE)
+_OF_BLOCK = re.compile(r"proposed rate per (mile|km) (.+)")
 _DERIVED = ("change", "proposedrateperload")
 _ROUNDED, _EDITED = 1e-4, 5e-3
 
@@ -74,7 +75,10 @@ def _read_rates(source: Source, scenario: Scenario, notify: Notify | None) -> tu
     lane = find_lanes(table, scenario.locations, scenario.lanes)
     period = find_periods(table, lane, scenario.periods)
     unit = table.unit("rate") or scenario.unit
-    given, blocks = _per_unit(table["rate"], unit, scenario), _block_rates(table.sheet, scenario)
+    given, blocks = (
+        _per_unit(table["rate"], unit, scenario),
+        _block_rates(table, scenario, notify),
+    )
     if notify and (header := _edited_in_vain(table, unit, has_blocks=bool(blocks))):
         read = "the rates of the blocks are" if blocks else f"{quoted(table.header('rate'))} is"
         notify(
@@ -98,11 +102,14 @@ def _per_unit(rates: Floats, unit: str, scenario: Scenario) -> Floats:
     return rates * KM_PER_MILE if unit == "km" else rates / KM_PER_MILE
 
 
-def _block_rates(sheet: Sheet, scenario: Scenario) -> list[tuple[Ints, Floats]]:
+def _block_rates(
+    table: Table, scenario: Scenario, notify: Notify | None
+) -> list[tuple[Ints, Floats]]:
     """For each column of one block's rates, its periods and its cells. An empty one is NaN."""
-    blocks = []
+    sheet, blocks = table.sheet, []
     for at, header in enumerate(sheet.headers):
-        if found := _OF_BLOCK.fullmatch(header):
+        found = _OF_BLOCK.fullmatch(" ".join(header_words(header)))
+        if found and header != table.header("rate"):
             try:
                 periods = periods_named(found[2], scenario)
             except InputError as error:
@@ -110,7 +117,12 @@ def _block_rates(sheet: Sheet, scenario: Scenario) -> list[tuple[Ints, Floats]]:
             if periods is not None:
                 column = Column("rate", default=np.nan, minimum=0, maximum=MAX_RATE)
                 rates = parse_table(sheet, [column], {"rate": at})["rate"]
-                blocks.append((periods, _per_unit(rates, found[1].lower(), scenario)))
+                blocks.append((periods, _per_unit(rates, found[1], scenario)))
+            elif notify:
+                notify(
+                    f"{sheet.file}: Ignored the column {quoted(header)}; name its block as in "
+                    "Sat-Sun or Periods 6-7."
+                )
     return blocks
 
 

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +20,7 @@ def week(cli, shuttle):
     calm = ByPeriod(elasticity=[[nan, nan]] * 5 + [[1, 1]] * 2)
     costs = [1] * 5 + [1.3] * 2
     scenario = shuttle(
-        (300, 300), loads=(5, 5), repeats=True, period_hours=24, cost_per_mile=costs, by_period=calm
+        (60, 60), loads=(5, 5), repeats=True, period_hours=24, cost_per_mile=costs, by_period=calm
     )
     save(scenario, "week")
     return scenario
@@ -43,6 +44,22 @@ def test_a_weekday_and_a_weekend_rate_reach_every_file_of_a_run(answer, week):
     edited = load_prices(sheet, run.scenario, notify=notes.append).rates
     assert edited[:, 0] == pytest.approx([2] * 5 + [3] * 2, abs=0.01)
     assert "'Proposed rate per mile' was edited" in "".join(notes)
+
+
+def test_a_history_is_made_up_at_each_periods_rate_and_the_mean_cost(cli, week):
+    save(replace(week, by_period=ByPeriod(rate=[[nan, nan]] * 5 + [[3, 3]] * 2)), "week")
+    done = cli("generate", "history", "week", "--clean", "--days", 56, "--out", "made")
+    assert "--cost-per-mile 1.08571" in done.stdout
+    rows = pd.read_csv("made/history.csv", parse_dates=["date"])
+    rates = (rows["revenue"] / rows["miles"]).groupby(rows["date"].dt.day_of_week >= 5).mean()
+    assert rates.tolist() == pytest.approx([2, 3], rel=0.02)
+
+
+def test_one_rate_for_periods_that_differ_today_is_pointed_out(cli, week):
+    save(replace(week, by_period=ByPeriod(rate=[[nan, nan]] * 5 + [[3, nan]] * 2)), "week")
+    done = cli("optimize", "week", "--vary", "lane", *BRIEFLY, "--out", "run")
+    for text in (done.stdout, Path("run/report.html").read_text(encoding="utf-8")):
+        assert "rates differ between periods that share one new" in " ".join(text.split())
 
 
 def test_a_run_resumes_only_with_the_same_blocks(cli, answer, week):

@@ -1,7 +1,6 @@
 from dataclasses import fields
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from fleetsim import InputError, Prices, Scenario
@@ -103,6 +102,12 @@ def test_a_rate_sheet_may_have_a_column_for_each_block(shuttle):
         load_prices(sheet, week, notify=notes.append).rates.tolist()
         == [[2, 2]] * 5 + [[2.5, 2]] * 2
     )
+    load_prices(sheet.assign(**{"Proposed rate per mile, holidays": 9}), week, notify=notes.append)
+    assert ["holidays'; name its block as in Sat-Sun" in note for note in notes] == [True]
+    retyped = sheet.rename(
+        columns={"Proposed rate per mile, Sat-Sun": "PROPOSED_RATE_PER_MILE_SAT_SUN"}
+    )
+    assert load_prices(retyped, week).rates[:, 0].tolist() == [2] * 5 + [2.5] * 2
     assert load_locks(sheet, week) == {0: (2,) * 5 + (2.5,) * 2, 1: 2}
     with pytest.raises(InputError, match=r"Sat-Sun.*not those of a week"):
-        load_prices(pd.DataFrame(sheet), shuttle())
+        load_prices(sheet, shuttle())

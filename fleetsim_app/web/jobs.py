@@ -13,6 +13,7 @@ from fleetsim_app.output import RUN_FILE
 from fleetsim_app.web.worker import Task, Worker
 from fleetsim_app.web.workspace import Workspace
 
+_FIRST_STAGE = "Starting"
 _KEPT = "Your settings and earlier runs are as they were"
 _CANCELLED = {"cancelled": f"Cancelled. {_KEPT}."}
 _KILLED = {
@@ -39,8 +40,8 @@ class Job:
     noted: dict[str, Any] = field(default_factory=dict)
     key: str = field(default_factory=lambda: secrets.token_hex(8))
     started: float = field(default_factory=time.monotonic)
-    stages: list[str] = field(default_factory=list)
-    update: Update = field(default_factory=lambda: Update("Starting"))
+    stages: list[str] = field(default_factory=lambda: [_FIRST_STAGE])
+    update: Update = field(default_factory=lambda: Update(_FIRST_STAGE))
     notes: list[str] = field(default_factory=list)
     ended: threading.Event = field(default_factory=threading.Event)
     succeeded: bool = False
@@ -55,7 +56,7 @@ class Job:
 
     def advance(self, update: Update) -> None:
         self.update = update
-        if update.stage not in self.stages[-1:]:
+        if update.stage != self.stages[-1]:
             self.stages.append(update.stage)
 
 

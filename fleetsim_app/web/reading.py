@@ -23,12 +23,17 @@ _LABELS = {
     "booked": "Booking date",
     "time": "Time of day",
     "deadhead": "Empty distance",
+    **{f"{side}_lat": f"{side.capitalize()} latitude" for side in ("origin", "destination")},
+    **{f"{side}_lon": f"{side.capitalize()} longitude" for side in ("origin", "destination")},
 }
 OTHER_ROLES = {
     role: _LABELS.get(role, role.replace("_", " ").capitalize())
     for role in ROLES
     if role not in MAIN_ROLES
 }
+BID_ROLES = MAIN_ROLES | {"equipment": OTHER_ROLES["equipment"]}
+LOAD_ROLES = BID_ROLES | {"id": OTHER_ROLES["id"], "status": "Booked or on offer"}
+TRUCK_ROLES = {"place": "Trucks' column of places", "date": "Trucks' column of dates"}
 _FORMAT_FIELDS = ("sheet", "encoding", "decimal", "year", "order")
 _ORDERS = {"--day-first": "The day is first", "--month-first": "The month is first"}
 _BASES = {"revenue": "per load", "rate": "per mile"}
@@ -45,7 +50,8 @@ class Reading:
     def revised(self, form: MultiDict[str, str], shown: dict[str, str]) -> "Reading":
         """With a form's answers, and those of its lists that were moved from what was `shown`."""
         said = self.format | {name: form[name].strip() for name in _FORMAT_FIELDS if name in form}
-        listed = {role: form[f"role-{role}"] for role in ROLES if f"role-{role}" in form}
+        roles = (role for role in (*ROLES, *LOAD_ROLES) if f"role-{role}" in form)
+        listed = {role: form[f"role-{role}"] for role in roles}
         chosen = {role: header for role, header in listed.items() if header != shown.get(role, "")}
         for answer in (form[name] for name in form if name.startswith("answer-")):
             role, _, header = answer.partition("=")

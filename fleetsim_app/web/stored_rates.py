@@ -11,6 +11,8 @@ import pandas as pd
 from python_calamine import CalamineError, CalamineWorkbook
 
 from fleetsim import InputError
+from fleetsim_app.runs import markets_file
+from scenarios.folder.trials import read_markets
 
 RATE_SHEET = "rate-sheet.xlsx"
 
@@ -58,6 +60,13 @@ def stored_rates(run: Path) -> StoredRates:
         return _read(path, path.stat().st_mtime_ns)
     except (OSError, CalamineError, LookupError):
         raise InputError("this is missing or damaged; price the history again", path) from None
+
+
+def towns_of(run: Path) -> list[tuple[str, str]]:
+    """Each town that the fit put in a market of another name, with that market."""
+    table = read_markets(markets_file(run))
+    pairs = () if table is None else zip(table["place"], table["market"], strict=True)
+    return [(town, market) for town, market in pairs if town != market]
 
 
 @lru_cache(maxsize=4)

@@ -10,11 +10,15 @@ from plotly.offline import get_plotlyjs
 from fleetsim_app.output import RUN_FILE
 from fleetsim_app.reports.frame import PALETTE
 from fleetsim_app.web.pages.common import workspace
+from fleetsim_app.web.stored_rates import RATE_SHEET
+from fleetsim_app.web.stored_report import REPORT_FILE
 
 page = Blueprint("assets", __name__)
 
 # Addresses change with the token, so a browser never keeps these past an upgrade.
 _KEEP = {"Cache-Control": "private, max-age=86400"}
+# Among the downloads, a price test's rates must not pass for a run's.
+_NAMED_ALIKE = (RATE_SHEET, REPORT_FILE, "prices.csv")
 
 
 @page.get("/report/page.css")
@@ -40,7 +44,8 @@ def download(path: str) -> Response:
     file = workspace().find(folder, *names)
     if not (file and file.is_file() and workspace().find(folder, RUN_FILE)):
         abort(404)
-    return send_file(file, as_attachment=True)
+    name = f"{folder}-{file.name}" if file.name in _NAMED_ALIKE else file.name
+    return send_file(file, as_attachment=True, download_name=name)
 
 
 @cache

@@ -1,11 +1,13 @@
 """What the screens share: the folder, the jobs, and the way from one to the other."""
 
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from flask import abort, current_app, redirect, request, url_for
 from werkzeug import Response
 
+from fleetsim_app.output import RUN_FILE
 from fleetsim_app.runs import read_record
 from fleetsim_app.web.jobs import Job, Jobs
 from fleetsim_app.web.workspace import UPLOADS, Workspace, safe_name
@@ -29,6 +31,11 @@ def run_folder(name: str) -> Path:
     folder = workspace().find_results(name) or abort(404)
     read_record(folder)
     return folder
+
+
+def when_made(folder: Path) -> str:
+    made = datetime.fromtimestamp((folder / RUN_FILE).stat().st_mtime)
+    return f"{made.day} {made:%b %Y, %H:%M}"
 
 
 def steps_of(run: Path) -> dict[str, Any]:

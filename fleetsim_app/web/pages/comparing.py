@@ -10,7 +10,9 @@ from fleetsim import InputError
 from fleetsim_app.web import settings
 from fleetsim_app.web.jobs import Job
 from fleetsim_app.web.pages.common import begin, run_folder, watch_if_running, workspace
+from fleetsim_app.web.pages.fields import history_fields
 from fleetsim_app.web.pages.home import listed_run
+from fleetsim_app.web.remedies import report_with_fields
 from fleetsim_app.web.stored_report import report_body
 from fleetsim_app.web.tasks.changes import compare_runs
 
@@ -41,7 +43,9 @@ def show(older: str, newer: str) -> str:
         runs=list(map(listed_run, folders)),
         differing=_differing_settings(*folders),
         outcome=outcome,
-        report=report_body(written) if written else None,
+        report=report_with_fields(report_body(written), history_fields(run=newer))
+        if written
+        else None,
     )
 
 
@@ -55,7 +59,7 @@ def _differing_settings(*runs: Path) -> list[tuple[str, str, str]]:
     if not (first and second):
         return []
     labels = {"cost": "Running cost", "unit": "Cost per"}
-    labels |= {setting.name: setting.label for setting in (*settings.ASSUMED, *settings.FURTHER)}
+    labels |= {setting.name: setting.label for setting in settings.ALL}
     return [
         (label, first.get(name, "assumed"), second.get(name, "assumed"))
         for name, label in labels.items()

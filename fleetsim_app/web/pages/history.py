@@ -1,6 +1,6 @@
 """Steps 1 and 2: a history and its columns, and then the cost and what is assumed."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ from werkzeug import Response
 
 from fleetsim_app.web import settings
 from fleetsim_app.web.jobs import Job
-from fleetsim_app.web.pages.common import begin, keep_upload, watch_if_running, workspace
+from fleetsim_app.web.pages.common import begin, keep_upload, watch_if_running, when_made, workspace
 from fleetsim_app.web.reading import MAIN_ROLES, OTHER_ROLES, Reading
 from fleetsim_app.web.tasks.histories import make_up_history, price_history, read_history
 from fleetsim_app.web.worker import Task
@@ -80,7 +80,7 @@ def cost(upload: str) -> Response | str:
         outcome=state.get("price", {}),
         typed={"unit": _seen(state)["unit"]} | state["settings"],
         places=state.get("places") and Path(state["places"]).name,
-        assumed=settings.ASSUMED,
+        assumed=(*settings.ASSUMED, *_test_settings()),
         further=settings.FURTHER,
     )
 
@@ -90,6 +90,10 @@ def price(upload: str) -> Response:
     folder, state = _opened(upload)
     watch_if_running(folder, "read", "price")
     typed = settings.typed_settings(request.form)
+    if settings.TEST.name not in typed:
+        typed.pop(settings.TEST_START.name, None)
+    elif typed[settings.TEST.name] not in dict(_price_tests()):
+        abort(404)
     places = state.get("places") if "keep-places" in request.form else None
     if sent := keep_upload("places"):
         places = str(workspace().relative(sent))
@@ -109,6 +113,17 @@ def price(upload: str) -> Response:
             noted={"upload": upload, "settings": typed},
         )
     )
+
+
+def _price_tests() -> tuple[tuple[str, str], ...]:
+    """The folder of each test that was designed here, and what tells it from the others."""
+    folders = (each for each in workspace().finished() if (each / "trial.csv").is_file())
+    return tuple((each.name, f"{each.name}, {when_made(each)}") for each in folders)
+
+
+def _test_settings() -> tuple[settings.Setting, ...]:
+    tests = _price_tests()
+    return (replace(settings.TEST, choices=tests), settings.TEST_START) if tests else ()
 
 
 def _opened(upload: str) -> tuple[Path, dict[str, Any]]:

@@ -1,15 +1,14 @@
 """The first screen: a place to drop a history, the jobs under way, and earlier runs."""
 
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from flask import Blueprint, render_template
 
 from fleetsim import InputError
-from fleetsim_app.output import RUN_FILE
 from fleetsim_app.runs import read_record
-from fleetsim_app.web.pages.common import jobs, workspace
+from fleetsim_app.web import settings
+from fleetsim_app.web.pages.common import jobs, when_made, workspace
 from fleetsim_app.web.stored_report import report_top
 
 page = Blueprint("home", __name__)
@@ -31,11 +30,12 @@ def listed_run(folder: Path) -> dict[str, Any] | None:
         read_record(folder)
     except InputError:
         return None
-    top, made = report_top(folder), datetime.fromtimestamp((folder / RUN_FILE).stat().st_mtime)
+    top, state = report_top(folder), workspace().recall(folder)
     return {
         "folder": folder.name,
         "name": top.name,
-        "made": f"{made.day} {made:%b %Y, %H:%M}",
+        "made": when_made(folder),
         "headlines": top.headlines,
-        "remark": workspace().recall(folder).get("remark", ""),
+        "remark": state.get("remark", ""),
+        "settings": settings.in_words(state.get("settings", {})),
     }

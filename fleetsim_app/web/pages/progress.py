@@ -8,10 +8,12 @@ from werkzeug import Response
 
 from fleetsim_app.web.jobs import Job
 from fleetsim_app.web.pages.common import jobs
+from fleetsim_app.web.pages.fields import history_fields
+from fleetsim_app.web.remedies import with_fields
 
 page = Blueprint("progress", __name__)
 
-_STEPS = {"read": 1, "price": 3, "again": 3}
+_STEPS = {"read": 1, "price": 3, "again": 3, "quote": 6, "plan": 6, "trial": 6}
 
 
 @page.get("/jobs/<key>")
@@ -24,14 +26,14 @@ def show(key: str) -> Response | str:
 
 @page.get("/jobs/<key>/status")
 def status(key: str) -> dict[str, Any]:
-    job = _job(key)
+    job, fields = _job(key), history_fields()
     return {
         "next": job.next_page if job.ended.is_set() else None,
-        "stages": job.stages or [job.update.stage],
+        "stages": job.stages,
         "done": job.update.done,
         "total": job.update.total,
         "remark": job.update.note,
-        "notes": job.notes,
+        "notes": [with_fields(note, fields) for note in job.notes],
         "seconds": int(time.monotonic() - job.started),
     }
 

@@ -19,7 +19,7 @@ from fleetsim_app.web.pages.common import (
     watch_if_running,
     workspace,
 )
-from fleetsim_app.web.stored_rates import stored_rates
+from fleetsim_app.web.stored_rates import stored_rates, towns_of
 from fleetsim_app.web.stored_report import report_top
 from fleetsim_app.web.tasks.changes import price_again, try_rates
 from fleetsim_app.web.workspace import safe_name
@@ -49,7 +49,8 @@ def lanes(run: str) -> dict[str, Any]:
     folder = run_folder(run)
     rates = stored_rates(folder)
     rows = [{"key": key, **lane} for key, lane in rates.lanes.items()]
-    return {"lanes": rows, "naming": rates.naming, "locks": _locks(folder)}
+    towns = towns_of(folder)
+    return {"lanes": rows, "naming": rates.naming, "towns": towns, "locks": _locks(folder)}
 
 
 @page.put("/runs/<run>/locks")

@@ -43,6 +43,17 @@ if (maps.length) {
   heading.after(add(heading, "p", { className: "soft", textContent: hint }));
 }
 
+// The page is long, so what it adds to the report's notices, and a list of its parts, come first.
+const firstSection = document.querySelector(".report section");
+if (firstSection) {
+  const contents = add(firstSection, "nav", { className: "contents", ariaLabel: "On this page" });
+  document.querySelectorAll("section > h2").forEach((heading, at) => {
+    heading.id = `part-${at + 1}`;
+    add(contents, "a", { href: `#${heading.id}`, textContent: heading.textContent });
+  });
+  firstSection.before(...document.querySelectorAll("#unhedged"), contents);
+}
+
 dialog.onclick = ({ clientX, clientY, target }) => {
   const { left, right, top, bottom } = dialog.getBoundingClientRect();
   const isOutside = clientX < left || clientX > right || clientY < top || clientY > bottom;

@@ -4,24 +4,11 @@ const narrowScreen = matchMedia("(max-width: 820px)");
 
 const element = (tag, properties) => Object.assign(document.createElement(tag), properties);
 
-// Each word after a space, so that a search for CA finds California's lanes and not Chicago's.
-const spacedWords = (text) => ` ${text.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, " ").trim()}`;
-
-// Whether a lane fits a search. "A to B" wants A at the origin and B at the destination.
-function laneSearch(query) {
-  const sides = query.split(/→|>|\sto\s/i).map((side) => spacedWords(side).match(/ \S+/g) ?? []);
-  const has = (text, words) => words.every((word) => text.includes(word));
-  return sides.length === 2
-    ? ({ ends }) => has(ends[0], sides[0]) && has(ends[1], sides[1])
-    : ({ ends }) => has(ends.join(""), sides.flat());
-}
-
 // `locks` maps a lane's key to its rate. `onChange` is called after each change to it.
 function laneGrid(host, { lanes, naming }, locks, onChange) {
   for (const lane of lanes) {
     const [origin, destination, ...rest] = naming.map((field) => lane[field]);
     lane.name = [`${origin} → ${destination}`, ...rest].filter(Boolean).join(", ");
-    lane.ends = [origin, [destination, ...rest].join(" ")].map(spacedWords);
   }
 
   function showLock(row) {
@@ -41,11 +28,14 @@ function laneGrid(host, { lanes, naming }, locks, onChange) {
     onChange();
   }
 
-  function nameCell(cell) {
-    const box = element("div", { className: "lane" });
-    add(box, "b", { textContent: cell.getData().name });
-    add(box, "span", { textContent: cell.getData().reason });
-    return box;
+  const nameCell = (cell) => element("b", { className: "lane", textContent: cell.getValue() });
+
+  // The reason runs under the whole row, as in the report.
+  function finishRow(row) {
+    const line = row.getElement();
+    line.querySelector(".reason")?.remove();
+    add(line, "div", { className: "reason", textContent: row.getData().reason });
+    showLock(row);
   }
 
   function rateCell(cell) {
@@ -106,7 +96,7 @@ function laneGrid(host, { lanes, naming }, locks, onChange) {
     paginationCounter: (size, first, _, total) =>
       total ? `${first} to ${Math.min(first + size - 1, total)} of ${total.toLocaleString("en-US")}` : "",
     placeholder: "No lane matches.",
-    rowFormatter: showLock,
+    rowFormatter: finishRow,
   });
   // The table keeps the rows that it has drawn, whose locks may have changed out of sight.
   grid.on("renderComplete", () => {

@@ -1,4 +1,5 @@
 // Step 5: keeping the user's locks on the server, and asking what they cost.
+const TOWNS_NAMED = 3;
 const adjust = document.querySelector("#adjust");
 const part = (id) => document.getElementById(id);
 const lanesText = (count) => `${count.toLocaleString("en-US")} lane${count === 1 ? "" : "s"}`;
@@ -26,8 +27,13 @@ function saveLocks() {
 
 async function showVerdict(start) {
   const asked = changes;
-  part("verdict").replaceChildren(element("progress", { ariaLabel: "Simulating" }));
-  await follow(await start(), () => {});
+  const stage = element("div", { className: "soft", textContent: "Starting" });
+  const bar = element("progress", { ariaLabel: "This stage", value: 0 });
+  part("verdict").replaceChildren(stage, bar);
+  await follow(await start(), ({ stages, done, total }) => {
+    if (stage.textContent !== stages.at(-1)) stage.textContent = stages.at(-1);
+    showShare(bar, done, total);
+  });
   const verdict = await (await ask(adjust.dataset.try)).text();
   // The server has escaped every name in this.
   if (asked === changes) part("verdict").innerHTML = verdict.trim();
@@ -38,10 +44,17 @@ async function startTrying() {
   return (await (await ask(adjust.dataset.try, { method: "POST" })).json()).status;
 }
 
-function connect(grid) {
+function showTowns(towns) {
+  const told = towns.slice(0, TOWNS_NAMED).map(([town, market]) => `${town} is in the market ${market}.`);
+  if (towns.length > TOWNS_NAMED) told.push("Other towns fit too.");
+  part("towns").textContent = told.join(" ");
+}
+
+function connect(grid, find) {
   function filter() {
     const query = part("find").value.trim();
-    const fits = laneSearch(query);
+    const { fits, towns } = find(query);
+    showTowns(towns);
     const showsAll = !part("only-locked").checked;
     grid.setFilter((lane) => (showsAll || locks.has(lane.key)) && fits(lane));
     grid.setPage(1);
@@ -76,7 +89,7 @@ ask(adjust.dataset.lanes).then(async (response) => {
   const table = await response.json();
   for (const [key, rate] of Object.entries(table.locks)) locks.set(key, rate);
   const grid = laneGrid(part("grid"), table, locks, saveLocks);
-  grid.on("tableBuilt", () => connect(grid));
+  grid.on("tableBuilt", () => connect(grid, laneFinder(table)));
   showCount();
   if (adjust.dataset.trying) showVerdict(() => adjust.dataset.trying);
 });

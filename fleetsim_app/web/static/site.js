@@ -19,6 +19,12 @@ async function follow(address, show) {
   }
 }
 
+// A stage whose end is not known has no bar, since one would promise more than it knows.
+function showShare(bar, done, total) {
+  Object.assign(bar, { max: total || 1, value: total ? done : 0 });
+  bar.style.visibility = total ? "" : "hidden";
+}
+
 function takeFile(zone, input) {
   const [file] = input.files;
   if (!file) return;

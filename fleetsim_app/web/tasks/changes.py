@@ -2,17 +2,18 @@
 
 import shutil
 from collections.abc import Sequence
+from functools import lru_cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 import pandas as pd
 
-from fleetsim import Estimate, InputError, Prices, compare
+from fleetsim import Estimate, Evaluation, InputError, Prices, compare
 from fleetsim_app import console, output
 from fleetsim_app.reports.frame import Headline
 from fleetsim_app.reports.wording import amount, span, spelt_interval
-from fleetsim_app.runs import load_run
+from fleetsim_app.runs import Run, load_run
 from fleetsim_app.web.tasks.outcomes import command
 from pricing.stochastic.effort import default_replications
 from scenarios import load, load_locks, load_prices
@@ -21,23 +22,17 @@ from scenarios.tables import write_csv
 OWN_RATES = "your-rates.csv"
 
 # Two price sets that differ on a few lanes need few paths to tell apart.
-_MOST_PATHS = 100
+_SHARE_OF_PATHS, _MOST_PATHS = 0.4, 100
+_MOST_COMPARED_PATHS = 500
 
 
 def try_rates(run: Path, locks: pd.DataFrame) -> dict[str, Any]:
     """What it costs to hold some lanes at other rates. The whole price set is left in the run."""
-    finished = load_run(run)
+    finished, proposed = _as_proposed(run, (run / output.RUN_FILE).stat().st_mtime_ns)
     scenario, rates = finished.scenario, finished.prices.rates.copy()
     for lane, rate in load_locks(locks, scenario).items():
         rates[:, lane] = rate
-    price_sets = {"the proposed rates": finished.prices, "your rates": Prices(rates)}
-    paths = min(_MOST_PATHS, default_replications(scenario))
-    with console.progress_display() as progress:
-        candidates = {name: (prices, finished.policy) for name, prices in price_sets.items()}
-        both = compare(
-            scenario, candidates, paths, seed=finished.summary["seed"], progress=progress
-        )
-    proposed, own = both.results.values()
+    own, paths = _simulated(finished, "your rates", Prices(rates)), len(proposed.profits)
     with output.replacing(run / OWN_RATES) as draft:
         write_csv(Prices(rates).table(scenario), draft)
     label = f"Your rates against the proposed, {span(scenario)}"
@@ -51,10 +46,31 @@ def try_rates(run: Path, locks: pd.DataFrame) -> dict[str, Any]:
     return {"headlines": headlines, "notes": [note], "files": [(run.name, OWN_RATES)]}
 
 
+@lru_cache(maxsize=1)
+def _as_proposed(run: Path, _written: int) -> tuple[Run, Evaluation]:
+    """Kept, since a user tries one change after another."""
+    finished = load_run(run)
+    return finished, _simulated(finished, "the proposed rates", finished.prices)
+
+
+def _simulated(run: Run, name: str, prices: Prices) -> Evaluation:
+    """On the run's own loads, and after the warm-up that it found to be enough."""
+    with console.progress_display() as progress:
+        return compare(
+            run.scenario,
+            {name: (prices, run.policy)},
+            min(_MOST_PATHS, round(_SHARE_OF_PATHS * default_replications(run.scenario))),
+            seed=run.summary["seed"],
+            progress=progress,
+            warm_up=run.summary.get("warm_up"),
+        ).results[name]
+
+
 def _difference(label: str, difference: Estimate) -> Headline:
     is_close = difference.margin and difference.low <= 0 <= difference.high
     note = spelt_interval(difference) + ("; too close to call" if is_close else "")
-    return Headline(label, amount(difference.mean, "+"), note)
+    ends = difference.low, difference.high
+    return Headline(label, amount(difference.mean, "+", among=ends), note)
 
 
 def price_again(
@@ -73,8 +89,9 @@ def price_again(
 def compare_runs(newer: Path, older: Path, out: Path) -> dict[str, Any]:
     """Both runs' rates on the newer one's loads, which takes the same lanes."""
     scenario = newer.absolute() / "scenario"
+    fleet = load(scenario)
     try:
-        load_prices(older, load(scenario))
+        load_prices(older, fleet)
     except InputError as error:
         raise InputError(
             "These runs have different lanes, so their rates cannot be tried on the same loads "
@@ -82,5 +99,6 @@ def compare_runs(newer: Path, older: Path, out: Path) -> dict[str, Any]:
         ) from None
     with TemporaryDirectory() as scratch:
         named = shutil.copytree(scenario, Path(scratch, f"{older} and {newer}"))
-        command("evaluate", named, f"--prices={older}", f"--prices={newer}", f"--out={out}")
+        paths = f"--replications={min(default_replications(fleet), _MOST_COMPARED_PATHS)}"
+        command("evaluate", named, f"--prices={older}", f"--prices={newer}", paths, f"--out={out}")
     return {"folder": out.name}

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from fleetsim import Update, files
-from fleetsim_app import console
+from fleetsim import files
 from fleetsim_app.web.reading import Reading, shown_table
-from fleetsim_app.web.tasks.outcomes import command
+from fleetsim_app.web.tasks.outcomes import announce, command
 from scenarios.fitting.screening import REQUIRED
 from scenarios.shipments import read_shipments
 from scenarios.tables.doubts import first_rows
@@ -19,8 +18,7 @@ _HINT_AT_FLAG = re.compile(r"; --column [^;]*$")
 
 def read_history(file: Path, reading: Reading) -> dict[str, Any]:
     """The first rows, and the column that `price` would take for each role."""
-    with console.progress_display() as progress:
-        progress(Update("Reading the history"))
+    announce("Reading the history")
     loads = read_shipments(
         file, columns=reading.columns, finest=True, options=reading.options(), required=REQUIRED
     )

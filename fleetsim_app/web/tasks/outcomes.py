@@ -9,7 +9,7 @@ from typing import Any
 
 import typer
 
-from fleetsim import FleetsimError
+from fleetsim import FleetsimError, Update
 from fleetsim_app import cli, console
 from fleetsim_app.web.reading import question, shown_table
 from fleetsim_app.web.worker import Task
@@ -51,6 +51,12 @@ def outcome_of(task: Task, send: Callable[[str, Any], None]) -> dict[str, Any]:
         traceback.print_exc()
         problem = f"fleetsim failed ({error!r}). Its terminal has the details."
     return {"problem": without_upload_folders(problem)}
+
+
+def announce(stage: str) -> None:
+    """Name a stage of work that tells nothing of its own progress."""
+    with console.progress_display() as progress:
+        progress(Update(stage))
 
 
 def command(*words: object) -> dict[str, Any]:

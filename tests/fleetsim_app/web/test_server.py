@@ -164,6 +164,7 @@ def test_an_upload_is_never_run_and_only_the_forms_own_flags_are_passed(app, hom
     assert "Invalid value for '--seed'" in page.text
     state = json.loads((app.folder / "uploads" / Path(upload).name / ".app.json").read_text())
     assert state["settings"].keys() == {"cost", "seed"}
+    assert app.post(f"{upload}/cost", {"cost": "1.2", "trial": ".."}).status == 404
     assert sorted(path.name for path in home.iterdir()) == ["kept", "private.txt"]
 
 
@@ -204,7 +205,19 @@ def test_a_run_of_the_first_release_opens(app):
         assert app.get(f"/runs/earlier{screen}").status == 200
     lanes = json.loads(app.get("/runs/earlier/lanes").body)["lanes"]
     assert len(lanes) == len((STORED_RUN / "scenario/lanes.csv").read_text().splitlines()) - 1
-    assert app.get("/files/earlier/prices.csv").body == (STORED_RUN / "prices.csv").read_bytes()
+    rates = app.get("/files/earlier/prices.csv")
+    assert rates.body == (STORED_RUN / "prices.csv").read_bytes()
+    assert rates.headers["Content-Disposition"] == "attachment; filename=earlier-prices.csv"
+
+
+def test_a_market_names_the_towns_that_it_takes_in(app):
+    run = shutil.copytree(STORED_RUN, app.folder / "grouped")
+    (run / "scenario/markets.csv").write_text("place,market\nPort,Port\nQuay,Port\nFarm,Inland\n")
+    towns = json.loads(app.get("/runs/grouped/lanes").body)["towns"]
+    assert towns == [["Quay", "Port"], ["Farm", "Inland"]]
+    details = app.get("/runs/grouped/market?market=Port").text
+    assert "Quay" in details
+    assert "Farm" not in details
 
 
 def test_a_killed_job_leaves_the_server_up_and_earlier_runs_whole(app, history):
@@ -232,8 +245,8 @@ def test_stopping_the_server_stops_its_jobs_and_leaves_no_scratch(start_app, tmp
 
 
 def test_every_setting_is_a_flag_of_price(cli):
-    offered = {setting.name for setting in (*settings.ASSUMED, *settings.FURTHER)}
-    flags = set(re.findall(r"^  --([\w-]+)", cli("price", "--help").stdout, re.MULTILINE))
+    offered = {setting.name for setting in settings.ALL}
+    flags = set(re.findall(r"(?:^  |/ )--([\w-]+)", cli("price", "--help").stdout, re.MULTILINE))
     assert {*offered, *settings.COSTS.values()} <= flags
 
 

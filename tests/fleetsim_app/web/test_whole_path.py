@@ -30,7 +30,10 @@ def page(app):
     """The test fails on any error in the page, and on any request to another address."""
     faults, own = [], f"http://127.0.0.1:{app.port}/"
     with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=CHROMIUM).new_page()
+        # Drawing a spinner without a graphics card costs as much as the job that it waits for.
+        page = playwright.chromium.launch(executable_path=CHROMIUM).new_page(
+            reduced_motion="reduce"
+        )
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
         page.on("pageerror", lambda error: faults.append(error))
         page.on("request", lambda asked: asked.url.startswith(own) or faults.append(asked.url))
@@ -81,9 +84,11 @@ def test_the_whole_path(page, app, messy_workbook, answer, tmp_path):
     prices = pd.read_csv(tmp_path / "by-command/prices.csv", index_col=["origin", "destination"])
     read_the_results(page, prices["rate"]["Dallas, TX", "Denver, CO"])
 
+    find_lanes_by_town_and_state(page)
     change_a_rate_and_price_the_rest_again(page, app, answer)
     use_the_rates(page, app)
     compare_the_two_runs(page)
+    offer_the_price_test_for_reading(page)
 
 
 def drop_a_bad_file_and_then_settle_a_doubt(page, workbook):
@@ -124,6 +129,7 @@ def cancel_and_then_reload_in_mid_run(page, app):
     assert not (app.folder / "run-1").exists()
 
     worker = start()
+    expect(page.locator(".stages")).to_contain_text(re.compile("Starting.*Reading.*Fitting"))
     page.reload()
     expect(page.locator(".stages")).to_contain_text("Fitting")
     page.goto(app.address)
@@ -137,6 +143,9 @@ def read_the_results(page, rate):
     expect(page.locator(".headline").first).to_contain_text("95% interval")
     for heading in ("Against the history", "What the gain rests on", "What was read and assumed"):
         expect(page.get_by_role("heading", name=heading).first).to_be_visible()
+
+    link = page.locator("#assumed").get_by_role("link", name="Price sensitivity")
+    expect(link).to_have_attribute("href", re.compile("/cost.*#elasticity"))
 
     bubble = page.locator("figure", has_text="What a truck is worth").locator(".point").first
     bubble.scroll_into_view_if_needed()
@@ -162,15 +171,16 @@ def change_a_rate_and_price_the_rest_again(page, app, answer):
     expect(field).to_have_value("3.333")
     expect(page.get_by_label(f"Lock {LANE}")).to_be_checked()
     page.get_by_label("Find a market or lane").fill("yard to dal")
-    expect(page.locator("#grid .lane b")).to_have_text(["Yard <img src=x> → Dallas, TX"])
+    expect(page.locator("#grid .lane")).to_have_text(["Yard <img src=x> → Dallas, TX"])
     press(page, "See what it costs")
     shown = page.locator("#verdict .value").first.inner_text(timeout=PATIENCE_MILLISECONDS)
     assert fits_a_phone(page)
 
     run = app.folder / "run-1"
+    warm_up = ["--warm-up", load_run(run).summary["warm_up"]]
     paths = re.search(r"same (\d+) draws", page.inner_text("#verdict"))[1]
     sets = ["--prices", run, "--prices", run / "your-rates.csv", "--policy", run]
-    compared = answer("evaluate", run / "scenario", *sets, "--replications", paths)
+    compared = answer("evaluate", run / "scenario", *sets, *warm_up, "--replications", paths)
     cost = compared["differences"][0]["cash"]["mean"]
     assert float(shown.replace("−", "-").replace(",", "")) == pytest.approx(cost, abs=0.5)
     assert cost < 0
@@ -183,9 +193,10 @@ def change_a_rate_and_price_the_rest_again(page, app, answer):
 
 
 def use_the_rates(page, app):
-    def result_of(kind):
-        page.locator(f"#{kind} .receipt").wait_for(timeout=PATIENCE_MILLISECONDS)
-        return json.loads((app.folder / f"{kind}-1/run.json").read_text())["summary"]
+    def result_of(folder):
+        link = page.locator(f'.receipt [href*="/files/{folder}/"]')
+        link.wait_for(timeout=PATIENCE_MILLISECONDS)
+        return json.loads((app.folder / folder / "run.json").read_text())["summary"]
 
     def drop(field, text):
         file = {"name": f"{field}.csv", "mimeType": "text/csv", "buffer": text.encode()}
@@ -196,12 +207,16 @@ def use_the_rates(page, app):
     for name, file in (("The rate sheet", "rate-sheet.xlsx"), ("The report", "report.html")):
         assert downloaded(page, name) == (app.folder / "run-2" / file).read_bytes()
 
-    drop("bids", 'Ref,Leaves,Destination\n7,"Dallas, TX","Denver, CO"\n')
+    drop("bids", 'Ref,Leaves,Destination,Theirs\n7,"Dallas, TX","Denver, CO",2900\n')
     press(page, "Price the bid file")
     page.get_by_role("radio", name="Leaves").press("Space")
     press(page, "Price the bid file")
-    assert result_of("quote")["priced"] == 1
+    assert result_of("quote-1")["priced"] == 1
     assert b",3.333," in downloaded(page, "Download bids")
+    page.get_by_text("Correct the file's columns").press("Enter")
+    page.get_by_label("Price per load").select_option("Theirs")
+    press(page, "Price the bid file")
+    assert result_of("quote-2")["accept"] == 1
 
     drop("trucks", 'Truck,Location\nT1,"Dallas, TX"\n')
     drop(
@@ -209,11 +224,11 @@ def use_the_rates(page, app):
         'Load,Origin,Destination,Status,Revenue\nL1,"Dallas, TX","Denver, CO",Booked,2100\n',
     )
     press(page, "Plan the day")
-    assert result_of("plan")["trucks"]["haul"] == 1
+    assert result_of("plan-1")["trucks"]["haul"] == 1
     press(page, "Design the test")
-    assert result_of("trial")["weeks"] == 8
+    assert result_of("trial-1")["weeks"] == 8
     assert (
-        downloaded(page, "Download rate-sheet")
+        downloaded(page, "Download the test's rates")
         == (app.folder / "trial-1/rate-sheet.xlsx").read_bytes()
     )
     assert fits_a_phone(page)
@@ -231,3 +246,35 @@ def compare_the_two_runs(page):
     expect(page.locator(".report .headline").first).to_contain_text("run-1")
     expect(page.locator("section", has_text="Where the rates differ")).to_contain_text("3.33")
     assert fits_a_phone(page)
+
+
+def offer_the_price_test_for_reading(page):
+    """This history has no test in it, which only a fit that was given the test can say."""
+    press(page, "All runs", "link")
+    press(page, "March & April (final).xlsx", "link")
+    press(page, "Next: your cost")
+    page.get_by_label("Price test").select_option("trial-1")
+    page.get_by_label("First day of the test").fill("2026-01-05")
+    press(page, "Price with these settings")
+    expect(page.get_by_role("alert")).to_contain_text(
+        "or correct --trial-start", timeout=PATIENCE_MILLISECONDS
+    )
+
+
+def find_lanes_by_town_and_state(page):
+    ends = [("Tracy,CA", "van"), ("Tracy,CA", "reefer"), ("Canton,NC", "van")]
+    table = {
+        "lanes": [{"origin": at, "destination": "Erie,PA", "equipment": kind} for at, kind in ends],
+        "naming": ["origin", "destination", "equipment"],
+        "towns": [["Oakland,CA", "Tracy,CA"], ["Tracy City,TN", "Canton,NC"]],
+    }
+    wanted = {
+        "ca": [True, True, True],
+        "CA": [True, True, False],
+        "tracy": [True, True, False],
+        "oakland reefer": [False, True, False],
+        "Tracy City to Erie": [False, False, True],
+        "Erie to Oakland": [False, False, False],
+    }
+    search = "([table, query]) => table.lanes.map(laneFinder(table)(query).fits)"
+    assert {query: page.evaluate(search, [table, query]) for query in wanted} == wanted

@@ -65,6 +65,7 @@ def _notices(run: ComparisonRun) -> list[str]:
         if rule_of(prices) or not np.allclose(prices.rates, terms.rate, rtol=_SAME_RATE)
     }
     notices = [elasticity_notice(scenario)] if changed else []
+    notices += _cash_notices(run)
     notices += unsettled_notices(scenario, run.comparison.results)
     for word, rates in changed.items():
         outside = (rates < terms.min_rate * (1 - 1e-6)) | (rates > terms.max_rate * (1 + 1e-6))
@@ -73,6 +74,21 @@ def _notices(run: ComparisonRun) -> list[str]:
             more = f" and {count - 1:,} more" if count > 1 else ""
             notices.append(f"{word} is outside the rate limits on {first}{more}. It ran as given.")
     return notices
+
+
+def _cash_notices(run: ComparisonRun) -> list[str]:
+    """Where profit is net of costs that nobody pays, cash may rank the results otherwise."""
+    if not run.scenario.has_notional_costs:
+        return []
+    names, ((first, start), *later) = _names(run), run.comparison.results.items()
+    text = "Profit here is net of an inferred cost for each load refused, which nobody pays."
+    for name, result in later:
+        gain = result.cash.gain_over(start.cash)
+        text += (
+            f" In cash, {names[name]} earns {amount(gain.mean, '+')} {span(run.scenario)} "
+            f"against {names[first]} ({spelt_interval(gain)})."
+        )
+    return [text]
 
 
 def _results(run: ComparisonRun) -> Section:

@@ -38,10 +38,10 @@ _IDLE_FLEET, _MANY_MISSED = 0.5, 0.25
 
 
 def fleet_report(explanation: Explanation, name: str) -> Report:
-    result = explanation.result
+    result, gain = explanation.result, fleet_evidence.gain_section(explanation)
     sections = [
         *hedge_sections(explanation),
-        fleet_evidence.gain_section(explanation),
+        gain,
         *spot_sections(result),
         Section("The network", maps(explanation)),
         _lanes(explanation),
@@ -51,6 +51,8 @@ def fleet_report(explanation: Explanation, name: str) -> Report:
     ]
     if explanation.history:
         sections.insert(1, history_section(explanation.history, result.scenario))
+    if not explanation.lanes["change"].any() and not result.gain.margin:
+        sections.remove(gain)
     subtitle = f"{describe(result.scenario)}. {result.scenario.description}"
     title = f"Proposed rates: {name}"
     return Report(title, subtitle, _headlines(explanation), sections, _notices(explanation))
@@ -161,8 +163,9 @@ def _lanes(explanation: Explanation) -> Section:
         "history": "History",
         "reason": "Why",
     }
-    stake = lanes["change"].abs() * lanes["today"] * lanes["miles"] * lanes["loads_today"]
-    rows = lanes.iloc[np.argsort(-stake.to_numpy(), kind="stable")[:_MOST_ROWS]]
+    revenue = (lanes["today"] * lanes["miles"] * lanes["loads_today"]).to_numpy()
+    stake = lanes["change"].abs().to_numpy() * revenue
+    rows = lanes.iloc[np.lexsort((-revenue, -stake))[:_MOST_ROWS]]
     rows = rows.filter(list(headers)).dropna(axis="columns", how="all").rename(columns=headers)
     formats = {headers[name]: str(decimals(lanes[name])) for name in ("miles", "margin")}
     formats |= {"Change": "+1%", "Loads": "1", "History": "0", "Why": "note"}

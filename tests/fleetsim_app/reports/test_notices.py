@@ -34,3 +34,13 @@ def test_the_bound_is_told_as_what_other_rates_could_add(shuttle):
     at_a_loss = bound_paragraph(replace(result, profit=Estimate(-900, -910, -890), bound=-500.0))
     assert "more than 400 per week" in at_a_loss
     assert "%" not in at_a_loss
+
+
+def test_with_no_change_there_is_no_gain_to_chart_and_the_largest_lane_is_first(shuttle):
+    fixed = {"rate": [2, 2], "min_rate": [2, 2], "max_rate": [2, 2]}
+    scenario = shuttle(periods=2, loads=(2, 10), lanes=fixed)
+    report = fleet_report(explain(optimize(scenario, method="fluid", replications=20)), "Shuttle")
+    sections = {section.title: section for section in report.sections}
+    assert "What the gain rests on" not in sections
+    origins = sections["Lane by lane"].blocks[-1].rows["Origin"].tolist()
+    assert origins == list(scenario.locations.names)[::-1]

@@ -245,6 +245,7 @@ def compare_the_two_runs(page):
     arrive(page, "Two runs")
     expect(page.locator(".report .headline").first).to_contain_text("run-1")
     expect(page.locator("section", has_text="Where the rates differ")).to_contain_text("3.33")
+    expect(page.locator(".report")).to_contain_text("In cash, run-2 earns −")
     assert fits_a_phone(page)
 
 

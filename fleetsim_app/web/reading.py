@@ -100,6 +100,7 @@ def question(doubt: Doubt, headers: list[str]) -> dict[str, Any]:
         "question": doubt.question,
         "problem": doubt.problem,
         "choices": choices,
+        "candidates": doubt.candidates,
         # With no column that fits, the answer may be to mend the file, which `problem` explains.
         "needs_reason": not choices or bool(roles and not doubt.candidates),
     }

@@ -199,6 +199,15 @@ def test_a_doubt_about_dates_is_a_question(app):
     assert app.finish(app.post(page.path, fields)).path == f"{page.path}/cost"
 
 
+def test_the_columns_in_doubt_are_shown_first(app):
+    rows = [f"2025-03-1{day},A,B,100,25{day},31{day}" for day in range(6)]
+    page = drop(
+        app, "loads.csv", "\n".join(["Date,From,To,Miles,Amount A,Amount B", *rows]).encode()
+    )
+    marked = re.findall(r'"tag">([^<]*)</span>([^<]*)', page.text)
+    assert marked[:3] == [("In doubt", "Amount A"), ("In doubt", "Amount B"), ("Date", "Date")]
+
+
 def test_a_run_of_the_first_release_opens(app):
     assert "/runs/earlier?" in app.get("/").text
     for screen in ("", "/rates", "/use"):

@@ -1,5 +1,6 @@
 """How well and how fast `adp` dispatches: `python -m benchmarks.dispatch [PART]...`."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -37,8 +38,8 @@ def cases() -> None:
 
 def rolling() -> None:
     """The lead over `rolling` on the same loads, with more paths wherever it is in doubt."""
-    leads = []
-    for scenario in map(small_network, range(NETWORKS)):
+    leads = {}
+    for seed, scenario in enumerate(map(small_network, range(NETWORKS))):
         prices = Prices.today(scenario)
         policies = train(scenario, prices), RollingPolicy()
         for paths in (4, 16, 64, 256):
@@ -46,21 +47,35 @@ def rolling() -> None:
             lead, scale = ours.gain_over(theirs), max(1.0, abs(theirs.profit.mean))
             if not lead.low <= -0.01 * scale <= lead.high:
                 break
-        leads.append(lead.mean / scale)
+        leads[seed] = lead.mean / scale
     _show_leads("The lead of adp over rolling", leads, -0.01)
 
 
 def exact() -> None:
-    leads = []
-    for scenario in map(tiny_network, range(TINY_NETWORKS)):
-        best = best_profit(scenario, Prices.today(scenario))
-        leads.append(_adp_profit(scenario, 4000 if scenario.repeats else 40_000).mean / best - 1)
-    _show_leads("The lead of adp over the best policy, by dynamic programming", leads, -0.02)
+    """Those of `rolling`'s networks that dynamic programming can solve, and tinier ones."""
+    small = {seed: each for seed in range(NETWORKS) if _is_solvable(each := small_network(seed))}
+    tiny = {seed: tiny_network(seed) for seed in range(TINY_NETWORKS)}
+    for name, networks in {"the small networks": small, "fleets of 2 to 4": tiny}.items():
+        leads = {}
+        for seed, scenario in networks.items():
+            best = best_profit(scenario, Prices.today(scenario))
+            paths = 4000 if scenario.repeats else 40_000
+            leads[seed] = _adp_profit(scenario, paths).mean / best - 1
+        _show_leads(f"The lead of adp over the best policy, in {name}", leads, -0.02)
 
 
-def _show_leads(title: str, leads: list[float], tolerated: float) -> None:
-    behind = {seed: f"{lead:.1%}" for seed, lead in enumerate(leads) if lead < tolerated}
-    figures = {"Median": f"{np.median(leads):+.1%}", "Worst": f"{min(leads):+.1%}"}
+def _is_solvable(scenario: Scenario) -> bool:
+    """Whether the fleet's positions, times its choices in each, are few enough to list."""
+    size, fleet = len(scenario.locations), scenario.fleet
+    positions = math.comb(size * scenario.longest_trip + fleet - 1, fleet)
+    outcomes = (fleet + 1) ** len(scenario.lanes)
+    return positions * scenario.periods * ((2 * size) ** fleet / 10 + outcomes / 100) < 20_000
+
+
+def _show_leads(title: str, leads: dict[int, float], tolerated: float) -> None:
+    behind = {seed: f"{lead:.1%}" for seed, lead in leads.items() if lead < tolerated}
+    values = list(leads.values())
+    figures = {"Median": f"{np.median(values):+.1%}", "Worst": f"{min(values):+.1%}"}
     show(title, [{"Networks": len(leads), **figures, f"Seeds below {tolerated:.0%}": behind}])
 
 

@@ -69,7 +69,7 @@ def _is_solvable(scenario: Scenario) -> bool:
     size, fleet = len(scenario.locations), scenario.fleet
     positions = math.comb(size * scenario.longest_trip + fleet - 1, fleet)
     outcomes = (fleet + 1) ** len(scenario.lanes)
-    return positions * scenario.periods * ((2 * size) ** fleet / 10 + outcomes / 100) < 20_000
+    return positions * scenario.periods * (10 * (2 * size) ** fleet + outcomes) < 2_000_000
 
 
 def _show_leads(title: str, leads: dict[int, float], tolerated: float) -> None:

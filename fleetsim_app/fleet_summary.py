@@ -33,8 +33,10 @@ def describe(scenario: Scenario) -> str:
     """A scenario's size, in one line."""
     repeated = f"a {cycle(scenario)} of " if scenario.repeats else ""
     periods = counted(scenario.periods, period(scenario))
+    places, kinds = len(set(scenario.locations.names)), len(scenario.locations.kinds)
+    equipment = f", {kinds:,} kinds of equipment" * (kinds > 1)
     return (
-        f"{counted(len(scenario.locations), 'location')}, {counted(len(scenario.lanes), 'lane')}, "
+        f"{counted(places, 'location')}{equipment}, {counted(len(scenario.lanes), 'lane')}, "
         f"{counted(scenario.fleet, 'vehicle')}, {repeated}{periods}"
     )
 

@@ -15,6 +15,8 @@ from fleetsim_app.reports.frame import Headline
 from fleetsim_app.reports.wording import amount, span, spelt_interval
 from fleetsim_app.runs import Run, load_run
 from fleetsim_app.web.tasks.outcomes import command
+from pricing.explanation.lanes import lane_rates
+from pricing.locks import Locks, as_lock, locks_table
 from pricing.stochastic.effort import default_replications
 from scenarios import load, load_locks, load_prices
 from scenarios.tables import write_csv
@@ -30,7 +32,7 @@ def try_rates(run: Path, locks: pd.DataFrame) -> dict[str, Any]:
     """What it costs to hold some lanes at other rates. The whole price set is left in the run."""
     finished, proposed = _as_proposed(run, (run / output.RUN_FILE).stat().st_mtime_ns)
     scenario, rates = finished.scenario, finished.prices.rates.copy()
-    for lane, rate in load_locks(locks, scenario).items():
+    for lane, rate in _held(finished, locks).items():
         rates[:, lane] = rate
     own, paths = _simulated(finished, "your rates", Prices(rates)), len(proposed.profits)
     with output.replacing(run / OWN_RATES) as draft:
@@ -44,6 +46,15 @@ def try_rates(run: Path, locks: pd.DataFrame) -> dict[str, Any]:
         ]
     note = f"Both faced the same {paths:,} draws of the loads, with trucks dispatched alike."
     return {"headlines": headlines, "notes": [note], "files": [(run.name, OWN_RATES)]}
+
+
+def _held(run: Run, locks: pd.DataFrame) -> Locks:
+    """The page shows a lane's average rate, so a lock at that keeps its rate in each period."""
+    shown = lane_rates(run.scenario, run.prices)
+    return {
+        lane: as_lock(run.prices.rates[:, lane]) if rate == shown[lane] else rate
+        for lane, rate in load_locks(locks, run.scenario).items()
+    }
 
 
 @lru_cache(maxsize=1)
@@ -77,10 +88,13 @@ def price_again(
     run: Path, name: str, locks: pd.DataFrame, flags: Sequence[str], out: Path
 ) -> dict[str, Any]:
     """A new run around the `locks`. A run is reported under the `name` of its scenario's folder."""
+    finished = load_run(run)
+    flags = [*flags, f"--vary={finished.summary['vary']}"]
     with TemporaryDirectory() as scratch:
         scenario = shutil.copytree(run / "scenario", Path(scratch, "scenario", name))
         if len(locks):
-            write_csv(locks, lock_file := Path(scratch, "locked.csv"))
+            held = locks_table(finished.scenario, _held(finished, locks))
+            write_csv(held, lock_file := Path(scratch, "locked.csv"))
             flags = [*flags, f"--lock={lock_file}"]
         command("optimize", scenario, *flags, f"--out={out}")
     return {"run": out.name}

@@ -8,8 +8,17 @@ Tolerances are absolute, so pose a programme in units that keep its numbers near
 entry of 1e-9 or less for zero, and both solvers take a limit of 1e20 or more for none.
 """
 
-from pricing.solvers.highs import LinearProgram, Watcher
+from pricing.solvers.highs import AT_LOW, BASIC, LinearProgram, Watcher
 from pricing.solvers.quadratic import solve_quadratic
 from pricing.solvers.solution import Matrix, Outcome, Solution
 
-__all__ = ["LinearProgram", "Matrix", "Outcome", "Solution", "Watcher", "solve_quadratic"]
+__all__ = [
+    "AT_LOW",
+    "BASIC",
+    "LinearProgram",
+    "Matrix",
+    "Outcome",
+    "Solution",
+    "Watcher",
+    "solve_quadratic",
+]

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
-from fleetsim.arrays import Floats
+from fleetsim.arrays import Floats, Ints
 from fleetsim.errors import SolverError
 from pricing.interrupt import deferred_interrupt
 from pricing.solvers.solution import Matrix, Outcome, Solution, no_solution, require_numbers, spread
@@ -30,6 +30,8 @@ _HIGHS_OUTCOMES = {
     highspy.HighsModelStatus.kSolutionLimit: Outcome.STOPPED,
     highspy.HighsModelStatus.kInterrupt: Outcome.STOPPED,
 }
+AT_LOW, BASIC = 0, 1
+_STANDINGS = np.array([highspy.HighsBasisStatus(value) for value in range(5)], dtype=object)
 
 
 class LinearProgram:
@@ -110,6 +112,19 @@ class LinearProgram:
             else:
                 self._run_watched(self._watcher)
         return self._solution()
+
+    def basis(self) -> tuple[Ints, Ints]:
+        """Where each column and each row stood in the last answer: `AT_LOW`, `BASIC` or another."""
+        basis = self._highs.getBasis()
+        columns, rows = ([at.value for at in each] for each in (basis.col_status, basis.row_status))
+        return np.array(columns, np.int64), np.array(rows, np.int64)
+
+    def set_basis(self, columns: Ints, rows: Ints) -> None:
+        """Start from the `basis` of a similar LP. It is mended if too many or too few are basic."""
+        basis = highspy.HighsBasis()
+        basis.col_status, basis.row_status = _STANDINGS[columns].tolist(), _STANDINGS[rows].tolist()
+        basis.alien = bool((columns == BASIC).sum() != (rows != BASIC).sum())
+        _check(self._highs.setBasis(basis), "a basis")
 
     def watch(self, watcher: Watcher) -> None:
         """Have a MIP report its best answer and bound as it goes, and stop if the watcher returns

@@ -11,7 +11,7 @@ import pytest
 from scipy import sparse
 
 from fleetsim import SolverError
-from pricing.solvers import LinearProgram, Outcome, solve_quadratic
+from pricing.solvers import AT_LOW, BASIC, LinearProgram, Outcome, solve_quadratic
 
 
 def knapsack():
@@ -38,6 +38,18 @@ def test_an_lp_can_be_changed_and_solved_again():
     program.add_rows([[0, 1, 0]], high=1)
     program.set_bounds([0], 0, 0.5)
     assert program.solve().objective == pytest.approx(3.5)
+
+
+def test_a_basis_carries_over_to_a_similar_lp():
+    first = LinearProgram([3, 2], [[1, 1], [1, 0]], row_high=[4, 3])
+    first.solve()
+    columns, rows = first.basis()
+    assert (list(columns), BASIC in rows) == ([BASIC, BASIC], False)
+    # Without the second row one column too many is basic, which must be mended.
+    second = LinearProgram([3, 2], [[1, 1]], row_high=4)
+    second.set_basis(columns, rows[:1])
+    assert second.solve().objective == 12
+    assert list(second.basis()[0]) == [BASIC, AT_LOW]
 
 
 def test_time_spent_on_earlier_solves_does_not_count_against_the_limit():

@@ -4,6 +4,8 @@ import json
 import tempfile
 from itertools import product
 from pathlib import Path
+from statistics import median
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -14,29 +16,61 @@ from scenarios import generate_tolls, load_tolls
 INSTANCES = SHARED / "data" / "tolls"
 CAPACITY_OPTIMA = {"capacity-12": 3686, "capacity-60a": 4322, "capacity-60b": 11933}
 GRIDS = 10
+SEEDS = 3
 
 
-def netpricing() -> None:
-    """The whole command, with its defaults, on the instances of Bui, Gendron and Carvalho."""
-    published = pd.read_csv(INSTANCES / "optima.csv").itertuples(index=False)
-    show("Published instances", [beside_published(*row) for row in published])
+class Run(NamedTuple):
+    profit: float
+    bound: float
+    proven: bool
+    seconds: float
+    trace: pd.DataFrame
 
 
-def beside_published(name: str, optimum: float, cplex_seconds: float) -> dict[str, object]:
+def run_command(name: str, seed: int = 0) -> Run:
+    """The whole command, with its defaults, on an instance of Bui, Gendron and Carvalho."""
     with tempfile.TemporaryDirectory() as folder:
-        seconds, _ = command("toll", INSTANCES / f"{name}.json", "--out", folder)
+        seconds, _ = command("toll", INSTANCES / f"{name}.json", "--seed", seed, "--out", folder)
         summary = json.loads(Path(folder, "run.json").read_text(encoding="utf-8"))["summary"]
         trace = pd.read_csv(Path(folder, "trace.csv"))
-    near = trace.loc[trace["profit"] >= 0.99 * optimum, "seconds"].min()
+    return Run(summary["profit"], summary["bound"], summary["status"] == "optimal", seconds, trace)
+
+
+def easy() -> None:
+    """Instances with a published proof."""
+    run_command("g30-09")  # so that no timed run has to compile
+    published = pd.read_csv(INSTANCES / "optima.csv").itertuples(index=False)
+    show("Easy instances", [beside_optimum(*row) for row in published])
+
+
+def beside_optimum(name: str, optimum: float, cplex_seconds: float) -> dict[str, object]:
+    run = run_command(name)
     return {
         "Instance": name,
         "Published": f"{optimum:,g}",
+        "Profit": f"{run.profit:,.1f}",
+        "Status": "optimal" if run.proven else f"gap {1 - run.profit / run.bound:.2%}",
         "CPLEX seconds": f"{cplex_seconds:.1f}",
-        "Profit": f"{summary['profit']:,.1f}",
-        "Share": f"{summary['profit'] / optimum:.2%}",
-        "Status": "optimal" if summary["status"] == "optimal" else f"gap {summary['gap']:.1%}",
-        "Seconds to 99%": f"{near:.1f}",
-        "Seconds in all": f"{seconds:.0f}",
+        "Seconds solving": f"{run.trace['seconds'].max():.1f}",
+        "Seconds in all": f"{run.seconds:.0f}",
+    }
+
+
+def hard() -> None:
+    """Instances on which CPLEX took from 12 minutes to its limit of an hour."""
+    published = pd.read_csv(INSTANCES / "hard.csv").itertuples(index=False)
+    show(f"Hard instances, {SEEDS} seeds each", [beside_best(*row) for row in published])
+
+
+def beside_best(name: str, profit: float, bound: float, cplex_seconds: float) -> dict[str, object]:
+    runs = [run_command(name, seed) for seed in range(SEEDS)]
+    return {
+        "Instance": name,
+        "CPLEX profit": f"{profit:,.0f}",
+        "CPLEX bound": f"{bound:,.0f}",
+        "CPLEX seconds": f"{cplex_seconds:,.0f}",
+        "Profit with each seed": "; ".join(f"{run.profit:,.1f}" for run in runs),
+        "Median bound": f"{median(run.bound for run in runs):,.0f}",
     }
 
 
@@ -78,8 +112,8 @@ def on_grids(negative_tolls: bool, tolled_share: float) -> dict[str, object]:
 
 
 def median_seconds(runs: list[TollResult]) -> str:
-    return f"{pd.Series([run.seconds for run in runs]).median():.1f}"
+    return f"{median(run.seconds for run in runs):.1f}"
 
 
 if __name__ == "__main__":
-    run_parts(netpricing, capacities, heuristic)
+    run_parts(easy, hard, capacities, heuristic)

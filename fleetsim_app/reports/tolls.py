@@ -31,6 +31,7 @@ _STAGES = {
     "start": "one markup on every arc",
     "heuristic": "the penalty heuristic",
     "search": "local search",
+    "tree": "local search inside branch and cut",
     "mip": "the MIP",
 }
 

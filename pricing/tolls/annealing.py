@@ -1,9 +1,11 @@
 """Simulated annealing over the tolls, compiled.
 
-With the other tolls fixed, profit is a sawtooth in one toll: it rises until a pair leaves the
-arc, drops, and rises again. A step works out the whole sawtooth, draws a tooth with weight
-exp(profit at its tip / temperature), and lands a little short of the tip. Weighing teeth by their
-area instead would favour idle arcs, whose tolls have the most room.
+A step works out the sawtooth of profit along a line, and moves to the tip of a tooth drawn with
+weight exp(profit / temperature).
+
+At a tip some pair is tied between two routes. Good tolls hold many such ties, and changing one toll
+alone breaks several. So the walk keeps a set of directions, as the simplex method does, of which
+each gives up one tie and keeps the others. They start as single tolls, and are reset now and then.
 """
 
 import math
@@ -11,73 +13,36 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetsim.arrays import Bools, Floats, Ints
-from fleetsim.compiled import compiled_in_place
-from pricing.tolls.market import Market
+from fleetsim.arrays import Floats, Ints
+from fleetsim.compiled import compiled_in_place, inlined
 from pricing.tolls.pool import RouteTable
+from pricing.tolls.sawtooth import (
+    CLOSE,
+    Levels,
+    Line,
+    Routes,
+    Switches,
+    capacity_cost,
+    find_switches,
+    move_pair,
+)
+
+# The directions fill a square table, so on a large network a sample of the tolls moves at a time.
+_MOST_TOLLS = 256
+# A direction that changes by less than this along a tie is too nearly parallel to give it up.
+_LEAST_PIVOT = 1e-3
 
 
-class Routes(NamedTuple):
-    """A route table laid out for the compiled loop. Each `first_*` slices the array after it."""
-
-    pair: Ints
-    outlay: Floats
-    """The part of a route's price that is not the owner's margin."""
-    first_of_pair: Ints
-    volume: Floats
-    worth: Floats
-    """The volume by which a pair's margin counts. Capacity goes by its true volume."""
-    first_toll: Ints
-    tolls: Ints
-    first_user: Ints
-    users: Ints
-    passes: Bools
-
-
-class Levels(NamedTuple):
-    """Capacity levels by toll. A unit of load that does not fit is taken to lose `spill`."""
-
-    first: Ints
-    capacity: Floats
-    cost: Floats
-    spill: float
-
-
-class _State(NamedTuple):
-    price: Floats
-    chosen: Ints
-    loads: Floats
-    # The pairs that a step may move: the toll at which each leaves, and its routes either way.
-    threshold: Floats
-    staying: Ints
-    leaving: Ints
-    weight: Floats
-
-
-def lay_out(market: Market, table: RouteTable) -> Routes:
-    """The table as `anneal` reads it."""
-    by_route, by_toll = table.passes, table.passes.tocsc()
-    passes = np.zeros(by_route.shape[::-1], dtype=np.bool_)
-    passes[by_route.indices, np.repeat(np.arange(len(table.pair)), np.diff(by_route.indptr))] = True
-    return Routes(
-        table.pair,
-        table.prices(market.operating_cost),
-        table.first,
-        market.volume,
-        market.volume,
-        by_route.indptr.astype(np.int64),
-        by_route.indices.astype(np.int64),
-        by_toll.indptr.astype(np.int64),
-        by_toll.indices.astype(np.int64),
-        passes,
-    )
-
-
-def lay_out_levels(market: Market, spill: float) -> Levels:
-    """The market's levels as `anneal` reads them."""
-    order = np.argsort(market.level_toll, kind="stable")
-    first = np.searchsorted(market.level_toll[order], np.arange(len(market.owned) + 1))
-    return Levels(first, market.level_capacity[order], market.level_cost[order], spill)
+class _Walk(NamedTuple):
+    tolls: Floats
+    ceiling: Floats
+    directions: Floats
+    """A row for each toll, and a column for each direction."""
+    pivots: Floats
+    support: Ints
+    """The tolls that the present direction changes."""
+    best_tolls: Floats
+    best_chosen: Ints
 
 
 def anneal(
@@ -86,146 +51,194 @@ def anneal(
     levels: Levels,
     tolls: Floats,
     ceiling: Floats,
+    region: Ints,
     temperatures: Floats,
     random: np.random.Generator,
-) -> Ints:
-    """Redraw every toll, in place, once at each temperature. Returns each pair's last route."""
-    price = table.prices(tolls)
-    chosen = np.lexsort((price, table.pair))[table.first[:-1]]
-    loads = routes.volume @ table.passes[chosen]
-    size = len(chosen) + 1
-    spare = (np.empty(size), np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size))
-    draws = random.random((len(temperatures), len(tolls), 2))
-    state = _State(price, chosen, loads, *spare)
-    _sweep(routes, levels, state, tolls, ceiling, temperatures, draws)
-    return chosen
+) -> tuple[Floats, Ints]:
+    """Move the tolls of a region in place, and return the best met, with the pairs' routes there.
+
+    Each row of `temperatures` starts from single tolls, and at each of its entries takes a step in
+    every direction.
+    """
+    price, size = table.prices(tolls), len(table.pair)
+    # The surcharge settles ties for the owner.
+    chosen = table.cheapest(price + CLOSE * routes.outlay)
+    loads = table.loads(chosen, routes.volume)
+    line = Line(price, np.zeros(size), np.zeros(len(chosen), np.bool_), chosen, loads)
+    switches = Switches(*(np.empty(size, kind) for kind in (float, np.int64, np.int64, np.bool_)))
+    order = random.permuted(np.tile(region, (len(temperatures), 1)), axis=1)
+    moving = order[:, :_MOST_TOLLS].copy()
+    count = moving.shape[1]
+    spare = (np.zeros((len(tolls), count)), np.empty(count), np.empty(count, np.int64))
+    walk = _Walk(tolls, ceiling, *spare, tolls.copy(), chosen.copy())
+    draws = random.random((*temperatures.shape, count, 2))
+    _walk(routes, levels, line, switches, walk, moving, temperatures, draws)
+    return walk.best_tolls, walk.best_chosen
 
 
 @compiled_in_place
-def _sweep(
+def _walk(
     routes: Routes,
     levels: Levels,
-    state: _State,
-    tolls: Floats,
-    ceiling: Floats,
+    line: Line,
+    switches: Switches,
+    walk: _Walk,
+    moving: Ints,
     temperatures: Floats,
     draws: Floats,
 ) -> None:
-    for sweep in range(len(temperatures)):
-        for toll in range(len(tolls)):
-            now, top, heat = tolls[toll], ceiling[toll], temperatures[sweep]
-            count = _find_thresholds(routes, state, toll, now, top)
-            _weigh_teeth(routes, levels, state, count, now, heat)
-            stay = _draw_tooth(state.weight, count, draws[sweep, toll, 0])
-            slope = 0.0
-            for rank in range(count):
-                route = state.staying[rank] if rank < stay else state.leaving[rank]
-                _switch(routes, levels, state, route)
-                slope += routes.worth[routes.pair[route]] if rank < stay else 0.0
-            high = state.threshold[stay - 1] if stay else top
-            width = high - state.threshold[stay]
-            tolls[toll] = high - _draw_shortfall(width, slope / heat, draws[sweep, toll, 1])
-            for user in range(routes.first_user[toll], routes.first_user[toll + 1]):
-                state.price[routes.users[user]] += tolls[toll] - now
+    best = -math.inf
+    for spell in range(len(temperatures)):
+        tolls = moving[spell]
+        for row in range(len(tolls)):
+            walk.directions[tolls[row], row] = 1.0
+        for sweep in range(temperatures.shape[1]):
+            heat = temperatures[spell, sweep]
+            for direction in range(len(tolls)):
+                draw = draws[spell, sweep, direction]
+                _step(routes, levels, line, switches, walk, tolls, direction, heat, draw)
+            profit = _profit(routes, levels, line)
+            if profit > best:
+                best = profit
+                for toll in range(len(walk.tolls)):
+                    walk.best_tolls[toll] = walk.tolls[toll]
+                for pair in range(len(line.chosen)):
+                    walk.best_chosen[pair] = line.chosen[pair]
+        for toll in tolls:
+            for direction in range(len(tolls)):
+                walk.directions[toll, direction] = 0.0
 
 
-@compiled_in_place
-def _find_thresholds(routes: Routes, state: _State, toll: int, now: float, top: float) -> int:
-    """List the pairs that would use the arc at some toll, the last to leave it first."""
-    price, users, threshold = state.price, routes.users, state.threshold
-    count, user, end = 0, routes.first_user[toll], routes.first_user[toll + 1]
-    while user < end:
-        pair, staying = routes.pair[users[user]], users[user]
-        beyond = routes.first_of_pair[pair + 1]
-        while user < end and users[user] < beyond:
-            if price[users[user]] < price[staying]:
-                staying = users[user]
-            user += 1
-        leaving = state.chosen[pair]
-        if routes.passes[toll, leaving]:
-            leaving = routes.first_of_pair[pair]
-            for route in range(leaving, beyond):
-                if price[route] < price[leaving] and not routes.passes[toll, route]:
-                    leaving = route
-        limit = min(now + price[leaving] - price[staying], top)
-        if limit <= 0:
-            continue
-        rank = count
-        while rank and threshold[rank - 1] < limit:
-            threshold[rank] = threshold[rank - 1]
-            state.staying[rank] = state.staying[rank - 1]
-            state.leaving[rank] = state.leaving[rank - 1]
-            rank -= 1
-        threshold[rank], state.staying[rank], state.leaving[rank] = limit, staying, leaving
-        count += 1
-    threshold[count] = 0.0
-    return count
-
-
-@compiled_in_place
-def _weigh_teeth(
-    routes: Routes, levels: Levels, state: _State, count: int, now: float, heat: float
+@inlined
+def _step(
+    routes: Routes,
+    levels: Levels,
+    line: Line,
+    switches: Switches,
+    walk: _Walk,
+    moving: Ints,
+    direction: int,
+    heat: float,
+    draw: Floats,
 ) -> None:
-    """The log of each tooth's weight. On tooth n, the first n pairs use the arc."""
-    for rank in range(count):
-        _switch(routes, levels, state, state.leaving[rank])
-    state.weight[0] = 0.0
-    base, slope = 0.0, 0.0
-    for rank in range(count):
-        staying, leaving = state.staying[rank], state.leaving[rank]
-        worth = routes.worth[routes.pair[staying]]
-        margin = state.price[staying] - now - routes.outlay[staying]
-        base += worth * (margin - state.price[leaving] + routes.outlay[leaving])
-        base -= _switch(routes, levels, state, staying)
-        slope += worth
-        state.weight[rank + 1] = (base + slope * state.threshold[rank]) / heat
+    """Move along one direction, and have the other directions keep the tie that it ends on."""
+    low, high, stops_low, stops_high, size = -math.inf, math.inf, 0, 0, 0
+    for toll in moving:
+        change = walk.directions[toll, direction]
+        if abs(change) > CLOSE:
+            walk.support[size], size = toll, size + 1
+            empty = -walk.tolls[toll] / change
+            full = empty + walk.ceiling[toll] / change
+            if min(empty, full) > low:
+                low, stops_low = min(empty, full), toll
+            if max(empty, full) < high:
+                high, stops_high = max(empty, full), toll
+    if not CLOSE < high - low < math.inf:
+        return
+    support = walk.support[:size]
+    for toll in support:
+        change = walk.directions[toll, direction]
+        for user in range(routes.first_user[toll], routes.first_user[toll + 1]):
+            route = np.uint64(routes.users[np.uint64(user)])
+            line.slope[route] += change
+            line.touched[np.uint64(routes.pair[route])] = True
+
+    count, rate = find_switches(routes, levels, line, switches, low, high)
+    step, tie = _draw_tip(routes, levels, line, switches, count, rate, low, high, heat, draw)
+    for toll in support:
+        walk.tolls[toll] += step * walk.directions[toll, direction]
+    for pair in range(len(line.chosen)):
+        if line.touched[pair]:
+            line.touched[pair] = False
+            start, end = routes.first_of_pair[pair], routes.first_of_pair[pair + 1]
+            for each in range(np.uint64(start), np.uint64(end)):
+                line.price[each] += step * line.slope[each]
+                line.slope[each] = 0.0
+
+    if tie > count:
+        return
+    for other in range(len(moving)):
+        walk.pivots[other] = 0.0
+    if 0 <= tie < count:
+        for tied, sign in ((switches.before[tie], 1.0), (switches.after[tie], -1.0)):
+            for entry in range(routes.first_toll[tied], routes.first_toll[tied + 1]):
+                _add(walk.pivots, walk.directions[routes.tolls[entry]], sign)
+    else:
+        _add(walk.pivots, walk.directions[stops_low if tie < 0 else stops_high], 1.0)
+    pivot, walk.pivots[direction] = walk.pivots[direction], 0.0
+    if abs(pivot) > _LEAST_PIVOT:
+        for toll in support:
+            _add(walk.directions[toll], walk.pivots, -walk.directions[toll, direction] / pivot)
 
 
-@compiled_in_place
-def _draw_tooth(weight: Floats, count: int, draw: float) -> int:
-    largest, total = weight[0], 0.0
+@inlined
+def _add(total: Floats, values: Floats, factor: float) -> None:
+    for at in range(len(total)):
+        total[at] += factor * values[at]
+
+
+@inlined
+def _draw_tip(
+    routes: Routes,
+    levels: Levels,
+    line: Line,
+    switches: Switches,
+    count: int,
+    rate: float,
+    low: float,
+    high: float,
+    heat: float,
+    draw: Floats,
+) -> tuple[float, int]:
+    """Draw a tooth, and put the pairs on their routes there.
+
+    Returns the step to its tip, and the switch at the tip: -1 or `count` for an end of the line,
+    and more for a level tooth, on which any step is as good as another.
+    """
+    base, luck = 0.0, draw[0]
+    top, total = -math.inf, 0.0
+    drawn, step, tie = 0, low, -1
     for tooth in range(count + 1):
-        largest = max(largest, weight[tooth])
-    for tooth in range(count + 1):
-        total += math.exp(weight[tooth] - largest)
-        weight[tooth] = total
-    for tooth in range(count):
-        if weight[tooth] > draw * total:
-            return tooth
-    return count
+        left = switches.step[tooth - 1] if tooth else low
+        right = switches.step[tooth] if tooth < count else high
+        rises_into = tooth == 0 or switches.gains[tooth - 1]
+        drops_after = tooth == count or not switches.gains[tooth]
+        if rate > CLOSE:
+            tip, at, is_peak = right, tooth, drops_after
+        elif rate < -CLOSE:
+            tip, at, is_peak = left, tooth - 1, rises_into
+        else:
+            tip, at, is_peak = left + draw[1] * (right - left), count + 1, True
+        if (rises_into and drops_after) or (is_peak and right - left > CLOSE):
+            # One uniform draw serves every tooth, by being stretched back to [0, 1) after each.
+            height = (base + rate * tip) / heat
+            if height > top:
+                total, top = total * math.exp(top - height), height
+            weight = math.exp(height - top)
+            total += weight
+            share = weight / total
+            if luck < share or share == 1:
+                drawn, step, tie, luck = tooth, tip, at, luck / share
+            else:
+                luck = (luck - share) / (1 - share)
+        if tooth < count:
+            before, after = switches.before[tooth], switches.after[tooth]
+            worth = routes.worth[routes.pair[after]]
+            base += worth * (line.price[after] - routes.outlay[after])
+            base -= worth * (line.price[before] - routes.outlay[before])
+            base -= move_pair(routes, levels, line, after)
+            rate += worth * (line.slope[after] - line.slope[before])
+    for rank in range(count - 1, drawn - 1, -1):
+        move_pair(routes, levels, line, switches.before[rank])
+    return step, tie
 
 
-@compiled_in_place
-def _draw_shortfall(width: float, rate: float, draw: float) -> float:
-    """How far below a tooth's tip to land: exponential, cut off at the tooth's width."""
-    if rate == 0:
-        return draw * width
-    return -math.log1p(draw * math.expm1(-rate * width)) / rate
-
-
-@compiled_in_place
-def _switch(routes: Routes, levels: Levels, state: _State, route: int) -> float:
-    """Move a pair to this route, and return the rise in the cost of capacity."""
-    pair = routes.pair[route]
-    before, state.chosen[pair] = state.chosen[pair], route
-    rise = 0.0
-    if before == route or not len(levels.cost):
-        return rise
-    for moved, change in ((before, -routes.volume[pair]), (route, routes.volume[pair])):
-        for entry in range(routes.first_toll[moved], routes.first_toll[moved + 1]):
-            toll = routes.tolls[entry]
-            rise -= _capacity_cost(levels, toll, state.loads[toll])
-            state.loads[toll] += change
-            rise += _capacity_cost(levels, toll, state.loads[toll])
-    return rise
-
-
-@compiled_in_place
-def _capacity_cost(levels: Levels, toll: int, load: float) -> float:
-    if load < 1e-9 or levels.first[toll] == levels.first[toll + 1]:
-        return 0.0
-    least = math.inf
-    for level in range(levels.first[toll], levels.first[toll + 1]):
-        excess = max(load - levels.capacity[level], 0.0)
-        least = min(least, levels.cost[level] + levels.spill * excess)
-    return least
+@inlined
+def _profit(routes: Routes, levels: Levels, line: Line) -> float:
+    profit = 0.0
+    for pair in range(len(line.chosen)):
+        route = line.chosen[pair]
+        profit += routes.worth[pair] * (line.price[route] - routes.outlay[route])
+    for toll in range(len(line.loads)):
+        profit -= capacity_cost(levels, toll, line.loads[toll])
+    return profit

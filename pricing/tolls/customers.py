@@ -38,16 +38,20 @@ def loads_of(market: Market, trips: list[Trip]) -> Floats:
     return flow[market.owned]
 
 
-def idle_plan(market: Market) -> Plan:
-    """Build nothing, and charge more than any toll-free route costs."""
+def toll_free_trips(market: Market) -> list[Trip]:
+    """Each pair on its toll-free route."""
     free = market.weights(np.inf)
     before = market.graph.trees(free, market.origin)[1]
-    trips = [
+    return [
         Trip(pair, market.graph.route(free, before[pair], destination), 1.0)
         for pair, destination in enumerate(market.destination.tolist())
     ]
+
+
+def idle_plan(market: Market) -> Plan:
+    """Build nothing, and charge more than any toll-free route costs."""
     tolls = np.full(len(market.owned), market.free_cost.max(initial=0) + 1)
-    return Plan(tolls, np.empty(0, np.int64), trips, np.zeros(len(tolls)), 0.0)
+    return Plan(tolls, np.empty(0, np.int64), toll_free_trips(market), np.zeros(len(tolls)), 0.0)
 
 
 def reroute(market: Market, tolls: Floats, built: Ints, clock: Clock) -> Plan | None:

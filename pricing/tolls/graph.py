@@ -33,6 +33,10 @@ class TollGraph:
         """The cheapest cost from each source (rows) to every node (columns)."""
         return self.trees(weights, sources)[0]
 
+    def between(self, weights: Floats, sources: Ints, targets: Ints) -> Floats:
+        """The cheapest cost from each source to its own target."""
+        return self.distances(weights, sources)[np.arange(len(sources)), targets]
+
     def trees(self, weights: Floats, sources: Ints) -> tuple[Floats, Ints]:
         """`distances`, and the node before each node on its cheapest route."""
         roots, row = np.unique(sources, return_inverse=True)

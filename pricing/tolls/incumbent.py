@@ -16,11 +16,13 @@ from pricing.tolls.pool import RoutePool
 # Profits are scaled to the order of 1,000, so a smaller difference is a rounding error.
 NOISE = 1e-6
 _PROVEN_GAP = 1e-6
+TRACE_SECONDS = 0.5
 
 _STAGES = {
     "start": "Measuring the network",
     "heuristic": "Running the penalty heuristic",
     "search": "Searching for better tolls",
+    "tree": "Looking for better tolls and a proof",
     "mip": "Looking for a proof",
 }
 
@@ -67,6 +69,12 @@ class Incumbent:
         bound = max(min(bound, self.bound) * unit, profit)
         self.history.append((self._clock.seconds, self._stage, profit, bound))
         self._progress(Update(_STAGES[self._stage], note=f"{profit:,.7g}, at most {bound:,.7g}"))
+
+    def tighten(self, bound: float) -> None:
+        """Adopt a bound if it is the best yet, and note it now and then."""
+        self.bound = min(self.bound, bound)
+        if self._clock.seconds > self.history[-1][0] + TRACE_SECONDS:
+            self.record()
 
     def routes_of(self, trips: list[Trip]) -> list[Route]:
         """The routes that these trips take."""

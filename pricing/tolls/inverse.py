@@ -14,7 +14,7 @@ from pricing.tolls.graph import TIE
 from pricing.tolls.limits import Limits
 from pricing.tolls.market import Market, Route
 from pricing.tolls.model import Model, grouped
-from pricing.tolls.pool import RoutePool, incidence
+from pricing.tolls.pool import RoutePool, incidence, leading
 
 # Ties must come out far tighter than the tolerance by which they are later recognised.
 _OPTIONS = {"primal_feasibility_tolerance": 1e-9, "presolve": "off"}
@@ -102,8 +102,5 @@ class TollSetter:
         """For each pair, the few known routes that undercut its supposed cheapest cost the most."""
         table = self._pool.table
         saving = cheapest[table.pair] - table.prices(tolls)
-        rivals = np.flatnonzero(saving > TIE / 100)
-        rivals = rivals[np.lexsort((-saving[rivals], table.pair[rivals]))]
-        pair = table.pair[rivals]
-        rank = np.arange(len(rivals)) - np.searchsorted(pair, pair)
-        return [self._pool.routes[at] for at in rivals[rank < _ROWS_PER_ROUND].tolist()]
+        rivals = leading(saving, table.pair, TIE / 100, _ROWS_PER_ROUND)
+        return [self._pool.routes[at] for at in rivals.tolist()]

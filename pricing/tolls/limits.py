@@ -52,7 +52,7 @@ def toll_caps(market: Market) -> Floats:
 def _detours(market: Market) -> Floats:
     """The toll-free distance from each tolled arc's tail to its head."""
     tail, head = market.graph.tail[market.owned], market.graph.head[market.owned]
-    return market.graph.distances(market.weights(np.inf), tail)[np.arange(len(tail)), head]
+    return market.graph.between(market.weights(np.inf), tail, head)
 
 
 def _either_sign(market: Market) -> Limits:

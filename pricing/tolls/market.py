@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetsim.arrays import Bools, Floats, Ints
+from pricing.tolls.condensing import condense
 from pricing.tolls.graph import TIE, TollGraph
 from pricing.tolls.problem import TollProblem
 
@@ -13,6 +14,8 @@ from pricing.tolls.problem import TollProblem
 _WIDEST_SPAN = 1e6
 # A profit above this share of all that customers spend owes too little to what is blurred.
 _CLEAR_SHARE = 1e-4
+# Above this, in scaled units, rounding errors come near to the solver's tolerances.
+_DEAREST_ROUTE = 2**16
 
 
 class Route(NamedTuple):
@@ -27,11 +30,11 @@ class Route(NamedTuple):
 
 
 class Market:
-    """Costs and volumes are divided by powers of two, which is exact, so that one set of
-    tolerances serves every unit. Pairs with nothing to move are left out."""
+    """Costs and volumes are condensed, and divided by powers of two, which is exact, so that one
+    set of tolerances serves every unit. Pairs with nothing to move are left out."""
 
     def __init__(self, problem: TollProblem, negative_tolls: bool = False) -> None:
-        arcs, demands, levels = problem.arcs, problem.demands, problem.levels
+        arcs, demands = problem.arcs, problem.demands
         self.problem = problem
         self.negative_tolls = negative_tolls
         self.graph = TollGraph(len(problem.nodes), arcs.origin, arcs.destination)
@@ -44,8 +47,11 @@ class Market:
         self.destination = demands.destination[self.demand]
         self.pairs = len(self.demand)
 
+        if not negative_tolls:
+            problem = condense(problem, self.graph, self.demand)
+        arcs, demands, levels = problem.arcs, problem.demands, problem.levels
         free_cost = self.cheapest(np.where(arcs.tolled, np.inf, arcs.cost))
-        self.cost_unit = _unit(free_cost, 128)
+        self.cost_unit = _cost_unit(free_cost, free_cost - self.cheapest(arcs.cost))
         self.volume_unit = _unit(demands.volume[self.demand], 32)
         self.profit_unit = self.cost_unit * self.volume_unit
         self.cost = arcs.cost / self.cost_unit
@@ -59,6 +65,8 @@ class Market:
         self.level_cost = levels.fixed_cost / self.profit_unit
         self.limited = np.isin(np.arange(len(self.owned)), self.level_toll)
         self.capacitated = len(levels) > 0
+        # The classic network pricing problem has neither capacities nor rebates.
+        self.is_classic = not (self.capacitated or negative_tolls)
 
     def weights(self, tolls: Floats | float) -> Floats:
         """What a customer pays on every arc. An infinite toll closes its arc."""
@@ -68,8 +76,7 @@ class Market:
 
     def cheapest(self, weights: Floats) -> Floats:
         """The cost of each pair's cheapest route."""
-        distance = self.graph.distances(weights, self.origin)
-        return distance[np.arange(self.pairs), self.destination]
+        return self.graph.between(weights, self.origin, self.destination)
 
     def arcs_within(self, weights: Floats, budget: Floats) -> Bools:
         """For each pair (rows), the arcs on some route that costs no more than its budget."""
@@ -175,6 +182,15 @@ class Market:
 
 def _typical(values: Floats) -> float:
     return float(np.quantile(values[values > 0], 0.5, method="lower"))
+
+
+def _cost_unit(free_cost: Floats, saving: Floats) -> float:
+    """The mean route's unit, or a finer one where that would hide the typical saving."""
+    unit = _unit(free_cost, 128)
+    if saving.any():
+        finest = _unit(free_cost.max(keepdims=True), _DEAREST_ROUTE)
+        unit = min(unit, max(_unit(np.array([_typical(saving)]), 4), finest))
+    return unit
 
 
 def _unit(values: Floats, target: float) -> float:

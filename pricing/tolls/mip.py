@@ -15,7 +15,7 @@ from pricing.status import Clock, Status
 from pricing.tolls.blocks import ArcBlock, Block, RouteBlock
 from pricing.tolls.customers import Plan
 from pricing.tolls.flows import choose_levels
-from pricing.tolls.incumbent import NOISE, Incumbent
+from pricing.tolls.incumbent import NOISE, TRACE_SECONDS, Incumbent
 from pricing.tolls.limits import Limits, usable_arcs
 from pricing.tolls.model import Model
 from pricing.tolls.preprocessing import Listing, route_caps
@@ -39,7 +39,6 @@ _PROOF_ONLY = {
 _ENTRIES_PER_SECOND = 50_000
 # The share of the time that is kept for pricing and checking the solver's answer.
 _CHECKING_TIME = 0.05
-_TRACE_SECONDS = 0.5
 
 
 class ExactModel:
@@ -129,7 +128,7 @@ class ExactModel:
         self._latest = solution
         self._longest_step = max(self._longest_step, clock.seconds - self._paused)
         self._paused = clock.seconds
-        if clock.seconds > self._traced + _TRACE_SECONDS:
+        if clock.seconds > self._traced + TRACE_SECONDS:
             self._traced = clock.seconds
             self._incumbent.record(self._trusted_bound(solution))
         return clock.remaining < self._longest_step

@@ -18,6 +18,13 @@ def incidence(routes: Sequence[Route], tolls: int) -> csr_array:
     return csr_array((np.ones(len(passed)), passed, starts), shape=(len(routes), tolls))
 
 
+def leading(values: Floats, pair: Ints, above: Floats | float, most: int) -> Ints:
+    """For each pair, the `most` routes with the highest values, of those `above` a limit."""
+    routes = np.flatnonzero(values > above)
+    routes = routes[np.lexsort((-values[routes], pair[routes]))]
+    return routes[np.arange(len(routes)) - np.searchsorted(pair[routes], pair[routes]) < most]
+
+
 class RouteTable(NamedTuple):
     """Routes in order of their pairs. Those of pair k run from `first[k]` to `first[k + 1]`."""
 
@@ -33,6 +40,18 @@ class RouteTable(NamedTuple):
     def least(self, prices: Floats) -> Floats:
         """The lowest price for each pair."""
         return np.minimum.reduceat(prices, self.first[:-1])
+
+    def cheapest(self, prices: Floats) -> Ints:
+        """The first route of each pair that has its lowest price."""
+        routes = np.flatnonzero(prices == self.least(prices)[self.pair])
+        return routes[np.searchsorted(routes, self.first[:-1])]
+
+    def loads(self, chosen: Ints, volume: Floats) -> Floats:
+        """The volume on each tolled arc when each pair takes its chosen route."""
+        taking = np.zeros(len(self.pair))
+        taking[chosen] = volume
+        by_entry = taking.repeat(np.diff(self.passes.indptr))
+        return np.bincount(self.passes.indices, by_entry, self.passes.shape[1]).astype(float)
 
 
 class RoutePool:

@@ -123,8 +123,8 @@ class TollProblem(PickledByFields):
     def _require_free_routes(self) -> None:
         arcs, demands = self.arcs, self.demands
         graph = TollGraph(len(self.nodes), arcs.origin, arcs.destination)
-        free = graph.distances(np.where(arcs.tolled, np.inf, 1.0), demands.origin)
-        captive = np.isinf(free[np.arange(len(demands)), demands.destination])
+        free = np.where(arcs.tolled, np.inf, 1.0)
+        captive = np.isinf(graph.between(free, demands.origin, demands.destination))
         captive &= demands.volume > 0
         if not captive.any():
             return

@@ -1,5 +1,6 @@
 """The answer to a toll problem."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,8 +10,13 @@ import pandas as pd
 from fleetsim.arrays import Floats, Ints, frozen
 from fleetsim.display import brief
 from pricing.status import Clock, Status
+from pricing.tolls.customers import toll_free_trips
+from pricing.tolls.flows import Trip
 from pricing.tolls.incumbent import Incumbent
+from pricing.tolls.market import Market
 from pricing.tolls.problem import TollProblem
+
+_Volumes = dict[tuple[int, tuple[int, ...]], float]
 
 
 @brief
@@ -93,8 +99,9 @@ def gather(incumbent: Incumbent, method: str, status: Status, clock: Clock) -> T
     closed = _by_arc(np.full(count, np.inf), levels.arc, 0.0)
     built = levels.arc[plan.built]
     flows = np.zeros(count)
-    for trip in plan.trips:
-        flows[trip.arcs] += trip.share * market.volume[trip.pair] * market.volume_unit
+    volumes = _volumes(market, plan.trips)
+    for (_, chain), volume in volumes.items():
+        flows[list(chain)] += volume
     bound = max(plan.profit, incumbent.bound) * market.profit_unit
     incumbent.record()
     trace = pd.DataFrame(incumbent.history, columns=["seconds", "stage", "profit", "bound"])
@@ -110,7 +117,7 @@ def gather(incumbent: Incumbent, method: str, status: Status, clock: Clock) -> T
         capacities=_by_arc(closed.copy(), built, levels.capacity[plan.built]),
         fixed_costs=_by_arc(np.zeros(count), built, levels.fixed_cost[plan.built]),
         flows=frozen(flows),
-        routes=_route_table(incumbent, tolls),
+        routes=_route_table(market, volumes, tolls),
         trace=trace,
         notes=tuple(incumbent.notes),
         seconds=clock.seconds,
@@ -122,21 +129,35 @@ def _by_arc(values: Floats, arcs: Ints, given: Floats | float) -> Floats:
     return frozen(values)
 
 
-def _route_table(incumbent: Incumbent, tolls: Floats) -> pd.DataFrame:
-    market = incumbent.market
+def _volumes(market: Market, trips: list[Trip]) -> _Volumes:
+    """The volume of each pair on each chain of arcs, with what condensing took from it."""
+    held = market.volume * market.volume_unit
+    surplus = market.problem.demands.volume[market.demand] - held
+    volumes: _Volumes = defaultdict(float)
+    for pair, chain, share in trips:
+        volumes[pair, tuple(chain)] += share * held[pair]
+    for pair, chain, _ in toll_free_trips(market):
+        if surplus[pair] > 0:
+            volumes[pair, tuple(chain)] += surplus[pair]
+    return dict(sorted(volumes.items(), key=lambda entry: entry[0][0]))
+
+
+def _route_table(market: Market, volumes: _Volumes, tolls: Floats) -> pd.DataFrame:
     nodes, arcs = market.problem.nodes, market.problem.arcs
+    free_cost = market.cheapest(np.where(arcs.tolled, np.inf, arcs.cost))
+    trips = [(pair, list(chain), volume) for (pair, chain), volume in volumes.items()]
     rows = [
         (
             nodes[market.origin[pair]],
             nodes[market.destination[pair]],
-            share * market.volume[pair] * market.volume_unit,
+            volume,
             arcs.cost[chain].sum(),
             tolls[chain].sum(),
-            market.free_cost[pair] * market.cost_unit,
+            free_cost[pair],
             int(arcs.tolled[chain].sum()),
             " > ".join(nodes[node] for node in (market.origin[pair], *arcs.destination[chain])),
         )
-        for pair, chain, share in incumbent.plan.trips
+        for pair, chain, volume in trips
     ]
     figures = {"volume": float, "cost": float, "toll": float, "toll_free_cost": float}
     kinds = {"origin": str, "destination": str, **figures, "tolled_arcs": int, "route": str}

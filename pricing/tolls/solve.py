@@ -5,6 +5,8 @@ import math
 from fleetsim.errors import SolverError, require_choice, require_seed
 from fleetsim.progress import Progress, silent
 from pricing.status import Clock, Status
+from pricing.tolls.branching import Tree
+from pricing.tolls.compiling import compiling_within
 from pricing.tolls.heuristic import penalty_heuristic
 from pricing.tolls.incumbent import Incumbent
 from pricing.tolls.market import Market
@@ -25,13 +27,19 @@ _TRIAL_TIME = 0.1
 _SEARCH_TIME = 0.6
 # With so few routes in all, a proof is often quicker than the search, so it is tried first.
 _FEW_ROUTES = 250
-# The search takes its first routes from lists longer than the MIP has any use for.
-_SEARCH_ROUTES = 10_000
+# The search and the tree take their routes from lists longer than the MIP has any use for.
+_SEARCH_ROUTES = 30_000
+# The search goes on inside the tree, so before it a short one will do.
+_PATIENCE_BEFORE_TREE = 1
 
 _TOO_LARGE = "The MIP is too large to start in this time; give a longer limit, or use auto."
 _ASSUMED_RANGE = (
     "Some tolled arc has no toll-free way round it or back from it, so nothing limits its toll or "
     "rebate. A wide range was searched, and the bound is the simple one that needs no range."
+)
+_NO_REBATES = (
+    "No rebates were tried, because some costs or volumes are over a million times others, and the "
+    "bound is only the simple one. Where a huge number stands for 'no route', leave the arc out."
 )
 _BLURRED = (
     "Some costs or volumes are over a million times others, too far apart for the solver: the "
@@ -52,7 +60,7 @@ def toll(
     """Choose tolls and capacities for the most profit, given that customers minimise their cost.
 
     `heuristic` is the penalty method of Brotcorne et al., `mip` is exact, and `auto` improves the
-    heuristic's answer by local search and starts the MIP from it. Whether it ends by itself, at
+    heuristic's answer by local search and then looks for a proof. Whether it ends by itself, at
     `time_limit` seconds or at Ctrl-C, the result has the best plan found and a true bound.
     """
     require_choice("method", method, METHODS)
@@ -60,6 +68,9 @@ def toll(
     require_seed(seed)
     clock = Clock(time_limit)
     market = Market(problem, settings.negative_tolls)
+    # Huge numbers can be condensed only without rebates, and a right answer without is the better.
+    if rebates_dropped := market.negative_tolls and market.blurs(market.simple_bound):
+        market = Market(problem)
     incumbent = Incumbent(market, settings.tolerance, clock, progress)
     try:
         status = _run(incumbent, method, settings, seed, clock)
@@ -68,6 +79,9 @@ def toll(
     except SolverError as error:
         status = Status.INTERRUPTED
         incumbent.notes.append(f"Ended early, because {error}. The profit and bound still hold.")
+    if rebates_dropped:
+        incumbent.bound = market.simple_bound
+        incumbent.notes.append(_NO_REBATES)
     if market.blurs(incumbent.plan.profit):
         incumbent.bound = market.simple_bound
         incumbent.notes.append(_BLURRED)
@@ -108,7 +122,13 @@ def _improve_and_prove(
     if status := _reason_to_stop(incumbent, clock):
         return status
     search = LocalSearch(incumbent, listing, seed)
-    search.run(_share(clock, _SEARCH_TIME))
+    if market.is_classic:
+        search.run(_share(clock, _SEARCH_TIME), _PATIENCE_BEFORE_TREE)
+        if not _reason_to_stop(incumbent, clock):
+            with compiling_within(clock):
+                Tree(incumbent, listing, search).explore(clock)
+    else:
+        search.run(_share(clock, _SEARCH_TIME))
     if status := _reason_to_stop(incumbent, clock):
         return status
     exact = ExactModel(incumbent, listing, settings.max_routes)

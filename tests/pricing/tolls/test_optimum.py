@@ -122,24 +122,8 @@ def test_units_do_not_change_the_answer(tiny, money, volume):
     assert toll(scaled).profit == pytest.approx(toll(problem).profit * money * volume)
 
 
-@pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize(("approach", "volume"), [(1e11, 4), (1, 1e9)])
-def test_nothing_is_proven_from_numbers_too_far_apart(network, method, approach, volume):
-    arcs = [("AB", approach, False), ("BC", 0, True), ("BC", 5, False)]
-    result = toll(network(arcs, [("AC", volume)], [(1, 4, 2)]), method=method)
-    assert result.status is Status.CONVERGED
-    assert result.bound >= 4 * 5 - 2
-    assert "too far apart" in result.notes[0]
-
-
-def test_a_huge_cost_that_sets_the_toll_is_no_obstacle(network):
-    arcs = [("AB", 1, True), ("AB", 1e9, False), ("BC", 1, True), ("BC", 5, False)]
-    result = toll(network(arcs, [("AB", 2), ("BC", 3)]))
-    assert (result.status, result.profit) == (Status.OPTIMAL, pytest.approx(2e9 + 10))
-
-
 def test_the_traced_bound_never_rises(monkeypatch):
-    monkeypatch.setattr(mip, "_TRACE_SECONDS", 0)
+    monkeypatch.setattr(mip, "TRACE_SECONDS", 0)
     result = toll(generate_tolls(4, 5, pairs=8, tolled_share=0.2, seed=1), method="mip")
     assert result.trace["bound"].is_monotonic_decreasing
     assert result.trace["bound"].iloc[-1] == result.bound

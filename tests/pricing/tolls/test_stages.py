@@ -6,10 +6,14 @@ import pytest
 from fleetsim.progress import silent
 from pricing import toll
 from pricing.status import Clock
+from pricing.tolls.annealing import anneal
 from pricing.tolls.customers import reroute
 from pricing.tolls.incumbent import Incumbent
+from pricing.tolls.limits import toll_caps
 from pricing.tolls.market import Market
+from pricing.tolls.pool import RoutePool
 from pricing.tolls.preprocessing import list_routes
+from pricing.tolls.sawtooth import lay_out, lay_out_levels
 from pricing.tolls.search import LocalSearch
 from scenarios import generate_tolls
 
@@ -57,3 +61,29 @@ def test_the_search_alone_nears_the_optimum_and_repeats_itself(levels):
     profit, tolls = search_alone(problem, seed=3)
     assert profit == pytest.approx(toll(problem, method="mip").profit, rel=0.005)
     assert search_alone(problem, seed=3) == (profit, tolls)
+
+
+@pytest.mark.parametrize("levels", [False, True])
+def test_the_annealer_keeps_each_pair_on_a_cheapest_route(levels):
+    market = Market(generate_tolls(pairs=15, tolled_share=0.2, levels=levels))
+    pool, random = RoutePool(market), np.random.default_rng(0)
+    pool.add(route for routes in list_routes(market, 10_000, Clock()) for route in routes)
+    ceiling, table = toll_caps(market).max(axis=0), pool.table
+    laid_out = lay_out(market, table), lay_out_levels(market, spill=10.0)
+    everywhere, heat = np.arange(len(ceiling)), np.full((3, 20), 30.0)
+    tolls, chosen = anneal(table, *laid_out, ceiling / 9, ceiling, everywhere, heat, random)
+    assert table.prices(tolls)[chosen] == pytest.approx(market.cheapest(market.weights(tolls)))
+    assert tolls == pytest.approx(np.clip(tolls, 0, ceiling), abs=1e-9)
+
+
+def test_the_annealer_moves_two_tolls_along_a_tie(network):
+    """From 3 and 7, a rise in either toll loses a customer. Together they reach 8 and 2."""
+    arcs = [("AB", 0, True), ("BC", 0, True), ("AB", 8, False), ("AC", 10, False)]
+    market = Market(network(arcs, [("AB", 1), ("AC", 9)]))
+    pool, unit = RoutePool(market), market.cost_unit
+    pool.learn(np.zeros(2))
+    laid_out = lay_out(market, pool.table), lay_out_levels(market, spill=0.0)
+    start, ceiling, cold = np.array([3, 7]) / unit, np.full(2, 11 / unit), np.full((1, 3), 1e-3)
+    random = np.random.default_rng(0)
+    tolls, _ = anneal(pool.table, *laid_out, start, ceiling, np.arange(2), cold, random)
+    assert tolls * unit == pytest.approx([8, 2])

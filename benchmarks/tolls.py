@@ -1,77 +1,111 @@
 """The figures of docs/tolls.md: `python -m benchmarks.tolls [PART]...`."""
 
-import json
-import tempfile
-from itertools import product
-from pathlib import Path
+import math
+import time
 from statistics import median
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from benchmarks.common import SHARED, case_folder, command, run_parts, show
-from pricing import Status, TollResult, TollSettings, toll
+from benchmarks.common import SHARED, case_folder, run_parts, show
+from fleetsim.progress import Update
+from pricing import Status, TollProblem, TollResult, TollSettings, toll
 from scenarios import generate_tolls, load_tolls
 
 INSTANCES = SHARED / "data" / "tolls"
 CAPACITY_OPTIMA = {"capacity-12": 3686, "capacity-60a": 4322, "capacity-60b": 11933}
 GRIDS = 10
-SEEDS = 3
+SEEDS = (1, 2)
+# What the command's default limit of 60 s leaves for solving.
+SECONDS = 55
+# Published profits have six digits and allow a slack, so they are matched within this share.
+MATCH = 1e-5
 
 
 class Run(NamedTuple):
-    profit: float
-    bound: float
-    proven: bool
+    result: TollResult
     seconds: float
-    trace: pd.DataFrame
 
 
-def run_command(name: str, seed: int = 0) -> Run:
-    """The whole command, with its defaults, on an instance of Bui, Gendron and Carvalho."""
-    with tempfile.TemporaryDirectory() as folder:
-        seconds, _ = command("toll", INSTANCES / f"{name}.json", "--seed", seed, "--out", folder)
-        summary = json.loads(Path(folder, "run.json").read_text(encoding="utf-8"))["summary"]
-        trace = pd.read_csv(Path(folder, "trace.csv"))
-    return Run(summary["profit"], summary["bound"], summary["status"] == "optimal", seconds, trace)
+def timed(problem: TollProblem, *, enough: float = math.inf, **options: Any) -> Run:
+    """A run by the processor's clock, which other work on the machine does not advance.
+
+    It is interrupted after `SECONDS`, or once its profit is `enough`.
+    """
+    started, stops = time.process_time(), [KeyboardInterrupt()]
+
+    def watch(update: Update) -> None:
+        profit = float(update.note.split(", ")[0].replace(",", ""))
+        if stops and (time.process_time() - started > SECONDS or profit >= enough):
+            raise stops.pop()
+
+    return Run(
+        toll(problem, time_limit=None, progress=watch, **options), time.process_time() - started
+    )
+
+
+def instance(name: str) -> TollProblem:
+    """One of Bui, Gendron and Carvalho's."""
+    return load_tolls(INSTANCES / f"{name}.json")
 
 
 def easy() -> None:
-    """Instances with a published proof."""
-    run_command("g30-09")  # so that no timed run has to compile
+    """Instances that CPLEX proves within two minutes."""
     published = pd.read_csv(INSTANCES / "optima.csv").itertuples(index=False)
     show("Easy instances", [beside_optimum(*row) for row in published])
 
 
 def beside_optimum(name: str, optimum: float, cplex_seconds: float) -> dict[str, object]:
-    run = run_command(name)
+    result, seconds = timed(instance(name))
     return {
         "Instance": name,
         "Published": f"{optimum:,g}",
-        "Profit": f"{run.profit:,.1f}",
-        "Status": "optimal" if run.proven else f"gap {1 - run.profit / run.bound:.2%}",
+        "Profit": f"{result.profit:,.1f}",
+        "Status": "optimal" if result.status is Status.OPTIMAL else f"gap {result.gap:.2%}",
+        "Seconds": f"{seconds:.1f}",
         "CPLEX seconds": f"{cplex_seconds:.1f}",
-        "Seconds solving": f"{run.trace['seconds'].max():.1f}",
-        "Seconds in all": f"{run.seconds:.0f}",
     }
 
 
 def hard() -> None:
     """Instances on which CPLEX took from 12 minutes to its limit of an hour."""
     published = pd.read_csv(INSTANCES / "hard.csv").itertuples(index=False)
-    show(f"Hard instances, {SEEDS} seeds each", [beside_best(*row) for row in published])
+    show("Hard instances", [beside_best(*row) for row in published])
 
 
 def beside_best(name: str, profit: float, bound: float, cplex_seconds: float) -> dict[str, object]:
-    runs = [run_command(name, seed) for seed in range(SEEDS)]
+    result = timed(instance(name)).result
     return {
         "Instance": name,
+        "Profit": f"{result.profit:,.1f}",
+        "Bound": f"{result.bound:,.0f}",
         "CPLEX profit": f"{profit:,.0f}",
         "CPLEX bound": f"{bound:,.0f}",
         "CPLEX seconds": f"{cplex_seconds:,.0f}",
-        "Profit with each seed": "; ".join(f"{run.profit:,.1f}" for run in runs),
-        "Median bound": f"{median(run.bound for run in runs):,.0f}",
     }
+
+
+def seeds() -> None:
+    """How soon other seeds match the published profits on the hard instances."""
+    published = pd.read_csv(INSTANCES / "hard.csv", index_col="instance")["best_profit"]
+    rows = [
+        {
+            "Seed": seed,
+            **{str(name): to_match(str(name), profit, seed) for name, profit in published.items()},
+        }
+        for seed in SEEDS
+    ]
+    show("Seconds to match the published profit", rows)
+
+
+def to_match(name: str, published: float, seed: int) -> str:
+    enough = published * (1 - MATCH)
+    result, seconds = timed(instance(name), enough=enough, seed=seed)
+    return (
+        f"{seconds:.0f} s"
+        if result.profit >= enough
+        else f"{1 - result.profit / published:.3%} short"
+    )
 
 
 def capacities() -> None:
@@ -79,41 +113,39 @@ def capacities() -> None:
     rows: list[dict[str, object]] = []
     for name, optimum in CAPACITY_OPTIMA.items():
         problem = load_tolls(case_folder(name))
-        runs = {method: toll(problem, method=method) for method in ("auto", "mip", "heuristic")}
-        figures = {name: f"{run.profit:,.0f} in {run.seconds:.1f} s" for name, run in runs.items()}
+        runs = {method: timed(problem, method=method) for method in ("auto", "mip", "heuristic")}
+        figures = {
+            name: f"{run.result.profit:,.0f} in {run.seconds:.1f} s" for name, run in runs.items()
+        }
         rows.append({"Case": name, "Optimum": f"{optimum:,}", **figures})
     show("Capacity cases", rows)
 
 
 def heuristic() -> None:
     """Table 1 of Brotcorne et al.: the penalty heuristic against the MIP on 60-node grids."""
-    rows = [on_grids(*each) for each in product((False, True), (0.05, 0.1))]
-    show(f"The heuristic on {GRIDS} grids a row", rows)
+    show(f"The heuristic on {GRIDS} grids a row", [on_grids(share) for share in (0.05, 0.1)])
 
 
-def on_grids(negative_tolls: bool, tolled_share: float) -> dict[str, object]:
+def on_grids(tolled_share: float) -> dict[str, object]:
     grids = [generate_tolls(tolled_share=tolled_share, seed=seed) for seed in range(GRIDS)]
-    settings = TollSettings(negative_tolls=negative_tolls)
-    exact, found = (
-        [toll(grid, method=method, time_limit=20, settings=settings) for grid in grids]
-        for method in ("mip", "heuristic")
-    )
-    shares = pd.Series([run.profit / best.profit for run, best in zip(found, exact, strict=True)])
+    exact, found = ([timed(grid, method=name) for grid in grids] for name in ("mip", "heuristic"))
+    both = zip(found, exact, strict=True)
+    shares = pd.Series([run.result.profit / best.result.profit for run, best in both])
     return {
-        "Tolls": "either sign" if negative_tolls else "not negative",
         "Tolled": f"{tolled_share:.0%}",
-        "MIPs proven": sum(run.status is Status.OPTIMAL for run in exact),
-        "MIP seconds": median_seconds(exact),
+        "MIPs proven": sum(run.result.status is Status.OPTIMAL for run in exact),
+        "MIP seconds": f"{median(run.seconds for run in exact):.1f}",
         "Heuristic, mean": f"{shares.mean():.1%}",
         "Range": f"{shares.min():.1%} to {shares.max():.1%}",
         "Within 2%": (shares >= 0.98).sum(),
-        "Its seconds": median_seconds(found),
+        "Its seconds": f"{median(run.seconds for run in found):.1f}",
     }
 
 
-def median_seconds(runs: list[TollResult]) -> str:
-    return f"{median(run.seconds for run in runs):.1f}"
-
-
 if __name__ == "__main__":
-    run_parts(easy, hard, capacities, heuristic)
+    # A small run first, so that no timed one has to compile.
+    toll(
+        generate_tolls(pairs=20, tolled_share=0.2, levels=False),
+        settings=TollSettings(tolerance=0.01),
+    )
+    run_parts(easy, hard, seeds, capacities, heuristic)

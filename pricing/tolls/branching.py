@@ -146,8 +146,8 @@ class Tree:
         """Split on the use whose toll paid is furthest from toll times share, weighed by the arc's
         load. If no use is in doubt, price the routes instead and return False."""
         catalogue, count = self._catalogue, len(self._market.owned)
-        share = np.reshape(catalogue.uses.T @ relaxed.share, (-1, count))
-        users = np.reshape(catalogue.uses.T @ branch.allowed, (-1, count))
+        share = np.asarray(relaxed.share @ catalogue.uses).reshape(-1, count)
+        users = np.asarray(branch.allowed @ catalogue.uses).reshape(-1, count)
         choices = np.bincount(catalogue.pair, branch.allowed)[:, None]
         in_doubt = _mixed(share) & (users > 0) & (users < choices)
         if not in_doubt.any():

@@ -16,7 +16,9 @@ from pricing.tolls.problem import TollProblem
 
 # Routes this many times dearer than the best saving are worth making cheaper.
 _DEAR = 1e3
+# Each tier of costs is this many times finer than the last.
 _TIER = 100
+_ROUNDING = 1 + 1e-12
 _ROUNDS = 3
 
 
@@ -78,10 +80,8 @@ class _Network:
                 break
             # Multiples of the first grain add up without rounding. Those of the second keep
             # sums such as 1e12 + 2e12 = 3e12, where small amounts come on top of each.
-            for grain in (
-                np.spacing(cost.max() * self._graph.size),
-                10 ** (np.log10(spacing) // 1),
-            ):
+            exact = np.spacing(cost.max() * self._graph.size)
+            for grain in (exact, 10 ** np.floor(np.log10(spacing))):
                 if (shrunk := self._shrunk(cost, spacing, grain)) is not None:
                     cost = shrunk
                     break
@@ -115,7 +115,11 @@ class _Network:
         largest = self._largest(capacity)
         limited = np.isfinite(largest)
         unhindered = self.savings(cost, np.where(limited, np.inf, 0)) > 0
-        reach = np.where(unhindered, np.inf, 2 * largest[limited].sum())
+        graph = self._graph
+        before = graph.distances(cost, self._origin)[:, graph.tail[limited]]
+        after = graph.reversed().distances(cost, self._destination)[:, graph.head[limited]]
+        of_use = before + cost[limited] + after <= self.cheapest(cost, np.inf)[:, None] * _ROUNDING
+        reach = np.where(unhindered, np.inf, 2 * (of_use @ largest[limited]))
         gains = self.savings(cost, np.where(largest > 0, 0, np.inf)) > 0
         volume = np.minimum(self._volume, reach)
         return np.where(gains, volume, np.minimum(self._volume, volume[gains].max(initial=0) or 1))

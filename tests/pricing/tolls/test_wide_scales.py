@@ -40,6 +40,12 @@ def test_a_small_capacity_earns_the_same_from_any_volume(network, method, approa
     assert (result.profit, list(result.flows)) == (4 * 5 - 2, [volume, 4, volume - 4])
 
 
+def test_a_huge_capacity_elsewhere_does_not_hide_a_small_one(network):
+    arcs = [("AB", 0, True), ("AB", 5, False), ("CD", 0, True), ("CD", 3, False)]
+    result = toll(network(arcs, [("AB", 1e12), ("CD", 2)], [(0, 4, 2), (2, 1e13, 1)]))
+    assert (result.status, result.profit) == (Status.OPTIMAL, (4 * 5 - 2) + (2 * 3 - 1))
+
+
 def extended(problem, arcs=(), demands=(), levels=()):
     """The problem with more rows, which may use the new nodes 4 to 6."""
 

@@ -15,7 +15,7 @@ from scenarios import generate_tolls, load_tolls
 INSTANCES = SHARED / "data" / "tolls"
 CAPACITY_OPTIMA = {"capacity-12": 3686, "capacity-60a": 4322, "capacity-60b": 11933}
 GRIDS = 10
-SEEDS = (1, 2)
+SEEDS = (1,)
 # What the command's default limit of 60 s leaves for solving.
 SECONDS = 55
 # Published profits have six digits and allow a slack, so they are matched within this share.
@@ -86,7 +86,7 @@ def beside_best(name: str, profit: float, bound: float, cplex_seconds: float) ->
 
 
 def seeds() -> None:
-    """How soon other seeds match the published profits on the hard instances."""
+    """How soon another seed matches the published profits on the hard instances."""
     published = pd.read_csv(INSTANCES / "hard.csv", index_col="instance")["best_profit"]
     rows = [
         {

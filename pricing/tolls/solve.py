@@ -31,6 +31,8 @@ _FEW_ROUTES = 250
 _SEARCH_ROUTES = 30_000
 # The search goes on inside the tree, so before it a short one will do.
 _PATIENCE_BEFORE_TREE = 1
+# The tree bounds only listed pairs, so it is of no use unless they hold this share of the savings.
+_LEAST_LISTED = 0.7
 
 _TOO_LARGE = "The MIP is too large to start in this time; give a longer limit, or use auto."
 _ASSUMED_RANGE = (
@@ -122,7 +124,7 @@ def _improve_and_prove(
     if status := _reason_to_stop(incumbent, clock):
         return status
     search = LocalSearch(incumbent, listing, seed)
-    if market.is_classic:
+    if market.is_classic and _is_mostly_listed(market, listing):
         search.run(_share(clock, _SEARCH_TIME), _PATIENCE_BEFORE_TREE)
         if not _reason_to_stop(incumbent, clock):
             with compiling_within(clock):
@@ -137,6 +139,11 @@ def _improve_and_prove(
     if exact.too_large:
         search.run(clock, patience=math.inf)
     return Status.CONVERGED if incumbent.settled else status
+
+
+def _is_mostly_listed(market: Market, listing: Listing) -> bool:
+    stake = market.volume * (market.free_cost - market.cheapest_untolled)
+    return bool(stake @ [routes is not None for routes in listing] >= _LEAST_LISTED * stake.sum())
 
 
 def _reason_to_stop(incumbent: Incumbent, clock: Clock) -> Status | None:

@@ -9,7 +9,9 @@ demo: $(INSTALLED)
 	$(BIN)/fleetsim demo --out runs/demo --overwrite
 
 # Two test processes fill two cores, so BLAS threads on top would only compete.
+# Many tests start a process, which must not parse the source afresh where Python saves no bytecode.
 test: $(INSTALLED)
+	$(BIN)/python -m compileall -q fleetsim policies pricing scenarios fleetsim_app
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2
 
 lint: $(INSTALLED)

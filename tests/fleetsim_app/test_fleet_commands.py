@@ -1,6 +1,6 @@
 import json
 import shutil
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import pandas as pd
@@ -9,7 +9,9 @@ import pytest
 from fleetsim import Prices, evaluate
 from fleetsim_app.runs import load_run
 from policies import MyopicPolicy
+from pricing import SearchSettings, optimize
 from scenarios import generate, load, save
+from scenarios.example_carrier import committed_example
 
 QUICK = ("--set", "min_paths=32", "--set", "max_paths=32", "--replications", 40)
 
@@ -56,7 +58,15 @@ def test_a_rate_holds_for_as_long_as_was_asked(answer, network, vary, rates):
     assert ("period" in table) == (vary != "lane")
 
 
-def test_the_demo_ends_with_a_summary_and_says_what_is_made_up(cli):
+def test_the_demo_ends_with_a_summary_and_says_what_is_made_up(cli, monkeypatch):
+    """Small and brief, since the README's test and `make wheel` price the whole one."""
+    carrier = committed_example()
+    small = replace(carrier, loads=carrier.loads / 10, notice=0).with_fleet(40)
+    monkeypatch.setattr("scenarios.demo.committed_example", lambda: small)
+    brief = {"settings": SearchSettings(max_paths=64), "replications": 30}
+    monkeypatch.setattr(
+        "fleetsim_app.pricing_job.optimize", lambda *given, **how: optimize(*given, **how | brief)
+    )
     done = cli("demo")
     assert done.returncode == 0
     for words in ("made up", "Gain", "at an assumed elasticity", "Bound", "never saw"):

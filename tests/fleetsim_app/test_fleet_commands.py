@@ -61,8 +61,8 @@ def test_a_rate_holds_for_as_long_as_was_asked(answer, network, vary, rates):
 def test_the_demo_ends_with_a_summary_and_says_what_is_made_up(cli, monkeypatch):
     """Small and brief, since the README's test and `make wheel` price the whole one."""
     carrier = committed_example()
-    small = replace(carrier, loads=carrier.loads / 10, notice=0).with_fleet(40)
-    monkeypatch.setattr("scenarios.demo.committed_example", lambda: small)
+    small = replace(carrier, loads=carrier.loads / 4, notice=0, elasticity_range=None)
+    monkeypatch.setattr("scenarios.demo.committed_example", lambda: small.with_fleet(80))
     brief = {"settings": SearchSettings(max_paths=64), "replications": 30}
     monkeypatch.setattr(
         "fleetsim_app.pricing_job.optimize", lambda *given, **how: optimize(*given, **how | brief)

@@ -12,7 +12,7 @@ demo: $(INSTALLED)
 # Many tests start a process, which must not parse the source afresh where Python saves no bytecode.
 test: $(INSTALLED)
 	$(BIN)/python -m compileall -q fleetsim policies pricing scenarios fleetsim_app
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist worksteal
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

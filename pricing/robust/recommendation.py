@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 
 from fleetsim import Estimate
+from fleetsim.arrays import Floats
 from pricing.robust.backtest import Backtest
 from pricing.robust.history import TIE
 from pricing.robust.notes import SHORT_HISTORY
 from pricing.robust.rules import ROBUST
+from pricing.robust.settings import RobustSettings
 
 CLEAR, LEANING, TOO_SHORT, TIED, UNTESTED = "clear", "leaning", "too short", "tied", "untested"
 # From about here on, to follow a lead that may be chance does better than to ignore it.
@@ -55,3 +57,26 @@ def recommend(backtest: Backtest | None, usage: float | None) -> Recommendation:
     else:
         evidence = LEANING if is_long else TOO_SHORT
     return Recommendation(ROBUST, evidence, rival, Estimate(-lead.mean, -lead.high, -lead.low))
+
+
+class TollsByRule:
+    """What a result can say from each rule's tolls and their backtest."""
+
+    settings: RobustSettings
+    rule_tolls: dict[str, Floats]
+    backtest: Backtest | None
+
+    @property
+    def tolls(self) -> Floats:
+        """The robust toll of each of the problem's arcs."""
+        return self.rule_tolls[ROBUST]
+
+    @property
+    def recommendation(self) -> Recommendation:
+        """The rule that the backtest favours, and how sure that is."""
+        return recommend(self.backtest, self.settings.usage)
+
+    @property
+    def recommended_tolls(self) -> Floats:
+        """Each arc's toll under the recommended rule."""
+        return self.rule_tolls[self.recommendation.rule]

@@ -14,7 +14,7 @@ from pricing.robust.backtest import Backtest
 from pricing.robust.curves import NatureCurves
 from pricing.robust.moments import Moments
 from pricing.robust.problem import RobustProblem
-from pricing.robust.recommendation import Recommendation, recommend
+from pricing.robust.recommendation import TollsByRule
 from pricing.robust.rules import ROBUST
 from pricing.robust.settings import RobustSettings
 from pricing.status import Status
@@ -22,7 +22,7 @@ from pricing.status import Status
 
 @brief
 @dataclass(frozen=True, eq=False, kw_only=True)
-class RobustResult:
+class RobustResult(TollsByRule):
     """The `toll`, and the `usage` that nature leaves at it. Money is per trip.
 
     With several tolled arcs, `tolls` has one for each. `toll`, `usage` and `moments` then describe
@@ -46,24 +46,9 @@ class RobustResult:
     notes: tuple[str, ...]
 
     @property
-    def tolls(self) -> Floats:
-        """The robust toll of each of the problem's arcs."""
-        return self.rule_tolls[ROBUST]
-
-    @property
     def revenue(self) -> float:
         """What the toll earns under nature's answer. The backtest says what it really earned."""
         return self.toll * self.usage
-
-    @property
-    def recommendation(self) -> Recommendation:
-        """The rule that the backtest favours, and how sure that is."""
-        return recommend(self.backtest, self.settings.usage)
-
-    @property
-    def recommended_tolls(self) -> Floats:
-        """Each arc's toll under the recommended rule."""
-        return self.rule_tolls[self.recommendation.rule]
 
     @property
     def recommended_toll(self) -> float:

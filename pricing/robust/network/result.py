@@ -10,16 +10,15 @@ from fleetsim.arrays import Floats
 from fleetsim.display import brief
 from pricing.robust.backtest import Backtest
 from pricing.robust.network.problem import RobustNetwork
-from pricing.robust.recommendation import Recommendation, recommend
+from pricing.robust.recommendation import TollsByRule
 from pricing.robust.result import arc_table, backtest_table
-from pricing.robust.rules import ROBUST
 from pricing.robust.settings import RobustSettings
 from pricing.status import Status
 
 
 @brief
 @dataclass(frozen=True, eq=False, kw_only=True)
-class RobustNetworkResult:
+class RobustNetworkResult(TollsByRule):
     """The `tolls`, and the `revenue` that nature leaves at them. Money is per trip, of any pair.
 
     `usage[pair, arc]` is the share of a pair's trips that nature leaves on an arc. No allowed tolls
@@ -38,21 +37,6 @@ class RobustNetworkResult:
     rule_tolls: dict[str, Floats]
     backtest: Backtest | None
     notes: tuple[str, ...]
-
-    @property
-    def tolls(self) -> Floats:
-        """The robust toll of each of the problem's arcs."""
-        return self.rule_tolls[ROBUST]
-
-    @property
-    def recommendation(self) -> Recommendation:
-        """The rule that the backtest favours, and how sure that is."""
-        return recommend(self.backtest, self.settings.usage)
-
-    @property
-    def recommended_tolls(self) -> Floats:
-        """Each arc's toll under the recommended rule."""
-        return self.rule_tolls[self.recommendation.rule]
 
     def summary(self) -> dict[str, Any]:
         """The headline figures, as plain values. With several arcs, a single toll is None."""

@@ -43,7 +43,7 @@ def solve_quadratic(
     its tolerance, and those of a `STOPPED` solution may not meet them at all.
 
     The time limit and Ctrl-C each end the call at once. Clarabel ends the iteration that it has in
-    hand, in the background, and stops.
+    hand, in the background, and stops. A program that exits meanwhile waits for that.
     """
     deadline = time.perf_counter() + time_limit
     rows, columns = np.shape(matrix)
@@ -101,8 +101,8 @@ def _solve_until(deadline: float, programme: tuple[Any, ...]) -> Any:
             answer.set_exception(error)
 
     try:
-        # One iteration may take a minute, and a program that is done should not wait for it.
-        threading.Thread(target=solve, daemon=True).start()
+        # Clarabel aborts the process if it comes back to a Python that is shutting down.
+        threading.Thread(target=solve, daemon=False).start()
         while not wait([answer], _LISTEN_EVERY).done:
             if time.perf_counter() >= deadline:
                 return None

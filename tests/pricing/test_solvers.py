@@ -239,3 +239,11 @@ def test_a_time_limit_does_not_wait_for_a_long_iteration(slow_clarabel):
     slow_clarabel.finish.set()
     assert solution.outcome is Outcome.STOPPED
     assert slow_clarabel.ends.get(timeout=30) == "CallbackTerminated"
+
+
+def test_python_does_not_shut_down_under_a_long_iteration(slow_clarabel):
+    solvers = SimpleQueue()
+    slow_clarabel.begin = lambda: solvers.put(threading.current_thread())
+    slow_clarabel.finish.set()
+    solve_quadratic([10], [[2]], [[1]], row_high=2)
+    assert not solvers.get(timeout=30).daemon

@@ -62,6 +62,7 @@ def known_worlds() -> dict[str, Scenario]:
         "The example": carrier,
         "70 trucks, three days' notice": small.with_fleet(70),
         "Refuses more than is assumed": replace(carrier, refusal_cost=400),
+        "60 trucks, one day's notice": replace(small, notice=1, refusal_cost=300).with_fleet(60),
     }
 
 
@@ -87,7 +88,6 @@ def worlds() -> None:
                 "Simulated": f"{result.baseline_operations['empty_mile_share'].mean:.1%}",
                 "Gain in cash, true": true_gain,
                 "Claimed": result.cash.gain,
-                "Error": f"{result.cash.gain.mean / true_gain.mean - 1:+.0%}",
             }
         )
     show("Fitted with default settings, and priced for the true elasticity", rows)

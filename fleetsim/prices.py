@@ -1,6 +1,6 @@
 """A price set, and the blocks of periods that share a rate."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -85,7 +85,7 @@ def settled_vary(scenario: Scenario, vary: Vary | None) -> str | int:
     """
     if vary is None:
         return _spelt(_todays_blocks(scenario)) if scenario.repeats else "period"
-    if isinstance(vary, list | tuple | np.ndarray):
+    if isinstance(vary, list | tuple | range | np.ndarray | pd.Series | pd.Index):
         return _spelt(_labelled_blocks(vary, scenario.periods))
     text = str(vary)
     if text in ("period", "lane"):
@@ -167,7 +167,7 @@ def _todays_blocks(scenario: Scenario) -> Ints:
     return numbered(row.tobytes() for row in np.atleast_2d(given))
 
 
-def _labelled_blocks(labels: Sequence[object] | NDArray[Any], periods: int) -> Ints:
+def _labelled_blocks(labels: Iterable[object], periods: int) -> Ints:
     flat = labels.tolist() if isinstance(labels, np.ndarray) else list(labels)
     if (
         np.ndim(np.array(flat, dtype=object)) != 1

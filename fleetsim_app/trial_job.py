@@ -7,6 +7,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Literal
 
+import numpy as np
+
 from fleetsim import Progress
 from fleetsim.errors import require_choice
 from fleetsim.progress import silent
@@ -15,7 +17,7 @@ from fleetsim_app.reports.trial_sheet import write_trial_sheet
 from fleetsim_app.stored_policy import MissingPolicy
 from policies import ValuePolicy
 from pricing import TrialResult, design_trial
-from pricing.trial.design import CHANGE
+from pricing.trial.design import CHANGE, in_todays_pattern, lane_rates
 from pricing.trial.precision import ASSUMED_DRIFT
 from scenarios import load_holds, save_trial
 from scenarios.folder.trials import read_markets
@@ -85,6 +87,13 @@ def trial_for_run(
         notes.append(
             "The test is round today's rates, so it puts off the run's new ones. --around run "
             "tests round those instead."
+        )
+    centre = in_todays_pattern(scenario, lane_rates(scenario, finished.prices))
+    if around == "run" and not np.allclose(centre.rates, finished.prices.rates, rtol=1e-3):
+        notes.append(
+            "The run's rates have their own pattern over the periods, which the test does not "
+            "keep. It is round each lane's average rate, spread over the periods as today's is, "
+            "and its cost is measured against those rates."
         )
     with output.staged(folder) as staging:
         save_trial(result.design, staging)

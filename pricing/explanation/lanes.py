@@ -27,8 +27,14 @@ class _Loads(NamedTuple):
 
 
 def period_weights(scenario: Scenario, prices: Prices) -> Floats:
-    """Each period's share of a lane's loads. A lane priced out falls back on today's pattern."""
-    loads = scenario.mean_loads(prices.rates) + 1e-6 * scenario.loads + 1e-12
+    """Each period's share of a lane's loads. A lane priced out falls back on today's pattern.
+
+    So does one whose rate varies today. Otherwise a rise in every period could show as a cut, by
+    losing most loads where the rate is highest.
+    """
+    is_steady = np.ptp(np.atleast_2d(scenario.terms.rate), axis=0) == 0
+    loads = np.where(is_steady, scenario.mean_loads(prices.rates), scenario.loads)
+    loads = loads + 1e-6 * scenario.loads + 1e-12
     return np.asarray(loads / loads.sum(axis=0))
 
 

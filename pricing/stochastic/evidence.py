@@ -31,9 +31,9 @@ _FIRST_LOOK = 16
 _TRAINING_SHARE, _EVIDENCE_SHARE = 0.25, 0.6
 
 
-def rounded(prices: Prices, scenario: Scenario) -> Prices:
-    """As they are handed back."""
-    return Prices(np.round(prices.rates, _DECIMALS)).within_limits(scenario)
+def rounded(prices: Prices, scenario: Scenario, vary: Vary) -> Prices:
+    """As they are handed back. One period's limit holds for its whole block."""
+    return held_in_blocks(Prices(np.round(prices.rates, _DECIMALS)), scenario, vary)
 
 
 @dataclass(frozen=True, eq=False)

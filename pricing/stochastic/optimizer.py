@@ -1,6 +1,7 @@
 """Prices for random loads: the bound, the baseline, a search, and the evidence."""
 
 from dataclasses import replace
+from functools import partial
 
 from fleetsim.deadline import share, time_limit, working_seconds
 from fleetsim.errors import InputError
@@ -57,9 +58,9 @@ def price_random_loads(request: Request) -> FleetResult:
         closing = (_HEDGED_CLOSING if request.hedge else _CLOSING) * (working_seconds() - began)
         paths, warm_up = len(baseline.evaluation.profits), baseline.evaluation.warm_up
         evaluator = replace(evaluator, replications=paths, warm_up=warm_up)
-        fallback = None
+        fallback, tidy = None, partial(rounded, scenario=scenario, vary=request.vary)
         if request.method in ("auto", "fluid"):
-            fluid_prices = rounded(fluid.prices(request.vary), scenario)
+            fluid_prices = tidy(fluid.prices(request.vary))
             fallback = fluid_prices, evaluator.policy_for(fluid_prices)
             evaluator = evaluator.settled_for(fallback) if request.method == "auto" else evaluator
         hedger = Hedger(request.hedge, request.vary, evaluator, baseline) if request.hedge else None
@@ -72,12 +73,12 @@ def price_random_loads(request: Request) -> FleetResult:
             else:
                 assert fallback is not None
                 proposal, status = Proposal(*fallback, trace_table()), Status.CONVERGED
-        rivals = [rounded(each, scenario) for each in (*proposal.rivals, request.start) if each]
+        rivals = [tidy(each) for each in (*proposal.rivals, request.start) if each]
         if hedger:
-            found, hedge = hedger.conclude(proposal, [rounded(ideal, scenario), *rivals])
+            found, hedge = hedger.conclude(proposal, [tidy(ideal), *rivals])
             kept_today = not hedge.share_of_move
         else:
-            chosen, kept_today = (rounded(proposal.prices, scenario), proposal.policy), False
+            chosen, kept_today = (tidy(proposal.prices), proposal.policy), False
             if search and fallback:
                 with share(_CHOICE_SHARE):
                     others = fallback, rivals, evaluator, baseline, request.vary

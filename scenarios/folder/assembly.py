@@ -13,7 +13,7 @@ from fleetsim.scenario import check_size
 from scenarios.folder import schema
 from scenarios.folder.curves import read_curves, read_shapes
 from scenarios.folder.distances import own_travel_periods, read_distances
-from scenarios.folder.likely_mistakes import odd_lanes
+from scenarios.folder.likely_mistakes import odd_lanes, odd_volumes
 from scenarios.folder.locations import read_locations
 from scenarios.folder.matching import find_kinds, find_places
 from scenarios.folder.settings import FILE_NAME, Settings
@@ -44,6 +44,9 @@ def assemble(
     shared = settings.model_dump(exclude={"format", "periods", "road_factor", "history"})
     if "volumes" in tables:
         _check_unit(tables["volumes"], settings, notify)
+        if notify:
+            for note in odd_volumes(tables["volumes"], settings):
+                notify(note)
         shared["by_period"] = read_volumes(tables["volumes"], locations, lanes, loads)
 
     empty_miles = default_empty_miles(

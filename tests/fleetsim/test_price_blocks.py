@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from numpy import nan
 
@@ -25,6 +26,8 @@ WEEK = {"repeats": True, "period_hours": 24}
         ("1,2,3,4,5,6", "period", "0123456"),
         (["off", *["on"] * 5, "off"], "1+7,2-6", "0111110"),
         (np.arange(7) >= 5, "1-5,6-7", "0000011"),
+        (pd.Series(["on"] * 5 + ["off"] * 2), "1-5,6-7", "0000011"),
+        (range(7), "period", "0123456"),
     ],
 )
 def test_each_way_to_say_which_periods_share_a_rate(shuttle, vary, settled, blocks):

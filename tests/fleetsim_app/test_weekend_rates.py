@@ -84,3 +84,11 @@ def test_a_study_takes_blocks_and_keeps_the_pattern_of_costs(answer, week):
     assert variant(week, {"cost_per_mile": 0.76}).mile_costs == pytest.approx(
         [0.7] * 5 + [0.91] * 2
     )
+
+
+@pytest.mark.parametrize(("vary", "is_lost"), [("weekend", True), ("lane", False)])
+def test_a_price_test_says_when_it_drops_the_runs_weekend(cli, answer, week, vary, is_lost):
+    answer("optimize", "week", "--vary", vary, *BRIEFLY, "--out", "run")
+    done = cli("trial", "run", "--weeks", 4, "--around", "run", *BRIEFLY[2:], "--out", "test")
+    assert done.returncode == 0
+    assert ("which the test does not keep" in " ".join(done.stderr.split())) == is_lost

@@ -10,6 +10,7 @@ from fleetsim.prices import price_blocks
 from policies import MyopicPolicy, solve_fluid, train
 from pricing import KingTopalogluSettings, explain, optimize
 from pricing.deterministic.repricing import RepricingRule
+from pricing.explanation.lanes import lane_rates
 from pricing.planning import Loads, Trucks, plan_day
 from pricing.quotes import Bids, quote
 from pricing.spot.learning import RuleLearner
@@ -194,6 +195,12 @@ def test_the_lane_table_averages_over_the_loads(ample):
     assert lanes["time_cost"].tolist() == pytest.approx([0, 0], abs=1e-6)
 
 
+def test_a_rise_in_every_period_is_a_rise_on_average(shuttle):
+    scenario = shuttle(periods=2, by_period=ByPeriod(rate=[[1, 1], [3, 3]]))
+    raised = Prices.of(scenario, [[1.02], [3.9]])
+    assert lane_rates(scenario, raised).tolist() == pytest.approx([2.46] * 2)
+
+
 def test_a_price_test_moves_every_period_by_one_share_within_its_limits(ample):
     design = draw_trial(ample, 4)
     assert design.prices.rates / RATES == pytest.approx(
@@ -209,3 +216,11 @@ def test_an_agents_greedy_action_refuses_loads_in_a_dear_period(shuttle):
     env.reset(seed=0)
     profits = [env.step(np.zeros(env.action_space.shape))[-1]["profit"] for _ in range(2)]
     assert profits[0] > 0 == profits[1]
+
+
+@pytest.mark.parametrize("how", [{"method": "fluid"}, {"settings": SHORT, "hedge": (0.9, 1.1)}])
+def test_rounding_at_one_periods_limit_leaves_its_block_one_rate(shuttle, how):
+    capped = ByPeriod(max_rate=[[nan, nan], [1.712356, nan]])
+    scenario = shuttle((400, 400), 2, (20, 10), by_period=capped)
+    rates = optimize(scenario, vary="lane", **how, **BRIEF).prices.rates
+    assert rates[:, 0].tolist() == [1.712356] * 2

@@ -31,7 +31,7 @@ class Hedger:
     ) -> None:
         self.scenario = scenario = evaluator.scenario
         self.cases, self.baseline = cases_over(scenario, multiples), baseline
-        self.evaluator = evaluator
+        self.evaluator, self.vary = evaluator, vary
         self.aim = HedgedAim(scenario, self.cases, vary, self._meter)
         self.today = held_in_blocks(baseline.prices, scenario, vary)
         self.today_policies = [self._policy_for(at, self.today) for at in range(len(self.cases))]
@@ -72,7 +72,7 @@ class Hedger:
         )
 
         def contender(share: float, policies: Sequence[Policy] = ()) -> Contender:
-            prices = rounded(Prices(self.today.rates + share * move), self.scenario)
+            prices = rounded(Prices(self.today.rates + share * move), self.scenario, self.vary)
             prices = prices if share else self.today
             return Contender(prices, meter, self._policy_for, dict(enumerate(policies)), share)
 

@@ -111,3 +111,19 @@ def test_a_rate_sheet_may_have_a_column_for_each_block(shuttle):
     assert load_locks(sheet, week) == {0: (2,) * 5 + (2.5,) * 2, 1: 2}
     with pytest.raises(InputError, match=r"Sat-Sun.*not those of a week"):
         load_prices(sheet, shuttle())
+
+
+@pytest.mark.parametrize(
+    ("volumes", "note"),
+    [
+        ("period,loads,cost per mile\nA,B,3,4,1.3", "which belongs in scenario.toml"),
+        ("period,loads,refusal_cost\nA,B,3,4,90", "which belongs in lanes.csv"),
+        ("period,rate\nA,B,3,240\nB,A,3,", "If it is per load, divide it"),
+        ("period,loads,rate\nA,B,3,4,2.4\nB,A,3,2,", None),
+        ("period,loads\nA,B,3,4", None),
+    ],
+)
+def test_likely_mistakes_in_volumes_are_pointed_out(folder, volumes, note):
+    notes = []
+    load(folder(volumes), notify=notes.append)
+    assert [note in each for each in notes if "volumes.csv:" in each] == [True] * bool(note)

@@ -31,9 +31,9 @@ MAX_SLOPES = 100_000_000
 _IMPATIENCE = 0.003
 # A cycle shorter than this teaches too little, so a training path is several of them.
 _LEAST_PERIODS = 7
-# The steps stop shrinking at the first count of paths, and go on shrinking by the second at latest.
-_LEAST_PATIENCE, _MOST_PATIENCE = 20, 440
-_TELLING_LOADS = 10
+# Steps stay long for the periods in which the average market sees this many loads, but for at most
+# so many paths. They may take up only a share of a training, whose rest must quiet the noise.
+_TELLING_LOADS, _MOST_PATIENT_PATHS, _PATIENT_SHARE = 10, 440, 0.65
 
 
 def train(
@@ -55,10 +55,11 @@ def train(
     if paths < 1:
         raise InputError(f"paths is {paths}; train on 1 or more")
     if scenario.repeats:
-        paths *= math.ceil(_LEAST_PERIODS / scenario.periods)
+        for_patience = _patient_paths(scenario, prices) / _PATIENT_SHARE / TRAINING_PATHS
+        paths = round(paths * max(math.ceil(_LEAST_PERIODS / scenario.periods), for_patience))
     with share(0.4):
         values, stream = rough_values(scenario, prices), Stream(seed, Purpose.TRAIN)
-    learner = Learner(scenario, prices, values, stream, workers, solver)
+    learner = Learner(scenario, prices, values, stream, workers, solver, planned_paths=paths)
     means, haul_values = scenario.mean_loads(prices.rates), scenario.haul_values(prices.rates)
     while learner.paths < paths and not (learner.paths and out_of_time()):
         progress(Update("Training a dispatch policy", learner.paths, paths))
@@ -72,6 +73,7 @@ class Learner:
     `values[period, lead − 1, location]` is a first guess at what a vehicle is worth. It matters:
     a path teaches only the slopes beside the counts that it visits, so functions that start at
     zero take thousands of paths to draw vehicles to a busy market. `projects` is as in `Smoothing`.
+    The steps are short enough for a good policy from `planned_paths` on.
     """
 
     def __init__(
@@ -84,6 +86,7 @@ class Learner:
         solver: Solver = "compiled",
         *,
         projects: bool = False,
+        planned_paths: int = TRAINING_PATHS,
     ) -> None:
         period_solver(solver)
         self.scenario, self.stream, self.projects = scenario, stream, projects
@@ -95,6 +98,7 @@ class Learner:
             scenario.mean_loads(prices.rates).mean(axis=0),
             len(scenario.locations),
         ).astype(float)
+        self.patient_paths = min(_patient_paths(scenario, prices), _PATIENT_SHARE * planned_paths)
         self.paths = 0
 
     def learn(self, means: Floats, haul_values: Floats) -> Records:
@@ -103,8 +107,7 @@ class Learner:
         keys = self.stream.keys(BATCH, first=self.paths)
         records = self.simulator.play(as_functions(self.rents, True), means, haul_values, keys)
         seen = self.paths + np.arange(BATCH)
-        patient = np.clip(seen, _LEAST_PATIENCE, _patient_paths(scenario, self.demand))
-        steps = 20 / (40 + seen - (patient - _LEAST_PATIENCE))
+        steps = 20 / np.minimum(40 + seen, 60 + 3 * (seen - self.patient_paths).clip(min=0))
         # Early paths teach a wide range of counts, or a flat stretch would shorten by one a path.
         spread = 16 / (32 + self.paths)
         discount = 1 - _IMPATIENCE / scenario.longest_trip if scenario.repeats else 1.0
@@ -147,16 +150,16 @@ class Learner:
         }
 
 
-def _patient_paths(scenario: Scenario, demand: Floats) -> float:
-    """The paths through which the steps stay long.
+def _patient_paths(scenario: Scenario, prices: Prices) -> float:
+    """The paths through which the steps should stay long.
 
     A batch looks at most one period further ahead than the last. Where no end pins the values
     down, a market shows its worth only over the periods that it takes to see several loads.
     """
     if not scenario.repeats:
-        return _LEAST_PATIENCE
-    periods = _TELLING_LOADS / max(float(demand.mean()), 1e-9)
-    return float(np.clip(BATCH * periods, _LEAST_PATIENCE, _MOST_PATIENCE))
+        return 0.0
+    loads = scenario.mean_loads(prices.rates).sum() / (scenario.periods * len(scenario.locations))
+    return float(min(BATCH * _TELLING_LOADS / max(loads, 1e-9), _MOST_PATIENT_PATHS))
 
 
 def _first_rents(scenario: Scenario, values: Floats) -> Floats:

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from fleetsim import Prices, evaluate
-from policies import ValuePolicy, train
+from policies import ValuePolicy, solve_fluid, train
 from policies.period.ortools_solver import solve_ortools
 from policies.period.problem import PeriodProblem, solve_compiled
-from scenarios import load
+from scenarios import FitSettings, fit, load
 from tests.dynamic_programming import best_profit
 
 
@@ -75,3 +75,16 @@ def test_two_trucks_are_not_kept_apart_by_the_worth_of_a_third(shuttle):
     prices = Prices.today(scenario)
     profit = evaluate(scenario, prices, train(scenario, prices, workers=1), 2000, workers=1).profit
     assert profit.mean > 0.98 * best_profit(scenario, prices)
+
+
+def test_no_remote_market_drains_a_real_thin_fleet(shared):
+    """Here the fluid problem overrates California, which takes months of periods to show."""
+    history = shared / "data/loads/dispatch-2025.xlsx"
+    settings = FitSettings(refusal_cost=480)
+    scenario = fit(history, vehicles=50, cost_per_mile=1.1, settings=settings).scenario
+    prices, paths = solve_fluid(scenario).prices(), (480, 1500)
+    usual, long = (
+        evaluate(scenario, prices, train(scenario, prices, paths=each), 16, warm_up=60).profit.mean
+        for each in paths
+    )
+    assert usual > 0.99 * long

@@ -82,7 +82,9 @@ class DefaultSearch:
         self.average, self.fleets = self.price.copy(), list[CaseFleet]()
         for case in self.aim.scenarios:
             values = fluid.arrival_values if case is scenario else rough_values(case, start)
-            learner = Learner(case, start, values, stream, workers, solver)
+            learner = Learner(
+                case, start, values, stream, workers, solver, planned_paths=self.min_paths
+            )
             self.fleets.append(CaseFleet(learner, self.blocks, self.price, workers))
         self.slopes = blank_slopes(len(self.fleets), self.price.shape)
         self.stopping = StoppingTest(self.aim, settings.test_paths, settings.significance, seed)

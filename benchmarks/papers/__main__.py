@@ -19,7 +19,7 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
     size = parser.add_mutually_exclusive_group()
     size.add_argument("--quick", action="store_true", help="a few small problems, cut short")
-    size.add_argument("--full", action="store_true", help="every problem in full: the default")
+    size.add_argument("--full", action="store_true", help="also 21 periods in tp-table-3 and -4")
     parser.add_argument(
         "--case", type=Path, action="append", default=[], help="a scenario to race on; repeat it"
     )
@@ -31,7 +31,7 @@ def main() -> None:
         parser.error(f"there is no part '{name}'; choose from {', '.join(PARTS)}")
     effort = QUICK if options.quick else FULL
     folder = options.out or Path("runs") / f"papers-{effort.name}"
-    bench = Bench(effort, folder, options.case, options.picture)
+    bench = Bench(effort, folder, options.case, options.picture, options.full)
     bench.prepare(options.resume)
     sections = [run_part(name, bench) for name in options.parts or PARTS]
     page = Report("The fleet-pricing papers, rerun", f"Effort: {effort.name}", [], sections).html()

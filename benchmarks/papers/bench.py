@@ -50,6 +50,8 @@ class Bench:
     folder: Path
     cases: Sequence[Path] = ()
     picture: Path | None = None
+    all_starts: bool = False
+    """Whether the runs from other starting rates also cover the long horizon."""
 
     @property
     def store(self) -> Path:

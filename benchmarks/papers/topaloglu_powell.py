@@ -76,6 +76,11 @@ def problems(bench: Bench) -> list[Problem]:
     return PROBLEMS[:3] if bench.is_quick else PROBLEMS
 
 
+def restarted(bench: Bench) -> list[Problem]:
+    """Tables 3 and 4 take three more searches a problem, and long horizons are slow."""
+    return [each for each in problems(bench) if each.periods == 7 or bench.all_starts]
+
+
 def largest(bench: Bench) -> list[Problem]:
     return PROBLEMS[:1] if bench.is_quick else [each for each in PROBLEMS if each[1:3] == (40, 21)]
 
@@ -163,7 +168,7 @@ def table_2(bench: Bench) -> Blocks:
 def table_3(bench: Bench) -> Blocks:
     """Topaloglu and Powell, Table 3: rates when all lanes are alike"""
     rows = []
-    for problem in problems(bench):
+    for problem in restarted(bench):
         scenario = _alike(problem)
         start = Prices(np.random.default_rng(1).uniform(0, _HIGHEST_START, scenario.loads.shape))
         rates = published(bench, scenario, start, bench.effort.search, 1).prices.rates
@@ -210,7 +215,7 @@ def _from_three_starts(bench: Bench, scenario: Scenario) -> tuple[list[Prices], 
 def table_4(bench: Bench) -> Blocks:
     """Topaloglu and Powell, Table 4 and Figure 5: different starting rates"""
     rows = []
-    for problem in problems(bench):
+    for problem in restarted(bench):
         starts, runs = _from_three_starts(bench, problem.scenario)
         row: dict[str, object] = {"problem": str(problem), "from today": runs[0].profit}
         for name, run in ("mirrored", runs[1]), ("from 0 up", runs[2]):
@@ -315,5 +320,5 @@ def figure_4(bench: Bench) -> Blocks:
 
 PARTS = {
     f"tp-{part.__name__.replace('_', '-')}": part
-    for part in (figure_4, table_1, table_2, table_3, table_5, table_6, table_4)
+    for part in (figure_4, table_1, table_2, table_3, table_4, table_5, table_6)
 }

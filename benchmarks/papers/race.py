@@ -116,7 +116,9 @@ def _figure(runs: dict[str, dict[str, pd.DataFrame]]) -> Figure:
         for (row, axis), (name, colour) in product(enumerate(_AXES, start=1), _COLOURS.items()):
             style = {"line_color": colour, "mode": "lines+markers", "showlegend": row * column == 1}
             points = {"x": methods[name][axis], "y": 100 * methods[name]["profit"] / final}
-            figure.add_scatter(name=name, row=row, col=column, **points, **style)
+            # SPSA starts where `fluid` ends, and would hide its one point.
+            size = 13 if name == "fluid" else 6
+            figure.add_scatter(name=name, row=row, col=column, marker_size=size, **points, **style)
             figure.update_xaxes(title=_AXES[axis], type="log", dtick=1, row=row, col=column)
     figure.update_yaxes(title="Profit, % of the default's", col=1)
     margin, legend = {"l": 60, "r": 10, "t": 30, "b": 20}, {"orientation": "h", "y": -0.13}

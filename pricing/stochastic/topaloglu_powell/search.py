@@ -110,10 +110,11 @@ class TopalogluPowellSearch:
         self.trace, self.earlier_seconds = state["trace"].tolist(), float(state["seconds"])
 
     def _train(self, prices: Prices) -> ValuePolicy:
-        means, margins = self.scenario.mean_loads(prices.rates), self.scenario.margins(prices.rates)
+        means = self.scenario.mean_loads(prices.rates)
+        haul_values = self.scenario.haul_values(prices.rates)
         enough = self.learner.paths + self.settings.training_paths
         while self.learner.paths < enough:
-            self.learner.learn(means, margins)
+            self.learner.learn(means, haul_values)
         return self.learner.policy()
 
     def _paths(self) -> int:

@@ -207,3 +207,12 @@ def test_the_projection_is_a_setting_and_part_of_the_printed_rule(shuttle):
     assert TopalogluPowellSettings.as_printed().projection == "least-squares"
     with pytest.raises(InputError, match="no projection 'nearest'"):
         TopalogluPowellSettings(projection="nearest")
+
+
+def test_its_training_counts_the_refusals_that_a_vehicle_saves(shuttle):
+    """Loads just pay for their miles, so the first vehicle is worth one refusal, if a load comes."""
+    held = {"rate": 1.0, "min_rate": 1.0, "max_rate": 1.0}
+    scenario = shuttle(vehicles=(1, 0), periods=2, loads=(1, 1), lanes=held, refusal_cost=400)
+    settings = TopalogluPowellSettings(max_rounds=5, training_paths=400)
+    result = optimize(scenario, method="topaloglu-powell", settings=settings, replications=2)
+    assert result.policy.slopes[0, 0, :, 0] == pytest.approx(400 * (1 - np.exp(-1)), rel=0.15)

@@ -210,7 +210,7 @@ def test_the_projection_is_a_setting_and_part_of_the_printed_rule(shuttle):
 
 
 def test_its_training_counts_the_refusals_that_a_vehicle_saves(shuttle):
-    """Loads just pay for their miles, so the first vehicle is worth one refusal, if a load comes."""
+    """Loads just pay for their miles, so a vehicle is worth one refusal, if a load comes."""
     held = {"rate": 1.0, "min_rate": 1.0, "max_rate": 1.0}
     scenario = shuttle(vehicles=(1, 0), periods=2, loads=(1, 1), lanes=held, refusal_cost=400)
     settings = TopalogluPowellSettings(max_rounds=5, training_paths=400)

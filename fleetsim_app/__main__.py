@@ -4,6 +4,7 @@ This file imports next to nothing, so that Ctrl-C ends the command quietly from 
 """
 
 import _thread
+import gc
 import sys
 
 INTERRUPTED_EXIT = 130
@@ -11,6 +12,7 @@ INTERRUPTED_EXIT = 130
 
 def main() -> None:
     sys.unraisablehook = _repeat_lost_interrupt
+    sweep_memory_seldom()
     try:
         from fleetsim_app import cli
 
@@ -19,6 +21,11 @@ def main() -> None:
         if isinstance(error, SystemExit) or not _comes_of_interrupt(error):
             raise
         sys.exit(INTERRUPTED_EXIT)
+
+
+def sweep_memory_seldom() -> None:
+    """Imports and compiling make many lasting objects, which full collections only recount."""
+    gc.set_threshold(*gc.get_threshold()[:2], 1000)
 
 
 def _comes_of_interrupt(error: BaseException | None) -> bool:

@@ -11,7 +11,10 @@ import pytest
 from hypothesis import settings
 
 from fleetsim import ByPeriod, Lanes, Locations, Scenario
+from fleetsim_app.__main__ import sweep_memory_seldom
 from fleetsim_app.cli import main
+
+sweep_memory_seldom()
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

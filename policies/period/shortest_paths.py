@@ -104,9 +104,15 @@ def _reach(
     shortest, end, reached, waiting = found
     while True:
         at, later = np.uint64(node), np.uint64(node + window.stride)
-        if scratch.distance[at] == np.inf:
-            scratch.reached[np.uint64(reached)] = scratch.frontier[np.uint64(waiting)] = node
-            reached, waiting = reached + 1, waiting + 1
+        is_new = scratch.distance[at] == np.inf
+        if is_new:
+            scratch.reached[np.uint64(reached)] = node
+            reached += 1
+        # Most leads of a long trip have no arc. A search from one could only go back a lead.
+        has_arcs = node < window.first_arrival or graph.arcs.first_in[at] >= 0
+        if is_new if has_arcs else via != _FROM_EARLIER:
+            scratch.frontier[np.uint64(waiting)] = node
+            waiting += 1
         scratch.distance[at], scratch.via[at] = length, via
         if sign * scratch.excess[at] < 0:
             return _Progress(length, node, reached, waiting)

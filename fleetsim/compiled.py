@@ -10,6 +10,7 @@ import numba
 from numba.extending import is_jitted
 
 from fleetsim.code_cache import keep_on_disk
+from fleetsim.linking import SUBROUTINE, compiler_class
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -36,10 +37,18 @@ def inlined(function: Function) -> Function:
     return cast(Function, _jit(function, **options))
 
 
-def _compile(function: Function, **options: bool) -> Function:
+def subroutine(function: Function) -> Function:
+    """`compiled_in_place`, for a long function that only compiled code may call.
+
+    It is optimised once, and each caller takes it as it is.
+    """
+    return _compile(function, SUBROUTINE, _nrt=False, forceinline=False, no_cpython_wrapper=True)
+
+
+def _compile(function: Function, mark: str = "", **options: bool) -> Function:
     # Numba keys its cache by a function's name and own file, so after an upgrade it would go on
     # running the old code of a callee in another file.
-    function.__qualname__ += f"_{_digest_of_callees(function)}"
+    function.__qualname__ += f"_{_digest_of_callees(function)}{mark}"
     dispatcher = _jit(function, **options)
     keep_on_disk(dispatcher, function)
     return cast(Function, dispatcher)
@@ -63,4 +72,5 @@ def _file_digest(file: str) -> bytes:
 
 
 def _jit(function: Function, **options: bool) -> Any:
-    return numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    always = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    return numba.njit(pipeline_class=compiler_class(), **always, **options)(function)

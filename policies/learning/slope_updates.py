@@ -74,7 +74,7 @@ def learn_rents(
 @compiled
 def _fleet_by_region(arrived: Ints, regions: Ints) -> Floats:
     """Every vehicle has come by the last lead. A region with none counts one, to divide by."""
-    fleet = np.zeros(regions.max() + 1)
+    fleet = np.zeros(max(regions) + 1)
     for location, region in enumerate(regions):
         fleet[region] += arrived[len(arrived) - len(regions) + location]
     for region in range(len(fleet)):

@@ -7,11 +7,11 @@ a node and the sink in the residual graph, found here by Bellman and Ford's swee
 import numpy as np
 
 from fleetsim.arrays import Floats, signed
-from fleetsim.compiled import compiled_in_place, inlined
+from fleetsim.compiled import inlined, subroutine
 from policies.period.graph import Graph, Window, best_closed_move
 
 
-@compiled_in_place
+@subroutine
 def find_marginal_values(graph: Graph, window: Window, gain: Floats, loss: Floats) -> None:
     """Fill in, by node, the objective's rise from one vehicle more and its fall from one fewer.
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetsim.arrays import Floats, Ints, signed
-from fleetsim.compiled import compiled_in_place, inlined
+from fleetsim.compiled import inlined, subroutine
 from policies.period.compiled_solver import solve
 from policies.period.graph import (
     NONE,
@@ -31,7 +31,7 @@ class Plans(NamedTuple):
 NO_PLANS = Plans(np.zeros((0, 0, 0), dtype=np.int64), np.zeros((0, 0, 0, 0), dtype=np.int64))
 
 
-@compiled_in_place
+@subroutine
 def play_period(
     graph: Graph,
     haul_values: Floats,

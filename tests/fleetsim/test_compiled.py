@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -11,8 +12,25 @@ from types import SimpleNamespace
 import numba
 import pytest
 
-HEADER = "from fleetsim.compiled import compiled, inlined\n"
+HEADER = "from fleetsim.compiled import compiled, inlined, subroutine\n"
 CALLER = f"{HEADER}from callee import factor\n@compiled\ndef scaled(x):\n    return factor() * x\n"
+LAYERS = """
+@inlined
+def doubled(x):
+    return 2 * x
+@subroutine
+def inner(x):
+    return doubled(x) + 1
+@inlined
+def step(x):
+    return inner(x) + 10
+@compiled
+def middle(x):
+    return step(x) + 100
+@compiled
+def outer(x):
+    return middle(x) + inner(x)
+"""
 RUN = "from caller import scaled; print(scaled(5), sum(scaled.stats.cache_misses.values()))"
 
 
@@ -47,22 +65,39 @@ def test_an_install_that_cannot_be_written_to_uses_the_users_cache_or_none(run, 
 
 @pytest.fixture
 def fresh(tmp_path, monkeypatch):
-    """Gives a compiled function as a new process would have it, with nothing in memory."""
+    """Gives compiled functions as a new process would have them, with nothing in memory."""
     monkeypatch.setattr(numba.config, "CACHE_DIR", "")
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     (tmp_path / "alone.py").write_text(f"{HEADER}@compiled\ndef doubled(x):\n    return 2 * x\n")
+    (tmp_path / "layers.py").write_text(HEADER + LAYERS)
 
-    def load():
-        spec = spec_from_file_location("alone", tmp_path / "alone.py")
-        monkeypatch.setitem(sys.modules, "alone", module_from_spec(spec))
-        spec.loader.exec_module(sys.modules["alone"])
-        return sys.modules["alone"].doubled
+    def load(module="alone", function="doubled"):
+        spec = spec_from_file_location(module, tmp_path / f"{module}.py")
+        monkeypatch.setitem(sys.modules, module, module_from_spec(spec))
+        spec.loader.exec_module(sys.modules[module])
+        return getattr(sys.modules[module], function)
 
     return load
 
 
 def answer_and_compilations(function):
     return function(4), sum(function.stats.cache_misses.values())
+
+
+def test_a_subroutine_is_called_as_it_is_and_an_inlined_step_has_no_code_of_its_own(fresh):
+    middle = fresh("layers", "middle")
+    assert middle(4) == 119
+    [code] = middle.inspect_llvm().values()
+    assert re.search(r"call .*inner_\w+_subroutine", code)
+    [assembly] = sys.modules["layers"].step.inspect_asm().values()
+    assert not re.search(r"^\s+ret", assembly, re.MULTILINE)
+
+
+def test_a_subroutine_from_the_disk_serves_a_new_caller(fresh):
+    fresh("layers", "middle")(4)
+    assert answer_and_compilations(fresh("layers", "outer")) == (128, 1)
+    assert not sys.modules["layers"].inner.stats.cache_misses
+    assert answer_and_compilations(fresh("layers", "outer")) == (128, 0)
 
 
 @pytest.mark.parametrize("size", [0, 40])

@@ -71,7 +71,10 @@ class Contender:
 def safest(
     found: Contender, rivals: Sequence[Contender], part_of_move: Callable[[float], Contender]
 ) -> Contender | None:
-    """The search's rates, held back as far as they must be, or a safe rival that earns more."""
+    """The search's rates, held back as far as they must be, or a safe rival that earns more.
+
+    The search's rates and the first rival are tried even when time has run out.
+    """
     # The most sensitive customers are the likeliest to bring a loss, so that case goes first.
     order = list(reversed(range(len(found.meter.cases))))
     best: Contender | None = None
@@ -85,7 +88,7 @@ def safest(
                 break
             order.insert(0, order.pop(order.index(losing)))
     for rival in rivals:
-        if deadline.out_of_time():
+        if rival is not rivals[0] and deadline.out_of_time():
             break
         if rival.first_loss(order) is None and (best is None or rival.beats(best)):
             best = rival

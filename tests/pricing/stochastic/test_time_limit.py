@@ -43,14 +43,26 @@ def test_an_explanation_can_be_had_with_no_time_left(clock):
         assert np.isfinite(explain(result, workers=1).lanes["break_even"]).all()
 
 
-def test_a_search_cut_short_does_no_worse_than_the_fluid_prices(monkeypatch):
+@pytest.fixture
+def ruinous_search(monkeypatch):
     ruinous, best = Prices(Prices.today(SCENARIO).rates * 3), DefaultSearch.best
     monkeypatch.setattr(DefaultSearch, "best", lambda search: replace(best(search), prices=ruinous))
+
+
+def test_a_search_cut_short_does_no_worse_than_the_fluid_prices(ruinous_search):
     cut = optimize(SCENARIO, time_limit=0, replications=50)
     fluid = optimize(SCENARIO, method="fluid", replications=50)
     assert cut.status is Status.TIME_LIMIT
     assert np.array_equal(cut.prices.rates, fluid.prices.rates)
     assert cut.gain.low > 0
+
+
+def test_a_hedge_with_no_time_left_still_tries_the_fluid_prices(clock, ruinous_search):
+    how = {"time_limit": 5, "progress": clock.tick, "workers": 1}
+    cut = optimize(SCENARIO, hedge=(0.9, 1.1), **how)
+    assert cut.status is Status.TIME_LIMIT
+    assert not cut.kept_today
+    assert cut.hedge.worst_gain.mean > 0
 
 
 def test_only_a_search_that_finished_may_say_that_it_found_nothing_better():

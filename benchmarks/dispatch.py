@@ -20,6 +20,7 @@ from tests.dynamic_programming import best_profit
 # What an independent prototype earned at today's rates.
 PROTOTYPE = {"small-ample": 10_858, "small-mixed": 9_826, "small-thin": 2_063, "booked-14": 170_295}
 NETWORKS, TINY_NETWORKS = 200, 40
+FAR_PLACES = (12, 0.01), (12, 0.2), (40, 0.01), (40, 0.2)
 
 
 def _adp_profit(scenario: Scenario, paths: int) -> Estimate:
@@ -118,11 +119,16 @@ def speed() -> None:
 
 
 def far() -> None:
-    """`optimize` with and without one place that is 40 periods from all others."""
-    near = example()
-    optimize(near, workers=1)
-    seconds = [_seconds(optimize, each, workers=1) for each in (near, with_far_place(near, 40))]
-    show("One far-off place", [{"Times slower": f"{seconds[1] / seconds[0]:.1f}"}])
+    """`optimize` with and without one place that is far from all others."""
+    rows = []
+    for name, near in {"example": example(), "small-thin": load(case_folder("small-thin"))}.items():
+        optimize(near, workers=1)
+        usual = _seconds(optimize, near, workers=1)
+        for periods, loads in FAR_PLACES:
+            seconds = _seconds(optimize, with_far_place(near, periods, loads), workers=1)
+            row = {"Case": name, "Periods away": periods, "Loads a period": str(loads)}
+            rows.append(row | {"Times slower": f"{seconds / usual:.1f}"})
+    show("One far-off place", rows)
 
 
 def _seconds(job: Callable[..., object], *arguments: object, **options: object) -> float:

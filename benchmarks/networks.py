@@ -56,8 +56,8 @@ def tiny_network(seed: int) -> Scenario:
     )
 
 
-def with_far_place(scenario: Scenario, periods: int) -> Scenario:
-    """The scenario with one more place, this many periods away, and a thin lane each way."""
+def with_far_place(scenario: Scenario, periods: int, loads: float = 0.01) -> Scenario:
+    """The scenario with one more place, this many periods away, and `loads` a period each way."""
     size, lanes = len(scenario.locations), scenario.lanes
     miles = periods * scenario.miles_per_period
     return replace(
@@ -72,6 +72,6 @@ def with_far_place(scenario: Scenario, periods: int) -> Scenario:
             min_rate=[*lanes.min_rate, np.nan, np.nan],
             max_rate=[*lanes.max_rate, np.nan, np.nan],
         ),
-        loads=np.pad(scenario.loads, ((0, 0), (0, 2)), constant_values=0.01),
+        loads=np.pad(scenario.loads, ((0, 0), (0, 2)), constant_values=loads),
         empty_miles=np.pad(scenario.empty_miles, (0, 1), constant_values=miles),
     )

@@ -6,6 +6,7 @@ While they differ, the warm-up grows.
 """
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -51,6 +52,7 @@ class Replications:
     progress: Progress = silent
     stage: str = "Simulating"
     _played: dict[int, list[Floats]] = field(default_factory=dict)
+    _verdicts: dict[int, bool] = field(default_factory=dict)
 
     def tallies(self, warm_up: int, count: int) -> Floats:
         """Those of the first `count` paths."""
@@ -64,33 +66,48 @@ class Replications:
             done += len(played[-1])
         return np.concatenate(played)[:count]
 
-    def settle(self, least: int | None = None) -> tuple[int, bool]:
-        """The cycles of warm-up to use, at `least` those given, and whether profit has settled."""
-        scenario = self.paths.scenario
-        usual = Horizon.of(scenario).warm_up
-        warm_up = least = max(usual, least or 0)
-        if dead_ends(scenario):
-            return least, False
-        if not scenario.repeats or self.paths.gives_only_profits:
-            return least, True
-        affordable = _WARM_UP_WORK / self._work
-        longest = int(np.clip(affordable, _STRETCH * usual, _STRETCH**_MOST_STRETCHES * usual))
-        while self._drifts(warm_up):
-            if _STRETCH * warm_up > longest or out_of_time():
-                return warm_up, False
+    def sufficient_warm_up(self) -> int:
+        """The first warm-up that shows no drift, or else the longest that is affordable."""
+        warm_up = self._usual
+        while _STRETCH * warm_up <= self._longest and self._drifts(warm_up) and not out_of_time():
             warm_up *= _STRETCH
-        if warm_up == least:
-            return least, True
+        return warm_up
+
+    def settle(self) -> tuple[int, bool]:
+        """The cycles of warm-up to report on, and whether profit has settled."""
+        if self._longest == self._usual:
+            return self._usual, not dead_ends(self.paths.scenario)
+        warm_up = self.sufficient_warm_up()
+        if (drifts := self._drifts(warm_up)) or warm_up == self._usual:
+            return warm_up, not drifts
         # Where there was drift, some too small for the test to see is likely to be left. If the
         # test has played every path from further back, those cost nothing more.
         is_played = sum(map(len, self._played.get(_STRETCH * warm_up, ()))) == len(self.keys)
-        return (_STRETCH * warm_up if is_played else min(2 * warm_up, longest)), True
+        return (_STRETCH * warm_up if is_played else min(2 * warm_up, self._longest)), True
+
+    @property
+    def _usual(self) -> int:
+        return Horizon.of(self.paths.scenario).warm_up
+
+    @cached_property
+    def _longest(self) -> int:
+        """The usual warm-up is the only one where no other would help, or could be played."""
+        scenario, usual = self.paths.scenario, self._usual
+        if dead_ends(scenario) or not scenario.repeats or self.paths.gives_only_profits:
+            return usual
+        affordable = _WARM_UP_WORK / self._work
+        return int(np.clip(affordable, _STRETCH * usual, _STRETCH**_MOST_STRETCHES * usual))
 
     @property
     def _work(self) -> float:
         return cycle_work(self.paths.scenario) + _PERIOD_WORK * self.paths.scenario.periods
 
     def _drifts(self, warm_up: int) -> bool:
+        if warm_up not in self._verdicts:
+            self._verdicts[warm_up] = self._test_drift(warm_up)
+        return self._verdicts[warm_up]
+
+    def _test_drift(self, warm_up: int) -> bool:
         """Whether a longer warm-up changes profit, both surely and by enough to matter."""
         longer = Horizon.of(self.paths.scenario, _STRETCH * warm_up)
         most = max(_FIRST_LOOK, int(_TEST_WORK / (self._work * longer.cycles)))

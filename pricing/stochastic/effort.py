@@ -14,6 +14,8 @@ from policies.period.solvers import Solver
 # Roughly the dispatch decisions that one evaluation may make: a second or two.
 _EFFORT = 2_000_000
 _SEARCH_PATHS = 512
+# A path is longer than this only where some trip or the warm-up is very long.
+_LONG_PATH_PERIODS = 168
 # The periods that one evaluation may play in the engine, where each takes a millisecond or more.
 _ENGINE_PERIODS = 3000
 _ENGINE_SEARCH_PERIODS = 16_000
@@ -28,7 +30,17 @@ def default_replications(
     if is_python or solver != "compiled":
         return int(np.clip(round(_ENGINE_PERIODS / (cycles * scenario.periods), -1), 50, 400))
     work = cycle_work(scenario) * cycles
-    return int(np.clip(round(_EFFORT / work, -2), 100, 2000))
+    return int(np.clip(round(_EFFORT / work, -2), rationed(100, scenario), 2000))
+
+
+def rationed(paths: int, scenario: Scenario, warm_up: int | None = None) -> int:
+    """These paths, or down to a quarter of them where each is both dear and very long.
+
+    One far-off place stretches every path, and would otherwise multiply the work of a whole run.
+    """
+    cycles = max(_EFFORT / cycle_work(scenario), paths * _LONG_PATH_PERIODS / scenario.periods)
+    fewest = min(paths, max(16, paths // 4))
+    return int(np.clip(cycles / Horizon.of(scenario, warm_up).cycles, fewest, paths))
 
 
 def default_min_paths(scenario: Scenario) -> int:

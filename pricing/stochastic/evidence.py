@@ -18,7 +18,7 @@ from fleetsim.streams import Keys, Purpose, Stream
 from fleetsim.tallies import PROFIT
 from policies.learning.training import train
 from policies.period.solvers import Solver
-from pricing.stochastic.effort import default_replications
+from pricing.stochastic.effort import default_replications, rationed
 
 Candidate = tuple[Prices, Policy]
 
@@ -79,7 +79,8 @@ class Evaluator:
     def choice_keys(self) -> Keys:
         """The paths for choosing between rates, which the reported ones would flatter."""
         least = min(100, default_replications(self.scenario, self.given_policy, self.solver))
-        return Stream(self.seed, Purpose.SELECT).keys(max(least, self.replications))
+        paths = rationed(max(least, self.replications), self.scenario, self.warm_up)
+        return Stream(self.seed, Purpose.SELECT).keys(paths)
 
     def policy_for(self, prices: Prices) -> Policy:
         """The given policy, or else one that is trained for these prices."""
@@ -98,8 +99,8 @@ class Evaluator:
     def settled_for(self, candidate: Candidate) -> "Evaluator":
         """The same, with a warm-up for its choices that is also long enough for these rates."""
         with share(0.1):
-            warm_up = self._on_choice_paths(candidate).settle(self.choice_warm_up)[0]
-        return replace(self, warm_up=warm_up)
+            warm_up = self._on_choice_paths(candidate).sufficient_warm_up()
+        return replace(self, warm_up=max(warm_up, self.choice_warm_up))
 
     def evidence(self, prices: Prices, policy: Policy, name: str) -> Evidence:
         scenario, keys = self.scenario, report_keys(self.seed, self.replications)

@@ -22,10 +22,10 @@ from pricing.stochastic.aim import Aim, blank_slopes, state_of_case, states_by_c
 from pricing.stochastic.default_search.case_fleet import CaseFleet
 from pricing.stochastic.default_search.price_step import stepped
 from pricing.stochastic.default_search.stopping import StoppingTest
-from pricing.stochastic.effort import default_min_paths
+from pricing.stochastic.effort import default_min_paths, rationed
 from pricing.stochastic.search import Proposal, trace_table
 
-# Tests cost far more with notice or with several fleets, so the first then comes later.
+# Tests cost far more with notice, several fleets or very long paths, so the first then comes later.
 _FIRST_TEST, _FIRST_DEAR_TEST = 32, 128
 # Prices wait while the slopes, which start flat, take their shape.
 _SHAPING_PATHS = 16
@@ -38,7 +38,8 @@ class SearchSettings:
     Each time that its learning paths have doubled, it tests its prices against those of the test
     before, on `test_paths` paths. It stops at the first test, from `min_paths` on, that finds no
     gain worth the work at the level `significance`, or else at `max_paths`. By default `min_paths`
-    is 512, or up to 2,048 where trips are long or a small scenario repeats.
+    is 512, or up to 2,048 where trips are long or a small scenario repeats. Where paths are both
+    dear and very long, a test takes as few as a quarter of its paths.
     """
 
     min_paths: int | None = None
@@ -87,7 +88,8 @@ class DefaultSearch:
             )
             self.fleets.append(CaseFleet(learner, self.blocks, self.price, workers))
         self.slopes = blank_slopes(len(self.fleets), self.price.shape)
-        self.stopping = StoppingTest(self.aim, settings.test_paths, settings.significance, seed)
+        test_paths = rationed(settings.test_paths, scenario, self.aim.warm_up)
+        self.stopping = StoppingTest(self.aim, test_paths, settings.significance, seed)
         self.trace: list[list[float]] = []
         self.clock, self.earlier_seconds = Clock(), fluid.seconds
 
@@ -98,7 +100,8 @@ class DefaultSearch:
 
     def step(self) -> Status | None:
         settings = self.settings
-        is_dear = len(self.fleets) > 1 or self.scenario.notice
+        has_long_paths = self.stopping.size < settings.test_paths
+        is_dear = len(self.fleets) > 1 or self.scenario.notice or has_long_paths
         first_test = _FIRST_DEAR_TEST if is_dear else _FIRST_TEST
         test_at = min(first_test << len(self.trace), settings.max_paths)
         if self.paths < test_at:

@@ -74,6 +74,7 @@ class StoppingTest:
     def restore(self, state: Mapping[str, Any]) -> None:
         self.paths, self._renewals = state["test_counts"].tolist()
         self._last_rates, self._last_profits = state["tested_rates"], state["tested_profits"]
+        self.size = len(self._last_profits) or self.size
         self.rivals = [Prices(rates) for rates in state["rival_rates"]]
 
     def _keys(self, renewals: int) -> Keys:

@@ -44,8 +44,9 @@ class HedgedAim(Aim):
         cases: Sequence[Case],
         vary: Vary,
         meter_on: Callable[[Keys], GainMeter],
+        warm_up: int | None = None,
     ) -> None:
-        super().__init__(*(case.scenario for case in cases))
+        super().__init__(*(case.scenario for case in cases), warm_up=warm_up)
         self.weights = np.array([case.weight for case in cases])
         self.extra = np.zeros((len(cases), guarded_figures(scenario)))
         blocks = price_blocks(scenario, vary)

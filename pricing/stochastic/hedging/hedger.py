@@ -32,7 +32,7 @@ class Hedger:
         self.scenario = scenario = evaluator.scenario
         self.cases, self.baseline = cases_over(scenario, multiples), baseline
         self.evaluator, self.vary = evaluator, vary
-        self.aim = HedgedAim(scenario, self.cases, vary, self._meter)
+        self.aim = HedgedAim(scenario, self.cases, vary, self._meter, evaluator.warm_up)
         self.today = held_in_blocks(baseline.prices, scenario, vary)
         self.today_policies = [self._policy_for(at, self.today) for at in range(len(self.cases))]
         mean = at_multiple(scenario, sum(case.weight * case.multiple for case in self.cases))

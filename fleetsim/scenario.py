@@ -1,9 +1,7 @@
 """A fleet pricing problem: the network, its demand, the fleet and what a mile costs."""
 
-import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from numbers import Real
 from pkgutil import resolve_name
 from typing import Any, Literal
 
@@ -16,53 +14,34 @@ from fleetsim.arrays import Floats, Ints, PickledByFields, apportion, frozen
 from fleetsim.by_period import ByPeriod
 from fleetsim.display import brief
 from fleetsim.errors import InputError
-from fleetsim.fields import LARGEST
 from fleetsim.fingerprint import added
 from fleetsim.history import History
-from fleetsim.network import (
-    MAX_TRAVEL_PERIODS,
-    TRIP_REMEDY,
-    Lanes,
-    Locations,
-    is_cost_or_blank,
-    is_trip_or_blank,
+from fleetsim.network import Lanes, Locations
+from fleetsim.scenario_checks import (
+    MAX_ELASTICITY_MULTIPLE,
+    MAX_LANE_PERIODS,
+    MAX_LOADS,
+    MAX_LOCATIONS,
+    MAX_NOTICE,
+    MAX_VEHICLES,
+    check_and_freeze,
+    check_size,
+    checked_range,
 )
-from fleetsim.terms import Terms, folded
+from fleetsim.terms import Terms
 
-MAX_LOCATIONS = 2_000
-MAX_VEHICLES = 10_000_000
-MAX_LANE_PERIODS = 20_000_000
-MAX_LOADS = 1e8
-MAX_NOTICE = 28
-MAX_ELASTICITY_MULTIPLE = 100
-
-
-def check_size(locations: int, lanes: int, periods: int) -> None:
-    """Refuse a scenario too large to price, before any of its tables is allocated."""
-    if locations > MAX_LOCATIONS:
-        raise InputError(
-            f"{locations:,} locations are more than the limit of {MAX_LOCATIONS:,}; "
-            "group them into markets (fit --markets N)"
-        )
-    if lanes * periods > MAX_LANE_PERIODS:
-        raise InputError(
-            f"{lanes:,} lanes over {periods:,} periods are more than the limit of "
-            f"{MAX_LANE_PERIODS:,} lane-periods; use fewer markets or longer periods"
-        )
-
-
-def checked_range(multiples: ArrayLike) -> tuple[float, float]:
-    """A range of elasticities as two multiples, the lower first."""
-    try:
-        low, high = np.asarray(multiples, dtype=float).tolist()
-        if 0 < low <= high <= MAX_ELASTICITY_MULTIPLE:
-            return low, high
-    except (TypeError, ValueError):
-        pass
-    raise InputError(
-        f"elasticity_range is {multiples!r}; give two multiples above 0 and up to "
-        f"{MAX_ELASTICITY_MULTIPLE}, the lower first, as in [0.5, 2]"
-    )
+# The limits were first released from this module, and programs may import them from it.
+__all__ = [
+    "MAX_ELASTICITY_MULTIPLE",
+    "MAX_LANE_PERIODS",
+    "MAX_LOADS",
+    "MAX_LOCATIONS",
+    "MAX_NOTICE",
+    "MAX_VEHICLES",
+    "Scenario",
+    "check_size",
+    "checked_range",
+]
 
 
 @brief
@@ -109,23 +88,7 @@ class Scenario(PickledByFields):
     by_period: ByPeriod | None = added(None)  # noqa: RUF009
 
     def __post_init__(self) -> None:
-        size = len(self.locations)
-        loads, empty_miles = frozen(self.loads), np.array(self.empty_miles, dtype=float)
-        if loads.ndim != 2 or not len(loads) or loads.shape[1] != len(self.lanes):
-            raise InputError("give loads as a row per period and a column per lane")
-        if empty_miles.shape != (size, size):
-            raise InputError("give empty_miles as a row and a column per location")
-        np.fill_diagonal(empty_miles, 0.0)
-        empty_miles[self.locations.kind[:, None] != self.locations.kind] = np.inf
-        object.__setattr__(self, "loads", loads)
-        object.__setattr__(self, "empty_miles", frozen(empty_miles))
-        for name in ("miles_per_period", "period_hours"):
-            if getattr(self, name) is not None:
-                object.__setattr__(self, name, float(getattr(self, name)))
-        self._check()
-        self._settle_terms()
-        self._settle_empty_moves()
-        self._settle_periods()
+        check_and_freeze(self)
 
     @classmethod
     def from_frames(
@@ -355,85 +318,6 @@ class Scenario(PickledByFields):
             f"{len(self.locations):,} locations, {len(self.lanes):,} lanes, {self.fleet:,} vehicles"
         )
         return f"{sizes}, {self.periods:,} periods{' that repeat' * self.repeats}"
-
-    def _settle_periods(self) -> None:
-        """Check what varies by period. What turns out not to is held as if it never had."""
-        costs = np.asarray(self.cost_per_mile, dtype=float)
-        if costs.shape not in ((), (self.periods,)):
-            raise InputError(
-                f"cost_per_mile has {costs.size:,} values; give one number, or one for each of the "
-                f"{self.periods:,} periods"
-            )
-        for cost in costs[~((costs >= 0) & (costs < math.inf))][:1]:
-            raise InputError(f"cost_per_mile is {cost}; give 0 or more")
-        first = float(costs.flat[0])
-        object.__setattr__(self, "cost_per_mile", frozen(costs) if np.ptp(costs) else first)
-        if not isinstance(self.by_period, ByPeriod | None):
-            raise InputError("give by_period as a fleetsim.ByPeriod, such as ByPeriod(rate=rates)")
-        if self.by_period and self.by_period.given:
-            self.by_period.check(*self.loads.shape)
-            # Working out the terms checks every period's.
-            _ = self.terms
-        else:
-            object.__setattr__(self, "by_period", None)
-
-    def _settle_terms(self) -> None:
-        """Check the notice, the refusal cost and the range, and hold each in its plain type."""
-        if not (isinstance(self.notice, Real) and self.notice in range(MAX_NOTICE + 1)):
-            raise InputError(f"notice is {self.notice}; give whole periods, from 0 to {MAX_NOTICE}")
-        if not (isinstance(self.refusal_cost, Real) and 0 <= self.refusal_cost <= LARGEST):
-            raise InputError(f"refusal_cost is {self.refusal_cost}; give 0 or more")
-        object.__setattr__(self, "notice", int(self.notice))
-        object.__setattr__(self, "refusal_cost", float(self.refusal_cost))
-        if self.elasticity_range is not None:
-            object.__setattr__(self, "elasticity_range", checked_range(self.elasticity_range))
-
-    def _settle_empty_moves(self) -> None:
-        """Check the moves' own times and costs. A wait, or a move that cannot be made, has none."""
-        shape = self.empty_miles.shape
-        for name, shapes, is_valid, remedy in (
-            ("empty_travel_periods", [shape], is_trip_or_blank, TRIP_REMEDY),
-            (
-                "empty_trip_costs",
-                [shape, (self.periods, *shape)],
-                is_cost_or_blank,
-                "give 0 or more",
-            ),
-        ):
-            own = np.asarray(getattr(self, name), dtype=float)
-            if np.isnan(own).all():
-                own = np.array(np.nan)
-            elif own.shape in shapes:
-                is_move = np.isfinite(self.empty_miles) & ~np.eye(shape[0], dtype=bool)
-                own = folded(np.where(is_move, own, np.nan).reshape(-1, *shape))
-            else:
-                raise InputError(f"give {name} as a row and a column per location")
-            if not is_valid(own).all():
-                raise InputError(f"{name} has a value that is not valid; {remedy}")
-            object.__setattr__(self, name, frozen(own))
-
-    def _check(self) -> None:
-        check_size(len(self.locations), len(self.lanes), self.periods)
-        ends = np.concatenate([self.lanes.origin, self.lanes.destination])
-        if ends.min() < 0 or ends.max() >= len(self.locations):
-            raise InputError("a lane starts or ends outside the locations; check its indices")
-        kind = self.locations.kind
-        for lane in np.flatnonzero(kind[self.lanes.origin] != kind[self.lanes.destination])[:1]:
-            problem = f"the lane {self.lane_label(int(lane))} ends among another kind of equipment"
-            raise InputError(f"{problem}; give it two locations of one kind")
-        if not ((self.loads >= 0) & (self.loads <= MAX_LOADS)).all():
-            raise InputError(f"give loads between 0 and {MAX_LOADS:,.0f} a period")
-        if not (self.empty_miles >= 0).all():
-            raise InputError("give empty_miles of 0 or more, or infinity for no such move")
-        if self.fleet > MAX_VEHICLES:
-            raise InputError(f"the fleet is over the limit; give at most {MAX_VEHICLES:,} vehicles")
-        if self.miles_per_period is not None:
-            moves = np.append(self.lanes.miles, self.empty_miles[np.isfinite(self.empty_miles)])
-            if not self.miles_per_period * MAX_TRAVEL_PERIODS >= moves.max():
-                raise InputError(
-                    f"at miles_per_period = {self.miles_per_period} a move would take over "
-                    f"{MAX_TRAVEL_PERIODS:,} periods; raise it, or use longer periods"
-                )
 
 
 def _own_or(own: Floats, usual: Floats | Ints | float) -> Floats:

@@ -10,7 +10,7 @@ import numpy as np
 
 from fleetsim import InputError, Lanes, Locations, Scenario
 from fleetsim.arrays import apportion
-from fleetsim.scenario import MAX_VEHICLES, check_size
+from fleetsim.scenario_checks import MAX_VEHICLES, check_size
 from scenarios.geography import road_miles
 
 

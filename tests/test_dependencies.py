@@ -14,7 +14,7 @@ import pytest
 import simpy
 
 from fleetsim import Prices, evaluate
-from fleetsim.scenario import MAX_VEHICLES
+from fleetsim.scenario_checks import MAX_VEHICLES
 from fleetsim_app.executors.choice import is_worker_lost
 from policies import MyopicPolicy
 from policies.min_cost_flow import best_flow

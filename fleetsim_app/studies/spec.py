@@ -13,7 +13,7 @@ from typing import Annotated, Any, TypeVar
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from fleetsim import InputError, Prices, Scenario
-from fleetsim.scenario import MAX_VEHICLES
+from fleetsim.scenario_checks import MAX_VEHICLES
 from scenarios.tables import read_text, suggestion
 
 FORMAT = 1

@@ -19,7 +19,8 @@ from fleetsim.deadline import out_of_time
 from fleetsim.network import Lanes
 from fleetsim.prices import Prices, Vary, block_rates, block_sums, price_blocks
 from fleetsim.progress import Progress, Update, silent
-from fleetsim.scenario import MAX_LOADS, Scenario
+from fleetsim.scenario import Scenario
+from fleetsim.scenario_checks import MAX_LOADS
 from policies.bounds.fluid_dual import (
     Answers,
     LaneCurves,

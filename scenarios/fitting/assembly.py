@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fleetsim import Locations, Scenario
-from fleetsim.scenario import check_size
+from fleetsim.scenario_checks import check_size
 from scenarios.fitting import fleet
 from scenarios.fitting.demand import Demand, fit_demand, rounded
 from scenarios.fitting.kinds import Split

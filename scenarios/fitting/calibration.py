@@ -7,7 +7,7 @@ import numpy as np
 
 from fleetsim import InputError, SolverError
 from fleetsim.arrays import Floats
-from fleetsim.scenario import MAX_VEHICLES
+from fleetsim.scenario_checks import MAX_VEHICLES
 from scenarios.fitting.fleet import vehicles_loaded
 from scenarios.fitting.hauling import Hauling
 

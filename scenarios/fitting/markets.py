@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 
 from fleetsim import InputError
 from fleetsim.arrays import Floats, Ints
-from fleetsim.scenario import check_size
+from fleetsim.scenario_checks import check_size
 from scenarios.fitting.ledger import Ledger
 from scenarios.fitting.mileage import Roads
 from scenarios.fitting.places import Places, renumbered, visits_of

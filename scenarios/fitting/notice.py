@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fleetsim.scenario import MAX_NOTICE
+from fleetsim.scenario_checks import MAX_NOTICE
 from scenarios.fitting.ledger import Ledger
 from scenarios.fitting.settings import MINUTES, FitSettings
 from scenarios.fitting.timeline import FIRST_MONDAY

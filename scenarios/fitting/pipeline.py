@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from fleetsim import InputError, Progress, Update
 from fleetsim.progress import silent
-from fleetsim.scenario import MAX_LOADS, MAX_VEHICLES
+from fleetsim.scenario_checks import MAX_LOADS, MAX_VEHICLES
 from pricing.trial import TrialDesign
 from scenarios.fitting import fleet
 from scenarios.fitting.acceptance import settle_coverage

@@ -7,7 +7,7 @@ import numpy as np
 
 from fleetsim import Curve, Estimate
 from fleetsim.arrays import Floats
-from fleetsim.scenario import MAX_ELASTICITY_MULTIPLE
+from fleetsim.scenario_checks import MAX_ELASTICITY_MULTIPLE
 from scenarios.fitting.elasticity import WinCurves, Z
 from scenarios.fitting.settings import ASSUMED_ELASTICITY
 from scenarios.fitting.trial import ObservedTrial

@@ -8,7 +8,7 @@ from numbers import Integral, Real
 from typing import Literal
 
 from fleetsim import InputError
-from fleetsim.scenario import MAX_NOTICE
+from fleetsim.scenario_checks import MAX_NOTICE
 from scenarios.folder.schema import CURVES
 
 MINUTES = {"minute": 1, "hour": 60, "day": 1_440, "week": 10_080}

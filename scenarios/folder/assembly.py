@@ -9,7 +9,7 @@ import numpy as np
 from fleetsim import InputError, Lanes, Locations, Scenario
 from fleetsim.arrays import Ints
 from fleetsim.network import LaneError
-from fleetsim.scenario import check_size
+from fleetsim.scenario_checks import check_size
 from scenarios.folder import schema
 from scenarios.folder.curves import read_curves, read_shapes
 from scenarios.folder.distances import own_travel_periods, read_distances

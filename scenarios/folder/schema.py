@@ -5,7 +5,7 @@ from math import nan
 
 from fleetsim import Curve
 from fleetsim.network import MAX_TRAVEL_PERIODS
-from fleetsim.scenario import MAX_LOADS, MAX_VEHICLES
+from fleetsim.scenario_checks import MAX_LOADS, MAX_VEHICLES
 from scenarios.tables import DESTINATION, ORIGIN, Column
 
 # Far past any real haul or rate, and small enough that no product of the two overflows a solver.

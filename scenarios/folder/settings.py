@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from fleetsim import InputError, Scenario
-from fleetsim.scenario import MAX_NOTICE, checked_range
+from fleetsim.scenario_checks import MAX_NOTICE, checked_range
 from scenarios.folder import history_table
 from scenarios.folder.history_table import HistoryTable, history_lines, toml_value
 from scenarios.geography import ROAD_FACTOR

@@ -9,7 +9,7 @@ import pandas as pd
 from fleetsim import InputError, Lanes, Locations, Scenario
 from fleetsim.arrays import Floats
 from fleetsim.network import MAX_TRAVEL_PERIODS
-from fleetsim.scenario import MAX_VEHICLES, check_size
+from fleetsim.scenario_checks import MAX_VEHICLES, check_size
 from scenarios.fitting.settings import ASSUMED_ELASTICITY
 from scenarios.rl4amod.files import City, Settings, read_city, read_settings
 

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from fleetsim.errors import InputError
-from fleetsim.scenario import MAX_ELASTICITY_MULTIPLE, Scenario, checked_range
+from fleetsim.scenario import Scenario
+from fleetsim.scenario_checks import MAX_ELASTICITY_MULTIPLE, checked_range
 
 Range = tuple[float, float]
 """The least and the most that the elasticities may be, as multiples of the scenario's."""

@@ -66,6 +66,12 @@ def test_they_agree_on_larger_networks(seed):
     assert best(problem, solve_compiled) == pytest.approx(best(problem), abs=1e-2)
 
 
+@pytest.mark.parametrize("seed", range(60))
+def test_they_agree_where_most_leads_have_no_arc(random_scenario, seed):
+    problem = random_problem(random_scenario(seed, miles_per_period=30), seed)
+    assert best(problem, solve_compiled) == pytest.approx(best(problem), abs=1e-2)
+
+
 @given(seeds)
 @settings(max_examples=150)
 def test_marginal_values_equal_solving_again(random_scenario, seed):

@@ -37,6 +37,7 @@ _ENDS = (f"{side}{part}" for side in says.SIDES for part in ("", "_state", "_lat
 ROLES = (*_OWN_ROLES, *_ENDS, "miles", "revenue", "rate", "equipment")
 _NOT_SOUGHT = dict.fromkeys(("date", "time", "won", "cancelled", "id", "leg", "trip", "booked"), "")
 _ID_WORDS = says.REFERENCE | says.CONSIGNMENT | {"tender", "offer", "booking", "job"}
+_OWNERS = says.TRUCK | {"customer", "shipper", "consignee", "carrier", "driver", "lane"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,8 +137,14 @@ def _find_pickup(survey: Survey) -> int | None:
 
 
 def _find_id(survey: Survey) -> int | None:
-    found = survey.free(lambda words: words and words <= _ID_WORDS)
-    return max(found, key=lambda at: survey.sample.cells[at].nunique(), default=None)
+    """A system's own ID, such as `tms_id`, will do if no two rows share it."""
+    cells = survey.sample.cells
+    found = survey.free(lambda words: words and words <= _ID_WORDS) or [
+        at
+        for at in survey.free(lambda words: "id" in words and not words & _OWNERS)
+        if cells[at].is_unique
+    ]
+    return max(found, key=lambda at: cells[at].nunique(), default=None)
 
 
 def _status_remarks(statuses: Texts, cells: Texts) -> list[str]:

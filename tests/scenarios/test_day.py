@@ -139,3 +139,13 @@ def test_one_workbook_may_hold_both(tmp_path):
         table(TRUCKS).to_excel(book, sheet_name="Sheet B", index=False)
     day = load_day(path, path, CARRIER, date="2025-03-04")
     assert (day.trucks.rows.ids, markets(day.loads.rows.destination)) == (("T1",), ["Miami"])
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "ids"),
+    [("tms_id", "78", ("7", "8")), ("tms_id", "77", None), ("Shipper ID", "78", None)],
+)
+def test_a_systems_own_id_names_the_loads(header, cells, ids):
+    rows = "".join(f"\n{cell},Dallas TX,Miami FL,2025-03-04" for cell in cells)
+    found = read(loads=f"{header},From,To,Pickup{rows}").loads.rows.ids
+    assert found == (ids or ("Row 2", "Row 3"))

@@ -36,10 +36,11 @@ class CurveFamily(Protocol):
 
 
 class DemandCurves:
-    """`lines` has an entry for every pair, which counts only where the pair is not `curved`."""
+    """`lines` and its fields have an entry for every pair, but a `curved` pair's means nothing."""
 
     def __init__(self, lines: KinkedLines, families: Sequence[tuple[Ints, CurveFamily]]) -> None:
         self.lines = lines
+        self.intercept, self.slope, self.kink, self.late_intercept, self.late_slope = lines[:5]
         self._families = families
         self.curved = np.zeros(len(lines.least), bool)
         least, most = lines.least.copy(), lines.most.copy()

@@ -34,7 +34,7 @@ def require_suitable(problem: RoutingProblem, method: str) -> None:
             f"without limit, and {method} starts from that figure; give the pair a max_price, or "
             "use the method exact"
         )
-    kink = np.where(curves.curved, np.inf, curves.lines.kink)
+    kink = np.where(curves.curved, np.inf, curves.kink)
     kinked = (kink > 0) & (curves.least <= kink) & (kink <= curves.most)
     if method == "frank-wolfe" and kinked.any():
         raise InputError(
@@ -82,7 +82,7 @@ def primal_dual(search: RoutingSearch) -> Iterator[Iterate]:
     pool, curves = search.pool, search.problem.demands.curves
     strongly_concave = search.settings.step_rule == "strongly-concave"
     most = _reach(search)
-    concavity = 2 * curves.lines.slope
+    concavity = 2 * curves.slope
     dummy_cost = curves.top_price
     master = LinearMaster(pool)
     master.set_values(dummy_cost)

@@ -42,6 +42,12 @@ def test_bad_values_are_named(network, arcs, demands, options, message):
     assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
 
 
+def test_the_curves_give_their_lines_as_in_the_first_release(network):
+    curves = network(ARC, PAIR, kink=2, kink_slope=3).demands.curves
+    lines = curves.intercept, curves.slope, curves.kink, curves.late_intercept, curves.late_slope
+    assert np.ravel(lines).tolist() == [10, 1, 2, 14, 3]
+
+
 def test_ends_must_be_nodes():
     with pytest.raises(InputError, match="count from 0 to 1"):
         RoutingProblem(("A", "B"), RoutingArcs([0], [2], 1), RoutingDemands([0], [1], 10, 1))

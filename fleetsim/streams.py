@@ -6,6 +6,7 @@ Paths for different purposes never overlap.
 
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -39,10 +40,14 @@ class Stream:
 
     def keys(self, count: int, first: int = 0) -> Keys:
         """The keys of replications `first` to `first + count − 1`."""
-        base = np.random.SeedSequence([self.seed, self.purpose]).generate_state(1, np.uint64)
         replications = np.arange(first, first + count, dtype=np.uint64)
-        keys: Keys = scramble(base + replications * GOLDEN_STEP)
+        keys: Keys = scramble(self._base + replications * GOLDEN_STEP)
         return keys
+
+    @cached_property
+    def _base(self) -> Any:
+        """Kept, since training asks for a few keys at a time."""
+        return np.random.SeedSequence([self.seed, self.purpose]).generate_state(1, np.uint64)
 
 
 def scramble(state: Any) -> Any:

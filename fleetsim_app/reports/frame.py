@@ -9,13 +9,14 @@ import html
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from importlib.metadata import version
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from plotly.io.json import to_json_plotly
 from plotly.offline import get_plotlyjs
 
@@ -109,14 +110,7 @@ class Report:
 
     def html(self) -> str:
         """The whole page, which needs no network."""
-        environment = Environment(
-            loader=PackageLoader("fleetsim_app.reports", "assets"),
-            autoescape=True,
-            undefined=StrictUndefined,
-        )
-        environment.tests["chart"] = lambda block: isinstance(block, Chart)
-        environment.filters["payload"] = _payload
-        return environment.get_template("page.html").render(
+        return _page().render(
             **vars(self), palette=PALETTE, plotly=get_plotlyjs(), version=version("fleetsim")
         )
 
@@ -134,6 +128,18 @@ class Report:
     def _repr_html_(self) -> str:
         style = "width: 100%; height: 40rem; border: 0"
         return f'<iframe srcdoc="{html.escape(self.html())}" style="{style}"></iframe>'
+
+
+@cache
+def _page() -> Template:
+    environment = Environment(
+        loader=PackageLoader("fleetsim_app.reports", "assets"),
+        autoescape=True,
+        undefined=StrictUndefined,
+    )
+    environment.tests["chart"] = lambda block: isinstance(block, Chart)
+    environment.filters["payload"] = _payload
+    return environment.get_template("page.html")
 
 
 def _payload(block: Chart | Table) -> Any:

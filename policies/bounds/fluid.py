@@ -223,7 +223,7 @@ class _Dual:
         unscaled = point * self.scale
         table = unscaled[:count].reshape(scenario.periods, -1)
         if not scenario.repeats:
-            return np.pad(table, ((0, scenario.longest_trip), (0, 0))).ravel()
+            return np.append(table, np.zeros((scenario.longest_trip, table.shape[1])))
         charges = np.outer(self.times, unscaled[count:][scenario.regions])
         values: Floats = table[self.times % scenario.periods] - charges
         return values.ravel()

@@ -179,4 +179,6 @@ def _sweep(
                     send(path, -moved)
                     send(cheapest, moved)
             send(cheapest, max(best_volume(pair, volume, cheapest) - volume, -paths.flow[cheapest]))
-        arcs.multiplier[:] = arcs.charge
+        # Assigning to a slice would take seconds to compile, for the sake of its error message.
+        for arc in range(len(arcs.load)):
+            arcs.multiplier[arc] = arcs.charge[arc]

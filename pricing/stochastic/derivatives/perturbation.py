@@ -99,9 +99,8 @@ def _residual(
         if taken[lane] < offered[lane]:
             origin, node = moves.lane_origin[lane], moves.lane_node[lane]
             forward[origin, node] = max(forward[origin, node], margins[lane])
-    residual = _Residual(
-        forward, _along_links(flows, forward.copy(), -1), flows, np.full((size, size), -np.inf)
-    )
+    delivery = _along_links(flows, forward.copy(), signed(-1))
+    residual = _Residual(forward, delivery, flows, np.full((size, size), -np.inf))
     _find_handovers(residual)
     return residual
 
@@ -213,7 +212,7 @@ def _value_loads(
         for origin in range(size):
             freed = residual.handover[flows.tail[arc], origin] - flows.profit[arc]
             relief[origin, flows.head[arc]] = max(relief[origin, flows.head[arc]], freed)
-    relief, taken = _along_links(flows, relief, 1), values[0]
+    relief, taken = _along_links(flows, relief, signed(1)), values[0]
     for lane in range(len(offered)):
         if taken[lane] < offered[lane]:
             continue

@@ -9,7 +9,8 @@ import pytest
 from scipy import sparse
 from scipy.optimize import linprog
 
-from fleetsim import Curve
+from fleetsim import Curve, InputError
+from pricing import RoutingSettings, route
 from pricing.routing import CostSteps, RevenueCurve, RoutingArcs, RoutingDemands, RoutingProblem
 from pricing.solvers import Outcome, solve_quadratic
 
@@ -272,6 +273,24 @@ def audit_plan(plan, tolerance=1e-7):
         prices.price @ prices.volume - cost, rel=1e-9, abs=tolerance
     )
     assert plan.profit == pytest.approx(prices.profit.sum(), rel=1e-9, abs=tolerance)
+
+
+def check_optimum(problem, optimum, **tolerance):
+    """`route` reaches and proves an optimum found another way, or refuses where there is none."""
+    if optimum is None:
+        with pytest.raises(InputError, match="max_price"):
+            route(problem)
+        return
+    result = route(problem, settings=RoutingSettings(baselines=False))
+    assert result.status == "optimal"
+    assert (result.profit, result.bound) == pytest.approx((optimum, optimum), **tolerance)
+    assert result.trace["bound"].min() >= optimum - 1e-5
+    audit_plan(result.plan)
+
+
+@pytest.fixture(scope="session")
+def reaches():
+    return check_optimum
 
 
 @pytest.fixture(scope="session")

@@ -51,18 +51,10 @@ def test_a_revenue_with_no_slope_at_zero(one_arc, max_volume, room, profit):
 
 
 @pytest.mark.parametrize("extras", [False, True])
-def test_agrees_with_an_lp_on_every_path(random_network, curved, optimum_by_paths, audit, extras):
+def test_agrees_with_an_lp_on_every_path(random_network, curved, optimum_by_paths, reaches, extras):
     for seed in range(6):
         problem = curved(random_network(seed, extras=extras), seed)
-        if (optimum := optimum_by_paths(problem)) is None:
-            with pytest.raises(InputError, match="max_price"):
-                route(problem)
-            continue
-        result = route(problem, settings=ALONE)
-        assert result.status == "optimal"
-        assert (result.profit, result.bound) == pytest.approx((optimum, optimum), rel=1e-6)
-        assert result.trace["bound"].min() >= optimum - 1e-5
-        audit(result.plan)
+        reaches(problem, optimum_by_paths(problem), rel=1e-6)
 
 
 def test_baselines_and_shadow_prices(curved, optimum_by_paths, audit):

@@ -3,7 +3,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from fleetsim import InputError
 from pricing import RoutingProblem, RoutingSettings, route
 from pricing.routing import exact
 from scenarios import generate_routing, load_routing
@@ -75,19 +74,10 @@ def test_no_path_passes_a_terminal(network):
 
 @pytest.mark.parametrize("kinked", [False, True])
 @pytest.mark.parametrize("extras", [False, True])
-def test_agrees_with_the_arc_formulation(random_network, optimum_by_arcs, audit, kinked, extras):
+def test_agrees_with_the_arc_formulation(random_network, optimum_by_arcs, reaches, kinked, extras):
     for seed in range(25):
         problem = random_network(seed, kinked=kinked, extras=extras)
-        optimum = optimum_by_arcs(problem)
-        if optimum is None:
-            with pytest.raises(InputError, match="max_price"):
-                route(problem)
-            continue
-        result = route(problem, settings=ALONE)
-        assert result.status == "optimal"
-        assert (result.profit, result.bound) == pytest.approx((optimum, optimum), abs=1e-5)
-        assert result.trace["bound"].min() >= optimum - 1e-5
-        audit(result.plan)
+        reaches(problem, optimum_by_arcs(problem), abs=1e-5)
 
 
 def test_shadow_prices_lie_between_the_effects_of_more_and_less_capacity(

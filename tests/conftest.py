@@ -1,4 +1,5 @@
 import json
+import multiprocessing
 import os
 import signal
 import subprocess
@@ -10,7 +11,7 @@ import numpy as np
 import pytest
 from hypothesis import settings
 
-from fleetsim import ByPeriod, Lanes, Locations, Scenario
+from fleetsim import ByPeriod, Lanes, Locations, Scenario, processes
 from fleetsim_app.__main__ import sweep_memory_seldom
 from fleetsim_app.cli import main
 
@@ -23,6 +24,43 @@ settings.load_profile("seeded")
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 SHARED = Path(os.environ.get("FLEETSIM_SHARED", Path(__file__).parents[2] / "shared"))
+SPAWN = processes._SPAWN
+LONGEST = ("test_the_readme_and_the_tutorial", "test_the_whole_path")
+WITHOUT_A_FLEET = ("tests/pricing/robust/", "tests/pricing/routing/", "tests/pricing/tolls/")
+
+
+def pytest_collection_modifyitems(config, items):
+    """Order the tests for two processes, each of which starts on its own half of the list.
+
+    The longest come first, so that neither process is left to finish alone. The second half opens
+    with tests that simulate no fleet, so that only the first process compiles the simulator.
+    """
+    if hasattr(config, "workerinput"):
+        half = len(items) // 2
+        apart = [item for item in items if item.nodeid.startswith(WITHOUT_A_FLEET)]
+        rest = [item for item in items if not item.nodeid.startswith(WITHOUT_A_FLEET)]
+        rest.sort(key=lambda item: not item.name.startswith(LONGEST))
+        items[:] = rest[:half] + apart + rest[half:]
+
+
+@pytest.fixture(scope="session", autouse=True)
+def preloaded_workers():
+    """A worker process is a copy of one that has loaded the libraries, which saves it seconds.
+
+    It still has nothing of the test's, and gets its task by pickle. `spawned_workers` undoes this.
+    """
+    with pytest.MonkeyPatch.context() as patch:
+        if sys.platform == "linux":
+            context = multiprocessing.get_context("forkserver")
+            context.set_forkserver_preload(["fleetsim_app.studies.tasks"])
+            patch.setattr(processes, "_SPAWN", context)
+        yield
+
+
+@pytest.fixture
+def spawned_workers(monkeypatch):
+    """Worker processes start from nothing, as a user's do."""
+    monkeypatch.setattr(processes, "_SPAWN", SPAWN)
 
 
 @pytest.fixture(scope="session")

@@ -6,6 +6,7 @@ import random
 import re
 import shutil
 import zipfile
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -100,12 +101,13 @@ def fit(history, locations=None, **settings):
     scenarios.save(result.scenario, "fitted")
 
 
-def load_scenario():
+@cache
+def sound_scenario():
     return scenarios.load("scenario")
 
 
 def plan():
-    scenario = load_scenario()
+    scenario = sound_scenario()
     day = load_day("trucks.csv", "offers.csv", scenario, markets="markets.csv")
     zeros = np.zeros((2, 1, 2))
     values = TruckValues(scenario, zeros[:, 0], zeros, zeros, scenario.loads)
@@ -114,15 +116,15 @@ def plan():
 
 
 READERS = {
-    "scenario/*": lambda _: load_scenario(),
-    "prices.csv rate-sheet.xlsx": lambda file: scenarios.load_prices(file, load_scenario()),
+    "scenario/*": lambda _: scenarios.load("scenario"),
+    "prices.csv rate-sheet.xlsx": lambda file: scenarios.load_prices(file, sound_scenario()),
     "history.csv history.xlsx history.parquet loads.xls loads.ods": fit,
     "parts.csv yearless.csv weeks.csv merged.xlsx": fit,
     "trips.csv": lambda file: fit(file, period="1h"),
     "places.csv": lambda file: fit("history.csv", locations=file, markets=1),
     "towns.csv": lambda file: fit(file, markets=2),
     "bids.csv markets.csv": lambda _: scenarios.load_bids(
-        "bids.csv", load_scenario(), markets="markets.csv"
+        "bids.csv", sound_scenario(), markets="markets.csv"
     ),
     "trucks.csv offers.csv": lambda _: plan(),
     "routing/*": lambda _: scenarios.load_routing("routing"),

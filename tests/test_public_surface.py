@@ -174,7 +174,8 @@ def outputs(answer):
     return found
 
 
-def test_the_commands_print_and_write_what_is_listed(answer):
+def test_the_commands_print_and_write_what_is_listed(answer, monkeypatch):
+    monkeypatch.setattr("pricing.spot.optimizer.learning_paths", lambda _: 128)
     found = outputs(answer)
     listed = [subject for subject in LISTS if re.search(" (prints|writes)", subject)]
     assert len(listed) > 2 * len(COMMANDS)

@@ -53,16 +53,6 @@ def test_code_is_compiled_once_and_again_when_a_callee_changes(run):
     assert [run(2), run(2), run(3)] == [["10", "1"], ["10", "0"], ["15", "1"]]
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="the user's cache folder is set as on Linux")
-def test_an_install_that_cannot_be_written_to_uses_the_users_cache_or_none(run, tmp_path):
-    # A file in a folder's place stops even root.
-    (tmp_path / "__pycache__").touch()
-    (tmp_path / "cache").touch()
-    assert run(2) == ["10", "1"]
-    (tmp_path / "cache").unlink()
-    assert [run(2), run(2)] == [["10", "1"], ["10", "0"]]
-
-
 @pytest.fixture
 def fresh(tmp_path, monkeypatch):
     """Gives compiled functions as a new process would have them, with nothing in memory."""
@@ -82,6 +72,16 @@ def fresh(tmp_path, monkeypatch):
 
 def answer_and_compilations(function):
     return function(4), sum(function.stats.cache_misses.values())
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the user's cache folder is set as on Linux")
+def test_an_install_that_cannot_be_written_to_uses_the_users_cache_or_none(fresh, tmp_path):
+    # A file in a folder's place stops even root.
+    (tmp_path / "__pycache__").touch()
+    (tmp_path / "cache").touch()
+    assert [answer_and_compilations(fresh()) for _ in range(2)] == [(8, 1), (8, 1)]
+    (tmp_path / "cache").unlink()
+    assert [answer_and_compilations(fresh()) for _ in range(2)] == [(8, 1), (8, 0)]
 
 
 def test_a_subroutine_is_called_as_it_is_and_an_inlined_step_has_no_code_of_its_own(fresh):

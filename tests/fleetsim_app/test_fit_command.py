@@ -1,5 +1,6 @@
 import json
 import shlex
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -19,12 +20,15 @@ Total;;;2.400;4.000,00
 FLAGS = ("fit", "h.csv", "--vehicles", 2, "--cost-per-km", 1, "--out", "S")
 
 
-def test_a_made_up_history_fits_by_the_command_that_is_suggested(cli):
+def test_a_made_up_history_fits_by_the_command_that_is_suggested(cli, monkeypatch):
+    # Matching a fleet to the history is slow with notice, which the README's test covers.
+    truth = replace(committed_example(), notice=0)
+    monkeypatch.setattr("scenarios.example_carrier.committed_example", lambda: truth)
     suggested = cli("generate", "history", "--days", 14, "--out", "H").stdout.split("fleetsim ")[1]
     summary = json.loads(cli(*shlex.split(suggested), "--out", "S", "--json").stdout)
     assert summary["rows_read"] == len(pd.read_csv("H/history.csv"))
     assert summary["rows_read"] == summary["rows_used"] + len(pd.read_csv("S/set-aside.csv"))
-    scenario, truth = scenarios.load("S"), committed_example()
+    scenario = scenarios.load("S")
     assert set(scenario.locations.names) == set(truth.locations.names)
     assert len(scenario.lanes) == summary["lanes"]
     assert scenario.loads.sum() == pytest.approx(truth.loads.sum(), 0.1)

@@ -59,7 +59,11 @@ def primal_optimum(scenario):
     )
     profits = [-move[4] for move in moves]
     rows = (np.vstack([shares, busy]), limits, balance.reshape(-1, len(moves)), supply.ravel())
-    return -linprog(profits, *rows).fun - refusals.sum()
+    # With so many columns that are alike, this is the quickest of HiGHS's ways.
+    return (
+        -linprog(profits, *rows, method="highs-ipm", options={"presolve": False}).fun
+        - refusals.sum()
+    )
 
 
 @pytest.mark.parametrize("repeats", [False, True])

@@ -71,7 +71,7 @@ def test_the_terminal_shows_each_combination(finished, cli, tmp_path):
     assert ended.stdout.count("±") == 8
 
 
-def test_workers_are_fresh_processes_of_one_thread(monkeypatch):
+def test_workers_are_fresh_processes_of_one_thread(spawned_workers, monkeypatch):
     monkeypatch.setenv("OPENBLAS_NUM_THREADS", "8")
     with Processes(1) as processes:
         at_start = psutil.Process(processes.submit(os.getpid).result()).environ()

@@ -9,10 +9,16 @@ from fleetsim import Curve, InputError, Lanes, Locations, Prices, Scenario
 from policies import solve_fluid
 from policies.space_time import SpaceTime
 from pricing import KingTopalogluSettings, Status, optimize
-from pricing.deterministic import exact
+from pricing.deterministic import exact, optimizer
 from pricing.deterministic.known_loads import best_dispatch, known_loads, relaxed_bound
 from pricing.deterministic.primal_dual import PrimalDual
 from scenarios import generate_known_loads, load
+
+
+@pytest.fixture(autouse=True)
+def brief_training(monkeypatch):
+    """A result comes with a policy for random loads, on which none of its figures rests."""
+    monkeypatch.setattr(optimizer, "_TRAINING_PATHS", 1)
 
 
 def tiny_scenario(seed):

@@ -18,22 +18,33 @@ def add_empty_moves(graph: Graph, window: Window) -> None:
 
     Moves from nodes that have vehicles are tried first. Most others would be opened in vain.
     """
-    size, tails = window.locations, window.first_arrival
+    with_vacant = False
     while True:
-        # A later empty move is the cheaper, so trying those first opens fewer in vain.
-        tail, unchanged = tails - size, 0
-        while unchanged < tails:
-            moved = _has_vehicles(graph, tail) and _move_empty(graph, window, tail)
-            unchanged = 0 if moved else unchanged + 1
+        moved = _try_tails(graph, window, with_vacant)
+        if not (moved if with_vacant else _revalue_vacant_nodes(graph, window)):
+            return
+        with_vacant = not with_vacant
+
+
+@inlined
+def _try_tails(graph: Graph, window: Window, with_vacant: bool) -> bool:
+    """Go round the nodes with vehicles until none moves, or once through the later vacant ones too.
+
+    One loop does both, since each call of `_move_empty` is a copy of the whole search to compile.
+    """
+    size, tails = window.locations, window.first_arrival
+    # A later empty move is the cheaper, so trying those first opens fewer in vain.
+    tail, untried, any_moved = tails - (1 if with_vacant else size), tails, False
+    while untried:
+        is_tried = (with_vacant and tail >= size) or _has_vehicles(graph, tail)
+        moved = is_tried and _move_empty(graph, window, tail)
+        any_moved |= moved
+        if with_vacant:
+            tail, untried = tail - 1, untried - 1
+        else:
+            untried = tails if moved else untried - 1
             tail = tail + 1 if (tail + 1) % size else (tail + 1 - 2 * size) % tails
-        if not _revalue_vacant_nodes(graph, window):
-            return
-        moved = False
-        for tail in range(tails - 1, -1, -1):
-            if tail >= size or _has_vehicles(graph, tail):
-                moved |= _move_empty(graph, window, tail)
-        if not moved:
-            return
+    return any_moved
 
 
 @inlined

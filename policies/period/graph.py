@@ -197,7 +197,7 @@ def lay_out(
         graph.nodes.vehicles[node] = supply[node] if node < len(supply) else 0
     for tail in range(window.first_arrival):
         arcs.closed_best[tail] = np.inf
-        open_arc(arcs, tail, tail + size, NONE, 0.0, UNLIMITED)
+        open_arc(arcs, tail, tail + size, signed(NONE), 0.0, signed(UNLIMITED))
     for lead in range(window.first_arrival // size):
         offered, values = (
             loads[(now + lead) % len(loads)],
@@ -230,7 +230,7 @@ def open_empty_move(graph: Graph, tail: int, destination: int, capacity: int) ->
     arcs, origin = graph.arcs, tail % len(graph.moves.empty_node)
     cost, arcs.closed_cost[tail, destination] = arcs.closed_cost[tail, destination], np.inf
     head = tail - origin + graph.moves.empty_node[origin, destination]
-    return open_arc(arcs, tail, head, NONE, -cost, capacity)
+    return open_arc(arcs, tail, head, signed(NONE), -cost, capacity)
 
 
 @inlined

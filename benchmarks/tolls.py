@@ -2,12 +2,14 @@
 
 import math
 import time
+from pathlib import Path
 from statistics import median
+from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from benchmarks.common import SHARED, case_folder, run_parts, show
+from benchmarks.common import SHARED, case_folder, command, run_parts, show
 from fleetsim.progress import Update
 from pricing import Status, TollProblem, TollResult, TollSettings, toll
 from scenarios import generate_tolls, load_tolls
@@ -15,7 +17,7 @@ from scenarios import generate_tolls, load_tolls
 INSTANCES = SHARED / "data" / "tolls"
 CAPACITY_OPTIMA = {"capacity-12": 3686, "capacity-60a": 4322, "capacity-60b": 11933}
 GRIDS = 10
-SEEDS = (1,)
+SEEDS = range(1, 5)
 # What the command's default limit of 60 s leaves for solving.
 SECONDS = 55
 # Published profits have six digits and allow a slack, so they are matched within this share.
@@ -28,7 +30,7 @@ class Run(NamedTuple):
 
 
 def timed(problem: TollProblem, *, enough: float = math.inf, **options: Any) -> Run:
-    """A run by the processor's clock, which other work on the machine does not advance.
+    """A run on one core, by the processor's clock, which other work does not advance.
 
     It is interrupted after `SECONDS`, or once its profit is `enough`.
     """
@@ -39,9 +41,8 @@ def timed(problem: TollProblem, *, enough: float = math.inf, **options: Any) -> 
         if stops and (time.process_time() - started > SECONDS or profit >= enough):
             raise stops.pop()
 
-    return Run(
-        toll(problem, time_limit=None, progress=watch, **options), time.process_time() - started
-    )
+    result = toll(problem, time_limit=None, workers=1, progress=watch, **options)
+    return Run(result, time.process_time() - started)
 
 
 def instance(name: str) -> TollProblem:
@@ -68,17 +69,26 @@ def beside_optimum(name: str, optimum: float, cplex_seconds: float) -> dict[str,
 
 
 def hard() -> None:
-    """Instances on which CPLEX took from 12 minutes to its limit of an hour."""
+    """Instances on which CPLEX took from 12 minutes to its limit of an hour.
+
+    Each is given to the command as a user would, on all cores and by the wall clock.
+    """
     published = pd.read_csv(INSTANCES / "hard.csv").itertuples(index=False)
     show("Hard instances", [beside_best(*row) for row in published])
 
 
 def beside_best(name: str, profit: float, bound: float, cplex_seconds: float) -> dict[str, object]:
-    result = timed(instance(name)).result
+    with TemporaryDirectory() as scratch:
+        out = Path(scratch) / "run"
+        seconds, _ = command("toll", INSTANCES / f"{name}.json", "--time-limit", 60, "--out", out)
+        trace = pd.read_csv(out / "trace.csv")
+    matched = trace["seconds"][trace["profit"] >= profit * (1 - MATCH)]
     return {
         "Instance": name,
-        "Profit": f"{result.profit:,.1f}",
-        "Bound": f"{result.bound:,.0f}",
+        "Profit": f"{trace['profit'].iloc[-1]:,.1f}",
+        "Bound": f"{trace['bound'].iloc[-1]:,.0f}",
+        "Seconds": f"{seconds:.0f}",
+        "Matched after": f"{matched.min():.0f}" if len(matched) else "never",
         "CPLEX profit": f"{profit:,.0f}",
         "CPLEX bound": f"{bound:,.0f}",
         "CPLEX seconds": f"{cplex_seconds:,.0f}",
@@ -86,7 +96,7 @@ def beside_best(name: str, profit: float, bound: float, cplex_seconds: float) ->
 
 
 def seeds() -> None:
-    """How soon another seed matches the published profits on the hard instances."""
+    """How soon other seeds match the published profits on the hard instances, on one core."""
     published = pd.read_csv(INSTANCES / "hard.csv", index_col="instance")["best_profit"]
     rows = [
         {

@@ -41,6 +41,7 @@ def toll(
     out: options.Out = None,
     overwrite: options.Overwrite = False,
     as_json: options.Json = False,
+    workers: options.Workers = None,
 ) -> None:
     """Set tolls and capacities on the arcs that you own.
 
@@ -60,7 +61,13 @@ def toll(
     with console.progress_display() as progress:
         left = _time_to_solve(time_limit, time.perf_counter() - started)
         result = tolls.toll(
-            problem, method=method, time_limit=left, seed=seed, settings=settings, progress=progress
+            problem,
+            method=method,
+            time_limit=left,
+            seed=seed,
+            settings=settings,
+            workers=workers,
+            progress=progress,
         )
     console.note(*result.notes)
     report = toll_report(result, network.resolve().name, notes)

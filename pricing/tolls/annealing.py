@@ -6,6 +6,9 @@ weight exp(profit / temperature).
 At a tip some pair is tied between two routes. Good tolls hold many such ties, and changing one toll
 alone breaks several. So the walk keeps a set of directions, as the simplex method does, of which
 each gives up one tie and keeps the others. They start as single tolls, and are reset now and then.
+
+Many teeth are level, as along the toll of an idle arc. The walk then goes to one end, at random.
+The tie that it finds there joins the others, and a better route often needs several such ties.
 """
 
 import math
@@ -155,8 +158,6 @@ def _step(
                 line.price[each] += step * line.slope[each]
                 line.slope[each] = 0.0
 
-    if tie > count:
-        return
     for other in range(len(moving)):
         walk.pivots[other] = 0.0
     if 0 <= tie < count:
@@ -192,10 +193,10 @@ def _draw_tip(
 ) -> tuple[float, int]:
     """Draw a tooth, and put the pairs on their routes there.
 
-    Returns the step to its tip, and the switch at the tip: -1 or `count` for an end of the line,
-    and more for a level tooth, on which any step is as good as another.
+    Returns the step to its tip, and the switch at the tip: -1 or `count` for an end of the line.
     """
     base, luck = 0.0, draw[0]
+    least_rise = CLOSE if draw[1] < 0.5 else -CLOSE
     top, total = -math.inf, 0.0
     drawn, step, tie = 0, low, -1
     for tooth in range(count + 1):
@@ -203,12 +204,10 @@ def _draw_tip(
         right = switches.step[tooth] if tooth < count else high
         rises_into = tooth == 0 or switches.gains[tooth - 1]
         drops_after = tooth == count or not switches.gains[tooth]
-        if rate > CLOSE:
+        if rate > least_rise:
             tip, at, is_peak = right, tooth, drops_after
-        elif rate < -CLOSE:
-            tip, at, is_peak = left, tooth - 1, rises_into
         else:
-            tip, at, is_peak = left + draw[1] * (right - left), count + 1, True
+            tip, at, is_peak = left, tooth - 1, rises_into
         if (rises_into and drops_after) or (is_peak and right - left > CLOSE):
             # One uniform draw serves every tooth, by being stretched back to [0, 1) after each.
             height = (base + rate * tip) / heat

@@ -30,10 +30,10 @@ _PROGRESS = 0.1
 _ROUTES_WORTH = 3
 _MOST_ROUNDS = 200
 _NEW_ROUTES = 5
-# The search gets a turn after every LP at first, and less often for each so many turns in vain.
-_VAIN_TURNS = 100
-# A turn grows with the LP, since a larger problem's best tolls are harder to find.
+# After each LP the search gets a round for so many uses, which takes about twice the LP's time.
 _USES_PER_ROUND = 35
+# That is halved after so many LPs without a better plan, and goes on shrinking.
+_VAIN_TURNS = 200
 
 
 @dataclass
@@ -62,7 +62,7 @@ class Tree:
         self._open = [_Branch(incumbent.bound, allowed, start, _ROOT_PROGRESS)]
         # The highest bound of all that has been set aside.
         self._closed = 0.0
-        self._vain_turns = self._turns_to_skip = 0
+        self._vain_turns, self._rounds_due = 0, 0.0
 
     def explore(self, clock: Clock) -> None:
         """Go on until the plan is settled, the time is up or no branch can be split."""
@@ -120,16 +120,16 @@ class Tree:
         return relaxed
 
     def _give_search_a_turn(self, relaxed: Relaxed, clock: Clock) -> None:
-        if self._turns_to_skip:
-            self._turns_to_skip -= 1
-            return
+        """Its rounds run on spare cores while the next LP is solved."""
         before = self._incumbent.plan.profit
-        taken = np.flatnonzero(relaxed.share > LEAST_SHARE).tolist()
-        self._search.follow(relaxed.tolls, (self._catalogue.routes[at] for at in taken), clock)
-        for _ in range(len(relaxed.subset.uses) // _USES_PER_ROUND):
-            self._search.vary(clock)
+        earned = 1 + len(relaxed.subset.uses) / _USES_PER_ROUND
+        self._rounds_due += earned / (1 + self._vain_turns / _VAIN_TURNS)
+        rounds, self._rounds_due = divmod(self._rounds_due, 1)
+        if rounds:
+            taken = np.flatnonzero(relaxed.share > LEAST_SHARE).tolist()
+            routes = (self._catalogue.routes[at] for at in taken)
+            self._search.follow(relaxed.tolls, routes, int(rounds), clock)
         self._vain_turns = 0 if self._incumbent.plan.profit > before else self._vain_turns + 1
-        self._turns_to_skip = self._vain_turns // _VAIN_TURNS
 
     def _entering(self, relaxed: Relaxed) -> Ints:
         """The routes that the duals value above any that their pair has in the LP."""

@@ -1,6 +1,7 @@
 """The routes met so far, which stand in for the network in the inner loops."""
 
 from collections.abc import Iterable, Sequence
+from copy import copy
 from itertools import chain
 from typing import NamedTuple
 
@@ -59,19 +60,27 @@ class RoutePool:
 
     def __init__(self, market: Market) -> None:
         self._market = market
-        self._known: set[tuple[int, tuple[int, ...]]] = set()
+        self._known: frozenset[tuple[int, tuple[int, ...]]] = frozenset()
+        self.added: list[Route] = []
         self.routes: list[Route] = []
         none = np.empty(0, np.int64)
         self.table = RouteTable(none, np.empty(0), incidence([], len(market.owned)), none)
         self.add(market.free_routes())
+
+    def fork(self) -> "RoutePool":
+        """A pool for another thread to learn in. It lists only its own routes as `added`."""
+        forked = copy(self)
+        forked.added = []
+        return forked
 
     def add(self, routes: Iterable[Route]) -> bool:
         """Add routes, and say whether any was new."""
         new = {route[:2]: route for route in routes if route[:2] not in self._known}
         if not new:
             return False
-        self._known.update(new)
         old, added = self.table, list(new.values())
+        self._known = self._known.union(new)
+        self.added += added
         pair = np.append(old.pair, [route.pair for route in added])
         cost = np.append(old.cost, [route.cost for route in added])
         passes = vstack([old.passes, incidence(added, len(self._market.owned))], format="csr")

@@ -22,6 +22,8 @@ _MARGIN = TIE / 100
 # Unfinished routes that may be held for each finished one allowed, and their entries in all.
 _STARTS_PER_ROUTE = 20
 _MOST_ENTRIES = 4_000_000
+# To find that a pair has too many routes is slow, so the listing ends after so many in a row.
+_MOST_FAILURES = 5
 
 
 @dataclass(frozen=True)
@@ -108,6 +110,15 @@ def route_caps(market: Market, routes: list[Route]) -> Floats:
 
 
 def list_routes(market: Market, most: int, clock: Clock) -> Listing:
-    """List the routes of each pair that has at most `most`, for as long as there is time."""
-    finder = _RouteFinder(market)
-    return [None if clock.expired else finder.routes(pair, most) for pair in range(market.pairs)]
+    """List the routes of pairs that have at most `most`, for as long as there is time.
+
+    The more that tolled arcs save a pair, the more routes it tends to have, and the later it comes.
+    """
+    finder, failures = _RouteFinder(market), 0
+    listing: Listing = [None] * market.pairs
+    for pair in (market.free_cost - market.cheapest_untolled).argsort(kind="stable").tolist():
+        if clock.expired or failures == _MOST_FAILURES:
+            break
+        listing[pair] = finder.routes(pair, most)
+        failures = 0 if listing[pair] else failures + 1
+    return listing

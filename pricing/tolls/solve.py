@@ -1,9 +1,11 @@
 """The front door: run a method's stages within the time limit, and gather the answer."""
 
 import math
+from contextlib import closing
 
 from fleetsim.errors import SolverError, require_choice, require_seed
 from fleetsim.progress import Progress, silent
+from fleetsim.workers import worker_count
 from pricing.status import Clock, Status
 from pricing.tolls.branching import Tree
 from pricing.tolls.compiling import compiling_within
@@ -57,6 +59,7 @@ def toll(
     time_limit: float | None = 60.0,
     seed: int = 0,
     settings: TollSettings | None = None,
+    workers: int | None = None,
     progress: Progress = silent,
 ) -> TollResult:
     """Choose tolls and capacities for the most profit, given that customers minimise their cost.
@@ -64,10 +67,14 @@ def toll(
     `heuristic` is the penalty method of Brotcorne et al., `mip` is exact, and `auto` improves the
     heuristic's answer by local search and then looks for a proof. Whether it ends by itself, at
     `time_limit` seconds or at Ctrl-C, the result has the best plan found and a true bound.
+
+    The local search uses up to four of the `workers`, by default all cores. They change how far a
+    run gets in its time, and nothing else.
     """
     require_choice("method", method, METHODS)
     settings = settings or TollSettings()
     require_seed(seed)
+    workers = worker_count(workers)
     clock = Clock(time_limit)
     market = Market(problem, settings.negative_tolls)
     # Huge numbers can be condensed only without rebates, and a right answer without is the better.
@@ -75,7 +82,7 @@ def toll(
         market = Market(problem)
     incumbent = Incumbent(market, settings.tolerance, clock, progress)
     try:
-        status = _run(incumbent, method, settings, seed, clock)
+        status = _run(incumbent, method, settings, seed, workers, clock)
     except KeyboardInterrupt:
         status = Status.INTERRUPTED
     except SolverError as error:
@@ -95,7 +102,7 @@ def toll(
 
 
 def _run(
-    incumbent: Incumbent, method: str, settings: TollSettings, seed: int, clock: Clock
+    incumbent: Incumbent, method: str, settings: TollSettings, seed: int, workers: int, clock: Clock
 ) -> Status:
     if method != "heuristic":
         try_markups(incumbent, clock)
@@ -111,19 +118,25 @@ def _run(
             incumbent.notes.append(_TOO_LARGE)
         return status
     penalty_heuristic(incumbent, settings, _share(clock, _HEURISTIC_TIME), quick=True)
-    return _reason_to_stop(incumbent, clock) or _improve_and_prove(incumbent, settings, seed, clock)
-
-
-def _improve_and_prove(
-    incumbent: Incumbent, settings: TollSettings, seed: int, clock: Clock
-) -> Status:
-    market = incumbent.market
-    listing = _listing(market, max(settings.max_routes, _SEARCH_ROUTES), clock)
+    if status := _reason_to_stop(incumbent, clock):
+        return status
+    listing = _listing(incumbent.market, max(settings.max_routes, _SEARCH_ROUTES), clock)
     if sum(len(routes) if routes else math.inf for routes in listing) <= _FEW_ROUTES:
         ExactModel(incumbent, listing, settings.max_routes).solve(_share(clock, _TRIAL_TIME))
     if status := _reason_to_stop(incumbent, clock):
         return status
-    search = LocalSearch(incumbent, listing, seed)
+    with closing(LocalSearch(incumbent, listing, seed, workers)) as search:
+        return _improve_and_prove(incumbent, listing, search, settings, clock)
+
+
+def _improve_and_prove(
+    incumbent: Incumbent,
+    listing: Listing,
+    search: LocalSearch,
+    settings: TollSettings,
+    clock: Clock,
+) -> Status:
+    market = incumbent.market
     if market.is_classic and _is_mostly_listed(market, listing):
         search.run(_share(clock, _SEARCH_TIME), _PATIENCE_BEFORE_TREE)
         if not _reason_to_stop(incumbent, clock):

@@ -18,7 +18,7 @@ from pricing.tolls.market import Market
 from pricing.tolls.preprocessing import list_routes
 from scenarios import generate_tolls, load_tolls
 
-NO_SEARCH = SimpleNamespace(follow=lambda *_: None, vary=lambda *_: None)
+NO_SEARCH = SimpleNamespace(follow=lambda *_: None)
 
 
 def tree_alone(problem, most_routes=1000, seconds=math.inf):

@@ -1,6 +1,7 @@
 """However a run ends, it leaves a real profit, a true bound and an honest status."""
 
 import math
+import threading
 from itertools import count
 from types import SimpleNamespace
 
@@ -57,6 +58,19 @@ def test_an_interruption_keeps_the_best_plan(grid, check, fault):
     check(result)
     assert (result.status, result.profit > 0) == (Status.INTERRUPTED, True)
     assert ("HiGHS gave up" in "".join(result.notes)) == isinstance(fault, SolverError)
+
+
+def test_ctrl_c_ends_the_rounds_on_other_threads():
+    def searching():
+        return any(each.name.startswith("fleetsim-tolls") for each in threading.enumerate())
+
+    def progress(_):
+        if searching():
+            raise KeyboardInterrupt
+
+    problem = generate_tolls(4, 6, pairs=25, tolled_share=0.3, levels=False)
+    assert toll(problem, workers=2, progress=progress).status is Status.INTERRUPTED
+    assert not searching()
 
 
 def test_a_loose_tolerance_is_not_called_optimal(grid, check):

@@ -1,5 +1,7 @@
 """The parts that the methods are made of, each against an answer found another way."""
 
+from contextlib import closing
+
 import numpy as np
 import pytest
 
@@ -8,9 +10,10 @@ from pricing import toll
 from pricing.status import Clock
 from pricing.tolls.annealing import anneal
 from pricing.tolls.customers import reroute
+from pricing.tolls.elite import Elite
 from pricing.tolls.incumbent import Incumbent
 from pricing.tolls.limits import toll_caps
-from pricing.tolls.market import Market
+from pricing.tolls.market import Market, Route
 from pricing.tolls.pool import RoutePool
 from pricing.tolls.preprocessing import list_routes
 from pricing.tolls.sawtooth import lay_out, lay_out_levels
@@ -48,19 +51,37 @@ def test_listed_routes_hold_a_cheapest_one_at_any_tolls():
         assert least == pytest.approx(market.cheapest(market.weights(tolls)))
 
 
-def search_alone(problem, seed):
+def test_the_listing_gives_up_after_a_run_of_pairs_with_too_many_routes(network, monkeypatch):
+    """A to D has two routes and saves the most, so it comes after the pairs that have three."""
+    arcs = [("AB", 1, True), ("AB", 2, True), ("AB", 5, False), ("AD", 1, True), ("AD", 9, False)]
+    market = Market(network([*arcs, ("BC", 1, False)], [("AD", 1), ("AB", 1), ("AC", 1)]))
+    assert [routes is None for routes in list_routes(market, 2, Clock())] == [False, True, True]
+    monkeypatch.setattr("pricing.tolls.preprocessing._MOST_FAILURES", 2)
+    assert list_routes(market, 2, Clock()) == [None] * 3
+
+
+def search_alone(problem, workers):
     market = Market(problem)
     incumbent = Incumbent(market, 0, Clock(), silent)
-    LocalSearch(incumbent, list_routes(market, 1000, Clock()), seed).run(Clock())
+    with closing(LocalSearch(incumbent, list_routes(market, 1000, Clock()), 3, workers)) as search:
+        search.run(Clock())
     return incumbent.plan.profit * market.profit_unit, list(incumbent.plan.tolls)
 
 
 @pytest.mark.parametrize("levels", [False, True])
-def test_the_search_alone_nears_the_optimum_and_repeats_itself(levels):
+def test_the_search_alone_nears_the_optimum_and_repeats_itself_on_any_cores(levels):
     problem = generate_tolls(4, 5, pairs=8, tolled_share=0.2, levels=levels, seed=1)
-    profit, tolls = search_alone(problem, seed=3)
+    profit, tolls = search_alone(problem, workers=1)
     assert profit == pytest.approx(toll(problem, method="mip").profit, rel=0.005)
-    assert search_alone(problem, seed=3) == (profit, tolls)
+    assert search_alone(problem, workers=3) == (profit, tolls)
+
+
+def test_turns_pass_from_the_best_tolls_to_unlike_ones_before_their_neighbours():
+    elite = Elite(pairs=8, unit=1000.0, random=np.random.default_rng(0))
+    for name, (profit, changed) in enumerate([(100, 0), (99, 1), (98, 8), (50, 0)]):
+        routes = [Route(pair, (int(pair < changed),), 0.0) for pair in range(8)]
+        elite.offer(np.array([name]), profit, routes)
+    assert list(dict.fromkeys(int(elite.pick()[0][0]) for _ in range(40))) == [0, 2, 1]
 
 
 @pytest.mark.parametrize("levels", [False, True])

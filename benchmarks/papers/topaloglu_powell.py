@@ -235,6 +235,20 @@ def table_4(bench: Bench) -> Blocks:
     return [Table(pd.DataFrame(rows)), plot(f"Figure 5: {shown}", axes, series)]
 
 
+def round_limit(bench: Bench) -> Blocks:
+    """Table 4's smallest problems, where the limit on rounds ended a search, rerun without it"""
+    rows, limited = [], bench.effort.search
+    unlimited = replace(limited, max_rounds=limited.max_rounds * (2 if bench.is_quick else 100))
+    for problem in (each for each in problems(bench) if each[1:3] == (20, 7)):
+        starts, runs = _from_three_starts(bench, problem.scenario)
+        for number, (start, cut) in enumerate(zip(starts, runs, strict=True), start=1):
+            if cut.rounds == limited.max_rounds:
+                whole = published(bench, problem.scenario, start, unlimited, 1)
+                row = {"problem": str(problem), "start": number, "rounds": whole.rounds}
+                rows.append(row | _percent("more", whole.evaluation.share_of(cut.evaluation)))
+    return [Table(pd.DataFrame(rows))]
+
+
 def table_5(bench: Bench) -> Blocks:
     """Topaloglu and Powell, Table 5: the published algorithm against fluid prices"""
     rows = []
@@ -320,5 +334,5 @@ def figure_4(bench: Bench) -> Blocks:
 
 PARTS = {
     f"tp-{part.__name__.replace('_', '-')}": part
-    for part in (figure_4, table_1, table_2, table_3, table_4, table_5, table_6)
+    for part in (figure_4, table_1, table_2, table_3, table_4, round_limit, table_5, table_6)
 }

@@ -1,8 +1,5 @@
 """Whether intervals cover the profit of a long run: `python -m benchmarks.steady_state`."""
 
-import time
-from dataclasses import replace
-
 import numpy as np
 
 from benchmarks.common import run_parts, show
@@ -12,7 +9,6 @@ from fleetsim.policy import compiled_loop
 from fleetsim.streams import Purpose, Stream
 from fleetsim.tallies import PROFIT, TallyingLoop
 from policies import MyopicPolicy, train
-from scenarios import example
 
 SEEDS, PATHS = 300, 50
 LONG_RUN = Horizon(warm_up=5_000, scored=100_000, usual_warm_up=5_000)
@@ -65,27 +61,5 @@ def coverage() -> None:
     show(f"{SEEDS} evaluations of {PATHS} paths each", rows)
 
 
-def far_place() -> None:
-    """The example carrier, with and without a place that is 40 periods from all the others."""
-    near = example()
-    size, far = len(near.locations), 40 * (near.miles_per_period or 1.0)
-    locations = Locations((*near.locations.names, "Far"), [*near.locations.vehicles, 0])
-    empty_miles = np.full((size + 1, size + 1), far)
-    empty_miles[:size, :size] = near.empty_miles
-    evaluate(near, Prices.today(near), train(near, Prices.today(near), paths=8), 2)
-    rows: list[dict[str, object]] = []
-    for name, scenario in (
-        ("Without", near),
-        ("With", replace(near, locations=locations, empty_miles=empty_miles)),
-    ):
-        started = time.process_time()
-        policy = train(scenario, Prices.today(scenario), workers=1)
-        trained = time.process_time()
-        evaluate(scenario, Prices.today(scenario), policy, 100, workers=1)
-        seconds = {"Training": trained - started, "Evaluating": time.process_time() - trained}
-        rows.append({"Far place": name} | {stage: f"{s:.2f} s" for stage, s in seconds.items()})
-    show("Processor time", rows)
-
-
 if __name__ == "__main__":
-    run_parts(coverage, far_place)
+    run_parts(coverage)

@@ -22,8 +22,10 @@ _MARGIN = TIE / 100
 # Unfinished routes that may be held for each finished one allowed, and their entries in all.
 _STARTS_PER_ROUTE = 20
 _MOST_ENTRIES = 4_000_000
-# To find that a pair has too many routes is slow, so the listing ends after so many in a row.
-_MOST_FAILURES = 5
+# A listing bounds the profit well only if its pairs hold this share of the savings.
+_LEAST_LISTED = 0.7
+# One that has missed this many pairs and is below that share will not regain it, so it ends.
+_TELLING_MISSES = 4
 
 
 @dataclass(frozen=True)
@@ -114,11 +116,24 @@ def list_routes(market: Market, most: int, clock: Clock) -> Listing:
 
     The more that tolled arcs save a pair, the more routes it tends to have, and the later it comes.
     """
-    finder, failures = _RouteFinder(market), 0
+    finder, saving = _RouteFinder(market), market.free_cost - market.cheapest_untolled
     listing: Listing = [None] * market.pairs
-    for pair in (market.free_cost - market.cheapest_untolled).argsort(kind="stable").tolist():
-        if clock.expired or failures == _MOST_FAILURES:
+    order, misses = saving.argsort(kind="stable"), 0
+    for rank, pair in enumerate(order.tolist()):
+        if clock.expired:
             break
         listing[pair] = finder.routes(pair, most)
-        failures = 0 if listing[pair] else failures + 1
+        if listing[pair] is None:
+            misses += 1
+            if misses >= _TELLING_MISSES and not is_mostly_listed(
+                market, listing, order[: rank + 1]
+            ):
+                break
     return listing
+
+
+def is_mostly_listed(market: Market, listing: Listing, pairs: Ints | slice = slice(None)) -> bool:
+    """Whether most of what tolled arcs could save these pairs belongs to listed ones."""
+    stake = market.volume * (market.free_cost - market.cheapest_untolled)
+    listed = stake * [routes is not None for routes in listing]
+    return bool(listed[pairs].sum() >= _LEAST_LISTED * stake[pairs].sum())

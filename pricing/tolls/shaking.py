@@ -26,12 +26,14 @@ _MOST_FAVOURED = 3
 _FAVOUR = (2, 20)
 # The standard deviation of false costs, as a share of what the average unit could pay at most.
 _FINES = (0.03, 0.3)
-# Regions, as shares of all the tolls.
+# Regions, as shares of the tolls that may be shaken at once.
 _CROSSED_REGION = (0.15, 0.6)
 _REHEATED_REGION = (0.1, 0.35)
 # Reheating everything is slow and pays early, so it has half the turns after this many.
 _EARLY_TURNS = 10
 _LONGEST_REHEAT = 200
+# A shake of more tolls than this would gain in one part of the network and lose in the others.
+_MOST_SHAKEN = 110
 
 
 class Shake(NamedTuple):
@@ -66,7 +68,10 @@ class Shaker:
         }
         odds = np.array(list(weights.values()))
         way = list(weights)[self._random.choice(len(odds), p=odds / odds.sum())]
-        return way(self._plain(tolls))
+        shake = self._plain(tolls)
+        if len(tolls) > _MOST_SHAKEN and self._turns > _EARLY_TURNS:
+            shake = shake._replace(region=self._nearest(_MOST_SHAKEN))
+        return way(shake)
 
     def warm(self, tolls: Floats) -> Shake:
         """Let all the tolls settle, without losing their pattern."""
@@ -116,20 +121,25 @@ class Shaker:
         """Lower the tolls along one route of one pair."""
         table, pair = self._pool.table, self._random.integers(self._market.pairs)
         route = self._random.integers(table.first[pair], table.first[pair + 1])
-        shake.tolls[list(self._pool.routes[route].tolls)] *= self._random.random() ** 2
-        return shake
+        passed = np.array(self._pool.routes[route].tolls, np.int64)
+        shake.tolls[passed] *= self._random.random() ** 2
+        return shake._replace(region=np.union1d(shake.region, passed))
 
     def _cooling(self, heat: tuple[float, float], spells: int, sweeps: int = 2) -> Floats:
         """A row for each spell, which lasts until the annealer resets its directions."""
         return np.geomspace(self._between(heat), COLD, spells * sweeps).reshape(spells, sweeps)
 
     def _region(self, shares: tuple[float, float]) -> Ints:
+        size = min(len(self._market.owned), _MOST_SHAKEN) * self._between(shares)
+        return self._nearest(2 + int(size))
+
+    def _nearest(self, count: int) -> Ints:
         """The tolls nearest to one drawn at random."""
         market = self._market
         centre = market.graph.tail[self._random.choice(market.owned, 1)]
         distance = market.graph.distances(market.cost, centre)[0, market.graph.head[market.owned]]
         nearest: Ints = distance.argsort(kind="stable")
-        return nearest[: 2 + int(len(distance) * self._between(shares))]
+        return nearest[:count]
 
     def _distorted(self, spreads: tuple[float, float]) -> Floats:
         volume = self._market.volume

@@ -14,7 +14,7 @@ from pricing.tolls.incumbent import Incumbent
 from pricing.tolls.market import Market
 from pricing.tolls.mip import ExactModel
 from pricing.tolls.opening import try_markups
-from pricing.tolls.preprocessing import Listing, list_routes
+from pricing.tolls.preprocessing import Listing, is_mostly_listed, list_routes
 from pricing.tolls.problem import TollProblem
 from pricing.tolls.result import TollResult, gather
 from pricing.tolls.search import LocalSearch
@@ -33,8 +33,6 @@ _FEW_ROUTES = 250
 _SEARCH_ROUTES = 30_000
 # The search goes on inside the tree, so before it a short one will do.
 _PATIENCE_BEFORE_TREE = 1
-# The tree bounds only listed pairs, so it is of no use unless they hold this share of the savings.
-_LEAST_LISTED = 0.7
 
 _TOO_LARGE = "The MIP is too large to start in this time; give a longer limit, or use auto."
 _ASSUMED_RANGE = (
@@ -137,7 +135,7 @@ def _improve_and_prove(
     clock: Clock,
 ) -> Status:
     market = incumbent.market
-    if market.is_classic and _is_mostly_listed(market, listing):
+    if market.is_classic and is_mostly_listed(market, listing):
         search.run(_share(clock, _SEARCH_TIME), _PATIENCE_BEFORE_TREE)
         if not _reason_to_stop(incumbent, clock):
             with compiling_within(clock):
@@ -152,11 +150,6 @@ def _improve_and_prove(
     if exact.too_large:
         search.run(clock, patience=math.inf)
     return Status.CONVERGED if incumbent.settled else status
-
-
-def _is_mostly_listed(market: Market, listing: Listing) -> bool:
-    stake = market.volume * (market.free_cost - market.cheapest_untolled)
-    return bool(stake @ [routes is not None for routes in listing] >= _LEAST_LISTED * stake.sum())
 
 
 def _reason_to_stop(incumbent: Incumbent, clock: Clock) -> Status | None:

@@ -51,12 +51,12 @@ def test_listed_routes_hold_a_cheapest_one_at_any_tolls():
         assert least == pytest.approx(market.cheapest(market.weights(tolls)))
 
 
-def test_the_listing_gives_up_after_a_run_of_pairs_with_too_many_routes(network, monkeypatch):
+def test_the_listing_gives_up_once_most_pairs_have_too_many_routes(network, monkeypatch):
     """A to D has two routes and saves the most, so it comes after the pairs that have three."""
     arcs = [("AB", 1, True), ("AB", 2, True), ("AB", 5, False), ("AD", 1, True), ("AD", 9, False)]
     market = Market(network([*arcs, ("BC", 1, False)], [("AD", 1), ("AB", 1), ("AC", 1)]))
     assert [routes is None for routes in list_routes(market, 2, Clock())] == [False, True, True]
-    monkeypatch.setattr("pricing.tolls.preprocessing._MOST_FAILURES", 2)
+    monkeypatch.setattr("pricing.tolls.preprocessing._TELLING_MISSES", 2)
     assert list_routes(market, 2, Clock()) == [None] * 3
 
 

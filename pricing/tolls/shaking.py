@@ -29,10 +29,10 @@ _FINES = (0.03, 0.3)
 # Regions, as shares of the tolls that may be shaken at once.
 _CROSSED_REGION = (0.15, 0.6)
 _REHEATED_REGION = (0.1, 0.35)
-# Reheating everything is slow and pays early, so it has half the turns after this many.
+# A long reheat is slow and pays mostly at first, so its share is down to half after these turns.
 _EARLY_TURNS = 10
 _LONGEST_REHEAT = 200
-# A shake of more tolls than this would gain in one part of the network and lose in the others.
+# After them, a shake of more tolls than this would gain in one place and lose in the others.
 _MOST_SHAKEN = 110
 
 
@@ -48,7 +48,7 @@ class Shake(NamedTuple):
 
 
 class Shaker:
-    """Each way of shaking changes a `Shake` that would leave the tolls as they are."""
+    """Each way of shaking changes a plain `Shake`, which only warms the tolls a little."""
 
     def __init__(self, market: Market, pool: RoutePool, random: np.random.Generator) -> None:
         self._market, self._pool, self._random = market, pool, random

@@ -14,7 +14,7 @@ from policies.period.solvers import Solver
 # Roughly the dispatch decisions that one evaluation may make: a second or two.
 _EFFORT = 2_000_000
 _SEARCH_PATHS = 512
-# A path is longer than this only where some trip or the warm-up is very long.
+# A longer path comes of a far-off place, a slow warm-up or a horizon of many periods.
 _LONG_PATH_PERIODS = 168
 # The periods that one evaluation may play in the engine, where each takes a millisecond or more.
 _ENGINE_PERIODS = 3000
